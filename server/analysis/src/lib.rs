@@ -1,0 +1,1 @@
+//! Flow, rules and editor features as plain data. Internal to xpath-analyzer, with no stable interface.

@@ -1,0 +1,1 @@
+//! XSLT and XQuery as one program model. Internal to xpath-analyzer, with no stable interface.

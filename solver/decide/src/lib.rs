@@ -1,0 +1,1 @@
+//! Decides satisfiability, containment and more for XPath, with or without a schema.

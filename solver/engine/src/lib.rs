@@ -1,0 +1,1 @@
+//! XPath to logic, and the tiers that decide it. Internal to xpath-analyzer, with no stable interface.

@@ -1,0 +1,1 @@
+//! Schemas as one tree grammar and its automaton. Internal to xpath-analyzer, with no stable interface.

@@ -1,0 +1,1 @@
+//! XML bytes to a tree with source ranges. Internal to xpath-analyzer, with no stable interface.
