@@ -1,0 +1,1 @@
+//! The XSLT front end.

@@ -1,0 +1,1 @@
+//! The exact tier: formulas decided by the BDD fixpoint.

@@ -1,0 +1,1 @@
+//! Simple types and their facets.
