@@ -1,0 +1,1 @@
+//! Hover, completion and commands in the editor.

@@ -1,0 +1,24 @@
+//! End-to-end tests: each drives the built program as a user or an editor would.
+
+pub mod client;
+pub mod harness;
+
+mod check;
+mod configuration;
+mod editor;
+mod encodings;
+mod eval;
+mod evolve;
+mod flow;
+mod limits;
+mod logic;
+mod lsp;
+mod navigation;
+mod output;
+mod rules;
+mod schemas;
+mod solve;
+mod types;
+mod xquery_static;
+mod xsd;
+mod xslt_static;

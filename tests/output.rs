@@ -1,0 +1,1 @@
+//! Results checked against an output schema.

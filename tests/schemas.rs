@@ -1,0 +1,1 @@
+//! DTDs, RELAX NG, samples and `validate`.
