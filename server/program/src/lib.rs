@@ -1,5 +1,23 @@
-//! XSLT and XQuery as one program model. Internal to xpath-analyzer, with no stable interface.
+//! XSLT and XQuery as one program model.
+//!
+//! This crate is internal to xpath-analyzer and has no stable interface. The front ends in [`xslt`] and [`xquery`]
+//! never fail: they return a [`Program`] for what they could read, with a [`Diagnostic`] for the rest.
 
+mod diagnostic;
+mod expression;
+mod instruction;
+mod program;
 pub mod resolve;
+mod routine;
+mod span;
+mod symbol;
 pub mod xquery;
 pub mod xslt;
+
+pub use diagnostic::*;
+pub use expression::*;
+pub use instruction::*;
+pub use program::*;
+pub use routine::*;
+pub use span::*;
+pub use symbol::*;

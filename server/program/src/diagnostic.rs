@@ -1,0 +1,248 @@
+//! Findings and their fixes.
+
+use smol_str::SmolStr;
+use xpa_xml::Location;
+
+use crate::Span;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Severity {
+    Hint,
+    Information,
+    Warning,
+    Error,
+}
+
+impl Severity {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Hint => "hint",
+            Self::Information => "information",
+            Self::Warning => "warning",
+            Self::Error => "error",
+        }
+    }
+}
+
+macro_rules! codes {
+    ($($variant:ident $name:literal $severity:ident,)*) => {
+        /// The rule that a finding belongs to.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub enum Code {
+            $($variant,)*
+        }
+
+        impl Code {
+            pub const ALL: &[Code] = &[$(Code::$variant,)*];
+
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Code::$variant => $name,)*
+                }
+            }
+
+            /// The severity of a proved finding, unless the configuration changes it.
+            pub fn severity(self) -> Severity {
+                match self {
+                    $(Code::$variant => Severity::$severity,)*
+                }
+            }
+        }
+    };
+}
+
+codes! {
+    SyntaxError "syntax-error" Error,
+    StaticError "static-error" Error,
+    SchemaError "schema-error" Error,
+    EmptyPath "empty-path" Warning,
+    DeadTemplate "dead-template" Warning,
+    DeadPattern "dead-pattern" Warning,
+    ShadowedTemplate "shadowed-template" Warning,
+    UnreachableTemplate "unreachable-template" Warning,
+    AmbiguousMatch "ambiguous-match" Warning,
+    UnreachableBranch "unreachable-branch" Warning,
+    ConstantTest "constant-test" Warning,
+    UnhandledMode "unhandled-mode" Warning,
+    RedundantPredicate "redundant-predicate" Information,
+    TypeMismatch "type-mismatch" Warning,
+    InvalidOutput "invalid-output" Warning,
+    SchemaChange "schema-change" Warning,
+    UnusedDeclaration "unused-declaration" Hint,
+}
+
+impl Code {
+    pub fn from_name(name: &str) -> Option<Code> {
+        Self::ALL.iter().copied().find(|code| code.name() == name)
+    }
+
+    /// Whether the rule claims something of every run, so that in a module that several programs share a finding
+    /// stands only if it holds in each. The other rules show one run that goes wrong.
+    pub fn is_universal(self) -> bool {
+        use Code::*;
+        !matches!(
+            self,
+            SyntaxError | StaticError | SchemaError | AmbiguousMatch | TypeMismatch | InvalidOutput | SchemaChange
+        )
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Diagnostic {
+    pub code: Code,
+    pub severity: Severity,
+    /// The claim holds for every valid input, or a checked witness shows it.
+    pub proved: bool,
+    pub span: Span,
+    /// What is wrong, such as "`titel` selects nothing".
+    pub message: String,
+    /// Why, shown under the span, such as "`item` has no such child".
+    pub label: Option<String>,
+    pub notes: Vec<String>,
+    pub help: Option<String>,
+    pub related: Vec<Related>,
+    pub fixes: Vec<Fix>,
+    /// The W3C error code, such as `XPST0008`.
+    pub spec_code: Option<SmolStr>,
+    pub witness: Option<Witness>,
+    /// The code that never runs or has no effect, for an editor to grey out.
+    pub unnecessary: Option<Span>,
+}
+
+impl Diagnostic {
+    /// A proved finding with the rule's own severity.
+    pub fn new(code: Code, span: Span, message: impl Into<String>) -> Self {
+        Self {
+            code,
+            severity: code.severity(),
+            proved: true,
+            span,
+            message: message.into(),
+            label: None,
+            notes: Vec::new(),
+            help: None,
+            related: Vec::new(),
+            fixes: Vec::new(),
+            spec_code: None,
+            witness: None,
+            unnecessary: None,
+        }
+    }
+
+    pub fn static_error(spec_code: &str, span: Span, message: impl Into<String>) -> Self {
+        Self::new(Code::StaticError, span, message).with_spec_code(spec_code)
+    }
+
+    pub fn with_spec_code(mut self, spec_code: &str) -> Self {
+        self.spec_code = Some(spec_code.into());
+        self
+    }
+
+    pub fn with_label(mut self, label: impl Into<String>) -> Self {
+        self.label = Some(label.into());
+        self
+    }
+
+    pub fn with_note(mut self, note: impl Into<String>) -> Self {
+        self.notes.push(note.into());
+        self
+    }
+
+    pub fn with_help(mut self, help: impl Into<String>) -> Self {
+        self.help = Some(help.into());
+        self
+    }
+
+    pub fn with_related(mut self, place: impl Into<Place>, message: impl Into<String>) -> Self {
+        self.related.push(Related { place: place.into(), message: message.into() });
+        self
+    }
+
+    pub fn with_fix(mut self, fix: Fix) -> Self {
+        self.fixes.push(fix);
+        self
+    }
+
+    /// Lowers the finding to at most `information`. No fix of an unproved finding is known to keep the result.
+    pub fn unproved(mut self, reason: impl Into<String>) -> Self {
+        self.proved = false;
+        self.severity = self.severity.min(Severity::Information);
+        self.unnecessary = None;
+        for fix in &mut self.fixes {
+            fix.kind = FixKind::Guess;
+        }
+        self.with_note(format!("not proved: {}", reason.into()))
+    }
+
+    /// The message and the label in one line, for formats that show no excerpt.
+    pub fn full_message(&self) -> String {
+        match &self.label {
+            Some(label) => format!("{}: {label}", self.message),
+            None => self.message.clone(),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Related {
+    pub place: Place,
+    pub message: String,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Place {
+    Code(Span),
+    Schema(Location),
+}
+
+impl From<Span> for Place {
+    fn from(span: Span) -> Self {
+        Self::Code(span)
+    }
+}
+
+impl From<Location> for Place {
+    fn from(location: Location) -> Self {
+        Self::Schema(location)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Fix {
+    pub title: String,
+    pub kind: FixKind,
+    pub edits: Vec<Edit>,
+}
+
+impl Fix {
+    /// A fix of one edit. `text` is as it must stand in the file, so already escaped.
+    pub fn replace(kind: FixKind, title: impl Into<String>, span: Span, text: impl Into<String>) -> Self {
+        Self { title: title.into(), kind, edits: vec![Edit { span, text: text.into() }] }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FixKind {
+    /// Keeps the result on every valid input. Two such fixes in one expression may depend on each other.
+    Equivalent,
+    /// What the author probably meant.
+    Guess,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Edit {
+    pub span: Span,
+    pub text: String,
+}
+
+/// A valid document that shows a finding.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Witness {
+    /// The exact document, unindented.
+    pub xml: String,
+    /// Paths without prefixes that each select one node of it.
+    pub context: String,
+    pub target: String,
+    /// The document indented, with those nodes marked.
+    pub display: String,
+}

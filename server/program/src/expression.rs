@@ -1,0 +1,110 @@
+//! Syntax trees together with the text that they were read from.
+
+use std::sync::Arc;
+
+use smol_str::SmolStr;
+use text_size::{TextRange, TextSize};
+use xpa_syntax::{Expr, Pattern, SequenceType};
+use xpa_xml::{Source, ValueMap};
+
+use crate::{Edit, Span};
+
+/// A string that was parsed: an attribute value or text node of a stylesheet, or a whole query file. The ranges of a
+/// syntax tree are relative to it.
+#[derive(Clone, Debug)]
+pub struct Snippet {
+    pub source: Arc<Source>,
+    /// The value and where it is written, unless the snippet is the whole file.
+    pub value: Option<(Arc<str>, ValueMap)>,
+    pub context: Arc<StaticContext>,
+}
+
+/// The settings that the code is read under.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct StaticContext {
+    /// The prefixes in scope, with their namespaces.
+    pub prefixes: Vec<(SmolStr, SmolStr)>,
+    pub default_element_namespace: SmolStr,
+    /// XSLT 1.0, or a later version in backwards-compatible mode.
+    pub backwards_compatible: bool,
+    /// Whether a default collation is declared, so that equal strings may be spelt differently.
+    pub custom_collation: bool,
+}
+
+impl Snippet {
+    pub fn text(&self) -> &str {
+        self.value.as_ref().map_or(&self.source.text, |(text, _)| text)
+    }
+
+    pub fn slice(&self, range: TextRange) -> &str {
+        self.text().get(range.start().into()..range.end().into()).unwrap_or_default()
+    }
+
+    pub fn span(&self, range: TextRange) -> Span {
+        Span::new(&self.source, self.value.as_ref().map_or(range, |(_, map)| map.range(range)))
+    }
+
+    /// The offset in the snippet for a cursor at `offset` of the file, if it is in the snippet or at one of its ends.
+    pub fn offset(&self, offset: TextSize) -> Option<TextSize> {
+        self.value.as_ref().map_or(Some(offset), |(_, map)| map.value_offset(offset))
+    }
+
+    /// Replaces a range with text that needs no escaping. Text from an entity has other uses, so it gets no edit.
+    pub fn edit(&self, range: TextRange, text: impl Into<String>) -> Option<Edit> {
+        let literal = self.value.as_ref().is_none_or(|(_, map)| map.is_literal(range));
+        literal.then(|| Edit { span: self.span(range), text: text.into() })
+    }
+}
+
+/// A syntax tree with its snippet.
+#[derive(Clone, Debug)]
+pub struct Located<T> {
+    pub tree: T,
+    pub snippet: Snippet,
+    /// Whether it has a syntax error, so that the tree is only a guess and nothing is reported about it.
+    pub broken: bool,
+}
+
+pub type Expression = Located<Expr>;
+pub type MatchPattern = Located<Pattern>;
+pub type DeclaredType = Located<SequenceType>;
+
+impl Expression {
+    pub fn span(&self) -> Span {
+        self.snippet.span(self.tree.range)
+    }
+}
+
+/// Literal text with expressions in it: an XSLT value template.
+#[derive(Clone, Debug, Default)]
+pub struct TextTemplate {
+    pub parts: Vec<TextPart>,
+}
+
+#[derive(Clone, Debug)]
+pub enum TextPart {
+    Fixed(SmolStr),
+    Computed(Arc<Expression>),
+}
+
+impl TextTemplate {
+    pub fn fixed(text: impl Into<SmolStr>) -> Self {
+        Self { parts: vec![TextPart::Fixed(text.into())] }
+    }
+
+    /// The value, if there is no expression in it.
+    pub fn as_fixed(&self) -> Option<&str> {
+        match self.parts.as_slice() {
+            [] => Some(""),
+            [TextPart::Fixed(text)] => Some(text),
+            _ => None,
+        }
+    }
+
+    pub fn expressions(&self) -> impl Iterator<Item = &Arc<Expression>> {
+        self.parts.iter().filter_map(|part| match part {
+            TextPart::Computed(expression) => Some(expression),
+            TextPart::Fixed(_) => None,
+        })
+    }
+}

@@ -1,0 +1,143 @@
+//! A stylesheet or query with all its modules.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use smol_str::SmolStr;
+use xpa_xml::{Document, Source};
+
+use crate::{Diagnostic, Expression, MatchPattern, ModeName, Routine, RoutineId, Span, Symbols};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Language {
+    Xslt,
+    XQuery,
+}
+
+#[derive(Debug)]
+pub struct Program {
+    pub language: Language,
+    /// Each file once, the entry first.
+    pub modules: Vec<Arc<Module>>,
+    /// In declaration order, those that a higher precedence overrides included.
+    pub routines: Vec<Routine>,
+    /// The `xsl:mode` declarations, merged by precedence.
+    pub modes: Vec<Mode>,
+    /// The mode in which a transformation starts by default.
+    pub initial_mode: ModeName,
+    /// The initial value in XQuery's `declare context item`, unless it is external.
+    pub context_item: Option<Arc<Expression>>,
+    /// Whether `xsl:strip-space` removes some text nodes of the input.
+    pub strips_space: bool,
+    /// A place where code is missing from the program: a module that cannot be read or parsed in full, or a used
+    /// package. That code may call anything, and may hold template rules.
+    pub gap: Option<Span>,
+    /// Syntax errors and static errors.
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl Program {
+    pub fn new(language: Language) -> Self {
+        Self {
+            language,
+            modules: Vec::new(),
+            routines: Vec::new(),
+            modes: Vec::new(),
+            initial_mode: ModeName::Unnamed,
+            context_item: None,
+            strips_space: false,
+            gap: None,
+            diagnostics: Vec::new(),
+        }
+    }
+
+    pub fn module(&self, path: &Path) -> Option<&Arc<Module>> {
+        self.modules.iter().find(|module| *module.source.path == *path)
+    }
+
+    pub fn routine(&self, id: RoutineId) -> &Routine {
+        &self.routines[id.0 as usize]
+    }
+
+    pub fn routines(&self) -> impl Iterator<Item = (RoutineId, &Routine)> {
+        (0..).map(RoutineId).zip(&self.routines)
+    }
+}
+
+#[derive(Debug)]
+pub struct Module {
+    pub source: Arc<Source>,
+    /// The tree of an XSLT module.
+    pub document: Option<Arc<Document>>,
+    /// Every expression of the file, those of value templates included. For XQuery, those of the prolog and the body.
+    pub expressions: Vec<Arc<Expression>>,
+    pub patterns: Vec<Arc<MatchPattern>>,
+    pub symbols: Symbols,
+    pub links: Vec<Link>,
+    pub schema_imports: Vec<SchemaImport>,
+    pub directives: Vec<Directive>,
+}
+
+impl Module {
+    pub fn new(source: Arc<Source>) -> Self {
+        Self {
+            source,
+            document: None,
+            expressions: Vec::new(),
+            patterns: Vec::new(),
+            symbols: Symbols::default(),
+            links: Vec::new(),
+            schema_imports: Vec::new(),
+            directives: Vec::new(),
+        }
+    }
+}
+
+/// An include or import, and the file that it names.
+#[derive(Clone, Debug)]
+pub struct Link {
+    pub span: Span,
+    pub target: PathBuf,
+}
+
+/// `xsl:import-schema` or `import schema`.
+#[derive(Clone, Debug)]
+pub struct SchemaImport {
+    pub span: Span,
+    pub namespace: SmolStr,
+    pub locations: Vec<String>,
+}
+
+/// An `xpath-analyzer` processing instruction or comment.
+#[derive(Clone, Debug)]
+pub struct Directive {
+    /// Its settings, as written after the word `xpath-analyzer`.
+    pub span: Span,
+    /// What an `allow` in it silences: the next element, or the next declaration, clause or expression.
+    pub target: Option<Span>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Mode {
+    pub name: ModeName,
+    pub span: Span,
+    pub on_no_match: BuiltIn,
+    /// Whether `on-multiple-match="use-last"` is written, which makes ties intended.
+    pub uses_last: bool,
+    /// Whether code outside the package may apply it or add rules to it.
+    pub public: bool,
+}
+
+/// The built-in template rules (XSLT 3.0, section 6.7).
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum BuiltIn {
+    #[default]
+    TextOnlyCopy,
+    ShallowCopy,
+    DeepCopy,
+    ShallowSkip,
+    DeepSkip,
+    Fail,
+    /// It depends on the processor or on static parameters.
+    Unknown,
+}
