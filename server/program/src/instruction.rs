@@ -47,14 +47,25 @@ pub enum InstructionKind {
     Text(TextTemplate),
     ValueOf(Content),
     /// `xsl:element` or a literal result element, whose attributes lead the body as `Attribute` instructions.
-    Element { name: NodeName, attribute_sets: Vec<Name>, body: Vec<Instruction> },
+    Element {
+        name: NodeName,
+        attribute_sets: Vec<Name>,
+        body: Vec<Instruction>,
+    },
     /// The value of a literal attribute is a body of one `Text`.
-    Attribute { name: NodeName, value: Content },
+    Attribute {
+        name: NodeName,
+        value: Content,
+    },
     Comment(Content),
     ProcessingInstruction(Content),
     Namespace(Content),
     Document(Vec<Instruction>),
-    Copy { select: Option<Arc<Expression>>, attribute_sets: Vec<Name>, body: Vec<Instruction> },
+    Copy {
+        select: Option<Arc<Expression>>,
+        attribute_sets: Vec<Name>,
+        body: Vec<Instruction>,
+    },
     CopyOf(Arc<Expression>),
     /// `xsl:sequence`, `xsl:fork` and EXSLT's `func:result` with a `select`: the items themselves.
     Sequence(Content),
@@ -64,10 +75,27 @@ pub enum InstructionKind {
     Variable(Box<Binding>),
     /// `xsl:choose`, or `xsl:if` as one branch.
     Choose(Vec<Branch>),
-    ForEach { select: Arc<Expression>, sorts: Vec<Content>, body: Vec<Instruction> },
-    ForEachGroup { select: Arc<Expression>, grouping: Grouping, sorts: Vec<Content>, body: Vec<Instruction> },
-    PerformSort { content: Content, sorts: Vec<Content> },
-    Iterate { select: Arc<Expression>, parameters: Vec<Binding>, on_completion: Content, body: Vec<Instruction> },
+    ForEach {
+        select: Arc<Expression>,
+        sorts: Vec<Content>,
+        body: Vec<Instruction>,
+    },
+    ForEachGroup {
+        select: Arc<Expression>,
+        grouping: Grouping,
+        sorts: Vec<Content>,
+        body: Vec<Instruction>,
+    },
+    PerformSort {
+        content: Content,
+        sorts: Vec<Content>,
+    },
+    Iterate {
+        select: Arc<Expression>,
+        parameters: Vec<Binding>,
+        on_completion: Content,
+        body: Vec<Instruction>,
+    },
     NextIteration(Vec<Binding>),
     Break(Content),
     /// `mode` is `None` for `#current`, and `mode_span` is the attribute's value if there is one.
@@ -78,21 +106,40 @@ pub enum InstructionKind {
         sorts: Vec<Content>,
         arguments: Vec<Binding>,
     },
-    CallTemplate { name: Name, arguments: Vec<Binding> },
+    CallTemplate {
+        name: Name,
+        arguments: Vec<Binding>,
+    },
     NextMatch(Vec<Binding>),
     ApplyImports(Vec<Binding>),
-    AnalyzeString { select: Arc<Expression>, matching: Vec<Instruction>, non_matching: Vec<Instruction> },
+    AnalyzeString {
+        select: Arc<Expression>,
+        matching: Vec<Instruction>,
+        non_matching: Vec<Instruction>,
+    },
     /// The `value` and `select` attributes are operands.
-    Number { count: Option<Arc<MatchPattern>>, from: Option<Arc<MatchPattern>> },
-    Try { content: Content, catches: Vec<Content> },
+    Number {
+        count: Option<Arc<MatchPattern>>,
+        from: Option<Arc<MatchPattern>>,
+    },
+    Try {
+        content: Content,
+        catches: Vec<Content>,
+    },
     /// Builds a tree that is no part of the result: `xsl:result-document` with an `href`, `exsl:document` and the
     /// like. An `xsl:result-document` without one is a `Document`.
     SecondaryResult(Vec<Instruction>),
     /// `xsl:message`, and `xsl:assert` with its test as an operand. `terminates` is set only if it surely does.
-    Message { content: Content, terminates: bool },
+    Message {
+        content: Content,
+        terminates: bool,
+    },
     /// Anything else, whose result is unknown: `xsl:merge`, `xsl:source-document`, `xsl:evaluate`, maps, extension
     /// instructions and faulty ones. `parts` run in the instruction's focus, `refocused` in an unknown one.
-    Foreign { parts: Vec<Content>, refocused: Vec<Content> },
+    Foreign {
+        parts: Vec<Content>,
+        refocused: Vec<Content>,
+    },
 }
 
 #[derive(Clone, Debug)]

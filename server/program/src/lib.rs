@@ -3,6 +3,7 @@
 //! This crate is internal to xpath-analyzer and has no stable interface. The front ends in [`xslt`] and [`xquery`]
 //! never fail: they return a [`Program`] for what they could read, with a [`Diagnostic`] for the rest.
 
+mod cache;
 mod diagnostic;
 mod expression;
 mod instruction;
@@ -14,6 +15,7 @@ mod symbol;
 pub mod xquery;
 pub mod xslt;
 
+pub use cache::Cache;
 pub use diagnostic::*;
 pub use expression::*;
 pub use instruction::*;

@@ -33,17 +33,35 @@ pub struct Routine {
 
 #[derive(Clone, Debug)]
 pub enum RoutineKind {
-    Template { name: Option<Name>, rule: Option<TemplateRule> },
+    Template {
+        name: Option<Name>,
+        rule: Option<TemplateRule>,
+    },
     /// An `xsl:function` or XQuery function has no focus, while EXSLT's `func:function` keeps its caller's.
-    Function { name: Name, keeps_focus: bool },
+    Function {
+        name: Name,
+        keeps_focus: bool,
+    },
     /// A global variable; `external` for a stylesheet parameter or external variable, whose content is a default.
-    Variable { name: Name, external: bool },
+    Variable {
+        name: Name,
+        external: bool,
+    },
     /// The content is `Attribute` instructions.
-    AttributeSet { name: Name, uses: Vec<Name> },
+    AttributeSet {
+        name: Name,
+        uses: Vec<Name>,
+    },
     /// The content is the `use` expression.
-    Key { name: Name, pattern: Arc<MatchPattern> },
+    Key {
+        name: Name,
+        pattern: Arc<MatchPattern>,
+    },
     /// One rule of an accumulator, with `$value` in scope. The initial value is a rule without a pattern.
-    AccumulatorRule { name: Name, pattern: Option<Arc<MatchPattern>> },
+    AccumulatorRule {
+        name: Name,
+        pattern: Option<Arc<MatchPattern>>,
+    },
     /// The body of an XQuery main module.
     Main,
 }
