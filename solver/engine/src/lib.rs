@@ -1,4 +1,5 @@
 //! XPath to logic, and the tiers that decide it. Internal to xpath-analyzer, with no stable interface.
 
-pub mod fixpoint;
-pub mod mona;
+mod formula;
+
+pub use formula::{Axis, Bounds, Formula, Kinds, NodeTest, Proposition, Shape, Threshold, Uses, ValueTest, number};

@@ -1,1 +1,0 @@
-//! The exact tier: formulas decided by the BDD fixpoint.

@@ -1,0 +1,285 @@
+//! Properties of one node of a tree.
+//!
+//! The language is conditional XPath: Boolean operators, steps along an axis, and steps that put a condition on the
+//! nodes passed over. That is as expressive as first-order logic on ordered trees, so it can count up to a constant
+//! along every axis.
+
+mod atom;
+mod bounds;
+mod connectives;
+mod display;
+mod modal;
+
+use std::cmp::Ordering;
+use std::hash::{Hash, Hasher};
+use std::sync::{Arc, LazyLock};
+
+use siphasher::sip128::{Hasher128, SipHasher13};
+use xpa_schema::TypeSet;
+use xpa_xml::Name;
+
+pub use atom::{Kinds, NodeTest, Proposition, Threshold, ValueTest, number};
+pub use bounds::Bounds;
+pub use modal::Axis;
+
+/// An immutable property of one node. Cloning, comparing and hashing take constant time.
+///
+/// Subformulas are shared, so a walk over a formula must memoise on them. The constructors simplify, and `!`
+/// negates.
+#[derive(Clone)]
+pub struct Formula(Arc<Shared>);
+
+/// The outermost operator of a [`Formula`].
+#[derive(Clone, Debug, Hash)]
+pub enum Shape {
+    True,
+    False,
+    Test(NodeTest),
+    /// A test of the node's string value, whatever its kind.
+    Value(ValueTest),
+    /// The node is the marked one. A tree has exactly one, of any kind.
+    Mark,
+    Proposition(Proposition),
+    /// The node is an element or a document of one of these types of the grammar.
+    Types(TypeSet),
+    Not(Formula),
+    And(Vec<Formula>),
+    Or(Vec<Formula>),
+    /// Some node on the axis satisfies the formula.
+    Exists(Axis, Formula),
+    /// Some node on a transitive axis satisfies `goal`, and every node strictly between the two satisfies `between`:
+    /// the siblings between them, or the nodes on the way up or down.
+    Until {
+        axis: Axis,
+        between: Formula,
+        goal: Formula,
+    },
+}
+
+struct Shared {
+    shape: Shape,
+    fingerprint: u128,
+    /// The formula is false at every node of another kind.
+    possible: Kinds,
+    /// The formula is true at every node of these kinds.
+    certain: Kinds,
+    uses: Uses,
+    depth: u32,
+}
+
+/// Which of the costly or inexact operators occur in a formula.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Uses {
+    pub mark: bool,
+    /// Propositions other than [`Proposition::Chosen`], which has no meaning to get wrong.
+    pub propositions: bool,
+    pub chosen: bool,
+    pub values: bool,
+    pub types: bool,
+    pub axes: bool,
+}
+
+impl Uses {
+    fn of(shape: &Shape) -> Self {
+        let chosen = matches!(shape, Shape::Proposition(Proposition::Chosen));
+        let own = Self {
+            mark: matches!(shape, Shape::Mark),
+            propositions: matches!(shape, Shape::Proposition(_)) && !chosen,
+            chosen,
+            values: matches!(shape, Shape::Value(_)),
+            types: matches!(shape, Shape::Types(_)),
+            axes: matches!(shape, Shape::Exists(..) | Shape::Until { .. }),
+        };
+        shape.operands().map(Formula::uses).fold(own, |all, one| Self {
+            mark: all.mark | one.mark,
+            propositions: all.propositions | one.propositions,
+            chosen: all.chosen | one.chosen,
+            values: all.values | one.values,
+            types: all.types | one.types,
+            axes: all.axes | one.axes,
+        })
+    }
+}
+
+impl Shape {
+    /// The direct subformulas.
+    pub fn operands(&self) -> impl Iterator<Item = &Formula> {
+        let (first, rest): (Option<&Formula>, &[Formula]) = match self {
+            Self::Not(operand) | Self::Exists(_, operand) => (Some(operand), &[]),
+            Self::And(operands) | Self::Or(operands) => (None, operands),
+            Self::Until { between, goal, .. } => (Some(between), std::slice::from_ref(goal)),
+            _ => (None, &[]),
+        };
+        first.into_iter().chain(rest)
+    }
+
+    /// The kinds at which the formula can hold, and those at which it must.
+    fn kinds(&self) -> (Kinds, Kinds) {
+        let both = |formula: &Formula| (formula.0.possible, formula.0.certain);
+        match self {
+            Self::True => (Kinds::ALL, Kinds::ALL),
+            Self::False => (Kinds::NONE, Kinds::NONE),
+            Self::Test(test) => (test.kinds, if test.tests_name() { Kinds::NONE } else { test.kinds }),
+            Self::Value(_) | Self::Mark | Self::Proposition(_) => (Kinds::ALL, Kinds::NONE),
+            Self::Types(_) => (Kinds::PARENTS, Kinds::NONE),
+            Self::Not(operand) => (!operand.0.certain, !operand.0.possible),
+            Self::And(all) => all.iter().map(both).fold((Kinds::ALL, Kinds::ALL), |a, b| (a.0 & b.0, a.1 & b.1)),
+            Self::Or(any) => any.iter().map(both).fold((Kinds::NONE, Kinds::NONE), |a, b| (a.0 | b.0, a.1 | b.1)),
+            Self::Exists(axis, goal) | Self::Until { axis, goal, .. } => (axis.sources(goal.kinds()), Kinds::NONE),
+        }
+    }
+}
+
+static TRUE: LazyLock<Formula> = LazyLock::new(|| Formula::verbatim(Shape::True));
+static FALSE: LazyLock<Formula> = LazyLock::new(|| Formula::verbatim(Shape::False));
+
+impl Formula {
+    fn verbatim(shape: Shape) -> Self {
+        let mut hasher = SipHasher13::new();
+        shape.hash(&mut hasher);
+        let (possible, certain) = shape.kinds();
+        let depth = shape.operands().map(|operand| operand.depth() + 1).max().unwrap_or(0);
+        let uses = Uses::of(&shape);
+        Self(Arc::new(Shared { fingerprint: hasher.finish128().as_u128(), possible, certain, uses, depth, shape }))
+    }
+
+    pub fn truth() -> Self {
+        TRUE.clone()
+    }
+
+    pub fn falsity() -> Self {
+        FALSE.clone()
+    }
+
+    pub fn constant(value: bool) -> Self {
+        if value { Self::truth() } else { Self::falsity() }
+    }
+
+    pub fn test(mut test: NodeTest) -> Self {
+        if test.tests_name() {
+            let in_namespace = test.namespace.as_ref().is_some_and(|namespace| !namespace.is_empty());
+            test.kinds = test.kinds & if in_namespace { Kinds::ELEMENT | Kinds::ATTRIBUTE } else { Kinds::NAMED };
+        }
+        match test.kinds {
+            Kinds::NONE => Self::falsity(),
+            Kinds::ALL => Self::truth(),
+            _ => Self::verbatim(Shape::Test(test)),
+        }
+    }
+
+    /// The node is of one of these kinds.
+    pub fn kind(kinds: Kinds) -> Self {
+        Self::test(NodeTest { kinds, namespace: None, local: None })
+    }
+
+    /// The node is of one of these kinds and has this name.
+    pub fn named(kinds: Kinds, name: &Name) -> Self {
+        Self::test(NodeTest { kinds, namespace: Some(name.namespace.clone()), local: Some(name.local.clone()) })
+    }
+
+    pub fn value(test: ValueTest) -> Self {
+        Self::verbatim(Shape::Value(test))
+    }
+
+    pub fn mark() -> Self {
+        Self::verbatim(Shape::Mark)
+    }
+
+    pub fn proposition(proposition: Proposition) -> Self {
+        Self::verbatim(Shape::Proposition(proposition))
+    }
+
+    pub fn types(types: TypeSet) -> Self {
+        if types.is_empty() { Self::falsity() } else { Self::verbatim(Shape::Types(types)) }
+    }
+
+    pub fn shape(&self) -> &Shape {
+        &self.0.shape
+    }
+
+    /// A hash of the structure, wide enough to stand for it.
+    pub fn fingerprint(&self) -> u128 {
+        self.0.fingerprint
+    }
+
+    /// The kinds of node at which the formula can hold.
+    pub fn kinds(&self) -> Kinds {
+        self.0.possible
+    }
+
+    /// The kinds of node at which the formula always holds.
+    pub fn certain_kinds(&self) -> Kinds {
+        self.0.certain
+    }
+
+    pub fn uses(&self) -> Uses {
+        self.0.uses
+    }
+
+    /// The length of the longest chain of subformulas.
+    pub fn depth(&self) -> u32 {
+        self.0.depth
+    }
+
+    pub fn is_true(&self) -> bool {
+        matches!(self.shape(), Shape::True)
+    }
+
+    pub fn is_false(&self) -> bool {
+        matches!(self.shape(), Shape::False)
+    }
+
+    /// The same operator over other operands, simplified.
+    pub fn map_operands(&self, mut change: impl FnMut(&Self) -> Self) -> Self {
+        match self.shape() {
+            Shape::Not(operand) => !change(operand),
+            Shape::And(operands) => Self::all(operands.iter().map(change)),
+            Shape::Or(operands) => Self::any(operands.iter().map(change)),
+            Shape::Exists(axis, goal) => Self::exists(*axis, change(goal)),
+            Shape::Until { axis, between, goal } => Self::until(*axis, change(between), change(goal)),
+            _ => self.clone(),
+        }
+    }
+
+    /// Every distinct subformula, this one included, each after its operands.
+    pub fn subformulas(&self) -> Vec<&Self> {
+        let mut seen = rustc_hash::FxHashSet::default();
+        let mut found = Vec::new();
+        let mut pending = vec![(self, false)];
+        while let Some((formula, expanded)) = pending.pop() {
+            if expanded {
+                found.push(formula);
+            } else if seen.insert(formula.fingerprint()) {
+                pending.push((formula, true));
+                pending.extend(formula.shape().operands().map(|operand| (operand, false)));
+            }
+        }
+        found
+    }
+}
+
+impl PartialEq for Formula {
+    fn eq(&self, other: &Self) -> bool {
+        self.fingerprint() == other.fingerprint()
+    }
+}
+
+impl Eq for Formula {}
+
+impl Hash for Formula {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u128(self.fingerprint());
+    }
+}
+
+impl PartialOrd for Formula {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Ord for Formula {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.fingerprint().cmp(&other.fingerprint())
+    }
+}

@@ -1,1 +1,0 @@
-//! The translation to WS2S.
