@@ -87,7 +87,7 @@ impl Formula {
         if !parts.iter().fold(Kinds::NONE, |kinds, part| kinds | part.certain_kinds()).contains(certain) {
             parts.push(Self::kind(certain));
         }
-        merge_types(&mut parts, TypeSet::union_with);
+        merge_types(&mut parts, |all, more| _ = all.union_with(more));
         parts.sort_unstable();
         parts.dedup();
         if certain == Kinds::ALL || has_opposites(&parts, Self::disjuncts) {
