@@ -1,4 +1,13 @@
 //! Flow, rules and editor features as plain data. Internal to xpath-analyzer, with no stable interface.
 
+mod analysis;
+mod insight;
 pub mod navigation;
 pub mod project;
+mod rules;
+mod schemas;
+
+pub use analysis::{Analysis, Findings, Stats};
+pub use insight::{Block, Candidate, ContextHint, Hover};
+pub use rules::manual;
+pub use schemas::{DocumentSchema, ParameterSchema, Schema, Schemas};
