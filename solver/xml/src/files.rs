@@ -12,6 +12,10 @@ use crate::source::Source;
 /// Where sources come from.
 pub trait Files: Send + Sync {
     fn read(&self, path: &Path) -> Result<Arc<Source>, ReadError>;
+
+    fn exists(&self, path: &Path) -> bool {
+        self.read(path).is_ok()
+    }
 }
 
 /// Why a file cannot be read. Each message names the file.
@@ -50,6 +54,10 @@ impl Files for Disk {
         let mut bytes = Vec::with_capacity(metadata.len() as usize);
         std::fs::File::open(path).and_then(|file| file.take(metadata.len()).read_to_end(&mut bytes)).map_err(failed)?;
         Ok(Arc::new(Source::decode(path, bytes)))
+    }
+
+    fn exists(&self, path: &Path) -> bool {
+        path.is_file()
     }
 }
 

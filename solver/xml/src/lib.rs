@@ -7,6 +7,7 @@ mod catalog;
 pub mod dtd;
 mod encoding;
 mod error;
+mod expansion;
 mod files;
 pub mod limits;
 mod name;
@@ -23,7 +24,7 @@ pub use error::{Error, ErrorKind};
 pub use files::{Disk, Files, Memory, ReadError};
 pub use name::{Name, QName, XML_NAMESPACE, XMLNS_NAMESPACE, XSI_NAMESPACE, is_name, is_ncname, is_nmtoken, is_space};
 pub use reader::ParseOptions;
-pub use resolver::{Resolver, normalize_path};
+pub use resolver::{Resolver, local_path, normalize_path};
 pub use source::{Location, Position, Source};
 pub use tree::{
     Binding, Doctype, Document, DocumentBuilder, NameId, Node, NodeId, NodeKind, ScopeId, escape_attribute, escape_text,

@@ -3,6 +3,8 @@
 use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 
+use percent_encoding::percent_decode_str;
+
 use crate::catalog::Catalogs;
 use crate::files::{Disk, Files, Memory, ReadError};
 use crate::source::Source;
@@ -39,9 +41,50 @@ impl Resolver {
     }
 
     /// The path that [`load`](Self::load) reads. The file need not exist.
-    pub fn resolve(&self, base: &Path, reference: &str, _public_id: Option<&str>) -> Result<PathBuf, ReadError> {
-        let _ = &self.catalogs.paths;
-        Ok(normalize_path(&base.with_file_name(reference)))
+    ///
+    /// A local file comes first, then the catalogs. A remote location that they do not map stands for the file of
+    /// that name beside `base`, if there is one.
+    pub fn resolve(&self, base: &Path, reference: &str, public_id: Option<&str>) -> Result<PathBuf, ReadError> {
+        let reference = reference.trim();
+        let existing = |path: Option<PathBuf>| path.filter(|path| self.files.exists(path));
+        let local = local_path(base, reference);
+        let found = existing(local.clone()).or_else(|| self.catalogs.look_up(&self.files, reference, public_id));
+        match (found, local) {
+            (Some(path), _) => Ok(path),
+            (None, Some(path)) => {
+                let unescaped = || existing(Some(normalize_path(&base.with_file_name(reference))));
+                let beside_link_target = || existing(local_path(&base.canonicalize().ok()?, reference));
+                Ok(unescaped().or_else(beside_link_target).unwrap_or(path))
+            }
+            (None, None) => {
+                let name = reference.rsplit_once(['/', '\\']).and_then(|(_, name)| local_path(base, name));
+                existing(name.filter(|path| path != base)).ok_or_else(|| ReadError::Remote(reference.into()))
+            }
+        }
+    }
+}
+
+/// The file that a URI reference in `base` names, or `None` if it is on another host or has another scheme.
+pub fn local_path(base: &Path, reference: &str) -> Option<PathBuf> {
+    let reference = reference.split('#').next().unwrap_or_default().replace('\\', "/");
+    let is_scheme = |text: &str| text.len() > 1 && text.chars().all(|c| c.is_ascii_alphanumeric() || "+-.".contains(c));
+    let path = match reference.split_once(':') {
+        Some((scheme, path)) if scheme.eq_ignore_ascii_case("file") => {
+            let path = path
+                .strip_prefix("//localhost")
+                .or(path.strip_prefix("//").filter(|rest| rest.starts_with('/')))
+                .unwrap_or(path);
+            let has_drive = cfg!(windows) && path.as_bytes().get(2) == Some(&b':');
+            path.strip_prefix('/').filter(|_| has_drive).unwrap_or(path)
+        }
+        Some((scheme, _)) if is_scheme(scheme) => return None,
+        _ => &reference,
+    };
+    let path = percent_decode_str(path).decode_utf8().unwrap_or(path.into());
+    match path.as_bytes() {
+        [] => Some(base.into()),
+        [b'/' | b'\\', b'/' | b'\\', ..] => None,
+        _ => Some(normalize_path(&base.parent().unwrap_or(base).join(&*path))),
     }
 }
 

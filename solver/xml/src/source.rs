@@ -59,7 +59,7 @@ impl Source {
 
     /// Decodes XML or plain text, by its byte-order mark or its XML or XQuery declaration.
     pub fn decode(path: impl AsRef<Path>, bytes: Vec<u8>) -> Self {
-        let encoding::Decoded { text, encoding, fault } = encoding::decode(bytes);
+        let encoding::Decoded { text, encoding, fault } = encoding::decode(path.as_ref(), bytes);
         Self { path: path.as_ref().into(), text, encoding, fault, line_starts: OnceLock::new() }
     }
 

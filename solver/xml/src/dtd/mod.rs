@@ -2,10 +2,18 @@
 //!
 //! Names are as written, prefix included: a DTD knows nothing of namespaces.
 
+mod attlist;
+mod content;
+mod entity;
+mod input;
+mod subset;
+
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use smol_str::SmolStr;
+
+pub(crate) use subset::read_doctype;
 
 use crate::error::ErrorKind;
 use crate::resolver::Resolver;
@@ -31,8 +39,8 @@ pub struct Dtd {
 
 impl Dtd {
     /// Reads `source` as an external subset.
-    pub fn parse(_source: Arc<Source>, _resolver: &Resolver) -> Self {
-        todo!()
+    pub fn parse(source: Arc<Source>, resolver: &Resolver) -> Self {
+        subset::read_external(source, resolver)
     }
 
     pub fn attributes_of(&self, element: &str) -> &[AttributeDecl] {
@@ -129,7 +137,7 @@ impl AttributeDefault {
 pub struct EntityDecl {
     pub value: EntityValue,
     pub location: Location,
-    /// The declaration or its text is in a file that a document pulled in, so messages must not quote it.
+    /// A part of the value is the raw content of a file, which must not reach a message.
     pub(crate) confidential: bool,
 }
 

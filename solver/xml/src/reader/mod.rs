@@ -1,7 +1,17 @@
 //! Text to a tree.
 
+mod content;
+mod element;
+mod lexer;
+mod names;
+mod recovery;
+mod text;
+
 use std::sync::Arc;
 
+pub(crate) use lexer::declaration_length;
+
+use crate::error::ErrorKind;
 use crate::limits;
 use crate::resolver::Resolver;
 use crate::source::Source;
@@ -30,8 +40,14 @@ impl Document {
         Self::parse_with(source, resolver, ParseOptions::default())
     }
 
-    pub fn parse_with(_source: Arc<Source>, _resolver: &Resolver, _options: ParseOptions) -> Self {
-        todo!()
+    pub fn parse_with(source: Arc<Source>, resolver: &Resolver, options: ParseOptions) -> Self {
+        let document = content::read(&source, resolver, options);
+        let has_unread_subset = !options.external_subset && document.doctype().is_some_and(|it| it.system_id.is_some());
+        if has_unread_subset && document.errors().iter().any(|error| error.kind == ErrorKind::MissingEntity) {
+            drop(document);
+            return content::read(&source, resolver, ParseOptions { external_subset: true, ..options });
+        }
+        document
     }
 
     /// Reads a document that refers to no file.
