@@ -70,6 +70,26 @@ impl Bounds {
         self.zip(other, Formula::or)
     }
 
+    pub fn all(operands: impl IntoIterator<Item = Self>) -> Self {
+        Self::join(operands, Formula::all)
+    }
+
+    pub fn any(operands: impl IntoIterator<Item = Self>) -> Self {
+        Self::join(operands, Formula::any)
+    }
+
+    fn join(operands: impl IntoIterator<Item = Self>, connective: fn(Vec<Formula>) -> Formula) -> Self {
+        let (mut lowers, mut uppers, mut reason) = (Vec::new(), Vec::new(), None);
+        for operand in operands {
+            lowers.push(operand.lower);
+            uppers.push(operand.upper);
+            reason = reason.or(operand.reason);
+        }
+        let tight = lowers == uppers;
+        let upper = connective(uppers);
+        Self::between(if tight { upper.clone() } else { connective(lowers) }, upper, reason)
+    }
+
     /// Keeps only the upper bound.
     pub fn loosened(&self, reason: impl Into<SmolStr>) -> Self {
         Self::at_most(self.upper.clone(), self.reason.clone().unwrap_or_else(|| reason.into()))

@@ -229,6 +229,14 @@ impl Formula {
         matches!(self.shape(), Shape::False)
     }
 
+    /// The name that the formula asks its node to have, if it asks for one outright.
+    pub(crate) fn fixed_name(&self) -> Option<Name> {
+        self.conjuncts().iter().find_map(|part| match part.shape() {
+            Shape::Test(test) => test.name(),
+            _ => None,
+        })
+    }
+
     /// The same operator over other operands, simplified.
     pub fn map_operands(&self, mut change: impl FnMut(&Self) -> Self) -> Self {
         match self.shape() {

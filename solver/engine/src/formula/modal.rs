@@ -93,6 +93,16 @@ impl Formula {
         Self::exists_or_self(Axis::Ancestor, Self::kind(Kinds::DOCUMENT).and(root))
     }
 
+    /// The node, a descendant, or an attribute of either satisfies `goal`.
+    pub fn inside(goal: &Self) -> Self {
+        Self::exists_or_self(Axis::Descendant, goal.or(&Self::exists(Axis::Attribute, goal.clone())))
+    }
+
+    /// Some node of the same tree satisfies `goal`.
+    pub fn somewhere(goal: &Self) -> Self {
+        Self::exists_or_self(Axis::Ancestor, Self::inside(goal))
+    }
+
     /// A formula that agrees with this one at the nodes of these kinds, and is no larger.
     pub(crate) fn among(&self, kinds: Kinds) -> Self {
         let settled = |part: &Self| part.certain_kinds().contains(kinds) || !part.kinds().intersects(kinds);
