@@ -5,6 +5,7 @@
 
 mod ast;
 mod atomic;
+mod dialect;
 pub mod functions;
 pub mod namespace;
 mod parsed;
@@ -12,5 +13,6 @@ mod parser;
 
 pub use ast::*;
 pub use atomic::{BuiltInType, Variety};
+pub use dialect::{Dialect, is_vendor_namespace};
 pub use parsed::{Namespaces, Parsed, Requirement, SyntaxError, Version};
 pub use parser::{MAX_DEPTH, parse_pattern, parse_sequence_type, parse_value_template, parse_xpath, parse_xquery};

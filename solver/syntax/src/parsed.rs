@@ -24,6 +24,8 @@ pub struct Parsed<T> {
     pub tree: T,
     /// Faults of syntax. An unbound prefix is not among them: see `unbound_prefixes`.
     pub errors: Vec<SyntaxError>,
+    /// What only XPath 1.0 allows, such as `a = b = c`: errors unless a 1.0 processor reads the text.
+    pub obsolete: Vec<SyntaxError>,
     /// Each use of a prefix that is not declared (XPST0081), as the range of the prefix alone.
     pub unbound_prefixes: Vec<TextRange>,
     /// The first construct that needs the highest version, unless all is XPath 1.0 (or an XSLT 1.0 pattern).
@@ -45,6 +47,14 @@ pub struct SyntaxError {
     pub code: &'static str,
     pub message: String,
     pub range: TextRange,
+}
+
+impl SyntaxError {
+    /// Whether the text breaks the grammar here, so that the tree is a guess. The other errors are static errors
+    /// that only the parser can see.
+    pub fn is_grammatical(&self) -> bool {
+        !self.code.starts_with("XQST") || self.code == "XQST0118"
+    }
 }
 
 impl fmt::Display for SyntaxError {

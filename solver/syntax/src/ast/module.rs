@@ -4,9 +4,11 @@ use smol_str::SmolStr;
 use text_size::TextRange;
 
 use super::{Binding, Expr, QName, SequenceType, StringLiteral};
+use crate::Dialect;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Module {
+    pub dialect: Dialect,
     /// The literal of `xquery version "…"`.
     pub version: Option<StringLiteral>,
     /// The literal of `xquery encoding "…"`.

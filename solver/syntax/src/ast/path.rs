@@ -163,7 +163,7 @@ pub enum KindTest {
     Attribute(Box<NamedKindTest>),
     SchemaElement(Box<QName>),
     SchemaAttribute(Box<QName>),
-    /// A test outside the XML data model, such as MarkLogic's `binary()` or `object-node()`.
+    /// A test that the data model cannot express, such as MarkLogic's `object-node()`. It may match any node.
     Vendor(SmolStr),
 }
 
