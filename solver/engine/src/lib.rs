@@ -1,6 +1,11 @@
 //! XPath to logic, and the tiers that decide it. Internal to xpath-analyzer, with no stable interface.
 
+mod cache;
+mod flow;
 mod formula;
+mod solver;
 pub mod translate;
 
+pub use flow::{NodeType, NodeTypes};
 pub use formula::{Axis, Bounds, Formula, Kinds, NodeTest, Proposition, Shape, Threshold, Uses, ValueTest, number};
+pub use solver::{Answer, Counts, Solver, Witness};

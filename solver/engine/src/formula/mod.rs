@@ -15,7 +15,8 @@ use std::hash::{Hash, Hasher};
 use std::sync::{Arc, LazyLock};
 
 use siphasher::sip128::{Hasher128, SipHasher13};
-use xpa_schema::TypeSet;
+use smol_str::SmolStr;
+use xpa_schema::{NameClass, TypeSet};
 use xpa_xml::Name;
 
 pub use atom::{Kinds, NodeTest, Proposition, Threshold, ValueTest, number};
@@ -175,6 +176,16 @@ impl Formula {
     /// The node is of one of these kinds and has this name.
     pub fn named(kinds: Kinds, name: &Name) -> Self {
         Self::test(NodeTest { kinds, namespace: Some(name.namespace.clone()), local: Some(name.local.clone()) })
+    }
+
+    /// The node is of one of these kinds and has a name of the class.
+    pub fn in_class(kinds: Kinds, names: &NameClass) -> Self {
+        let flipped = |formula: Self, exceptions: Self| formula.and(&!&exceptions).or(&exceptions.and(&!formula));
+        let in_namespace = |uri: &SmolStr| Self::test(NodeTest { kinds, namespace: Some(uri.clone()), local: None });
+        let namespaces = Self::any(names.mentioned_namespaces().iter().map(in_namespace));
+        let listed = Self::any(names.mentioned_names().iter().map(|name| Self::named(kinds, name)));
+        Self::kind(kinds)
+            .and(&flipped(flipped(Self::constant(names.is_open_in_other_namespaces()), namespaces), listed))
     }
 
     pub fn value(test: ValueTest) -> Self {

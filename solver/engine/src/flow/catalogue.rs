@@ -1,0 +1,199 @@
+//! The node types of a grammar, and tables about them.
+
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashMap;
+use xpa_schema::{AttributeUse, Attributes, Datatype, Grammar, Model, NameClass, Text, TypeId, TypeSet};
+use xpa_xml::NodeKind;
+
+use super::node_types::{LEAVES, NodeType, NodeTypes};
+use crate::formula::{Axis, Formula, Kinds};
+
+/// Numbers each pair of an element type and one of its attribute declarations.
+pub(crate) struct Catalogue {
+    pub grammar: Arc<Grammar>,
+    /// Every node type.
+    pub all: NodeTypes,
+    /// By number, in the order of their owners.
+    pub declarations: Vec<(TypeId, Arc<AttributeUse>)>,
+    /// By type: the number of its first declaration.
+    firsts: Vec<usize>,
+    /// The numbers of the declarations of each class of names.
+    pub names: Vec<(NameClass, Vec<usize>)>,
+    values: OnceLock<Vec<(Datatype, NodeTypes)>>,
+    following: OnceLock<Vec<TypeSet>>,
+}
+
+impl Catalogue {
+    pub fn new(grammar: Arc<Grammar>) -> Self {
+        let (mut declarations, mut firsts) = (Vec::new(), Vec::new());
+        let mut all = NodeTypes::default();
+        let inhabited = grammar.tops().union(&grammar.descendants_of(grammar.tops()));
+        for (id, element) in grammar.types() {
+            firsts.push(declarations.len());
+            if !inhabited.contains(id) {
+                continue;
+            }
+            list(&element.attributes, &mut |declaration| declarations.push((id, declaration.clone())));
+            let text = &element.content.text;
+            let allowed = [!matches!(text, Text::Nothing | Text::None), *text != Text::Nothing, *text != Text::Nothing];
+            all.leaves.iter_mut().zip(allowed).filter(|leaf| leaf.1).for_each(|leaf| _ = leaf.0.insert(id));
+        }
+        firsts.push(declarations.len());
+        all.elements = inhabited;
+        all.attributes = FixedBitSet::with_capacity(declarations.len());
+        all.attributes.insert_range(..);
+        all.parentless = if grammar.has_leaf_tops() { !Kinds::PARENTS } else { Kinds::NONE };
+        let names = grouped(declarations.iter().enumerate().map(|(number, (_, declared))| (&declared.names, number)));
+        Catalogue { all, names, declarations, firsts, grammar, values: OnceLock::new(), following: OnceLock::new() }
+    }
+
+    /// The numbers of the attribute declarations of a type.
+    pub fn numbers(&self, owner: TypeId) -> Range<usize> {
+        self.firsts[owner.index()]..self.firsts[owner.index() + 1]
+    }
+
+    pub fn attributes(&self, numbers: impl IntoIterator<Item = usize>) -> NodeTypes {
+        let mut attributes = FixedBitSet::with_capacity(self.declarations.len());
+        attributes.extend(numbers);
+        NodeTypes::of_attributes(attributes)
+    }
+
+    /// The types with one of the attributes.
+    pub fn owners(&self, types: &NodeTypes) -> TypeSet {
+        if types.attributes.is_empty() {
+            return TypeSet::new();
+        }
+        self.all.elements.iter().filter(|&id| types.attributes.contains_any_in_range(self.numbers(id))).collect()
+    }
+
+    /// The attributes and leaves of these kinds whose parent has one of the types.
+    pub fn leaves_under(&self, parents: &TypeSet, kinds: Kinds) -> NodeTypes {
+        let mut attributes = FixedBitSet::new();
+        if kinds.contains(Kinds::ATTRIBUTE) {
+            attributes.grow(self.declarations.len());
+            parents.iter().for_each(|owner| attributes.insert_range(self.numbers(owner)));
+        }
+        let mut types = NodeTypes::of_attributes(attributes);
+        for (index, _) in LEAVES.iter().enumerate().filter(|(_, kind)| kinds.contains(**kind)) {
+            types.leaves[index] = self.all.leaves[index].intersection(parents);
+        }
+        types
+    }
+
+    /// The attributes and elements whose string value each datatype constrains.
+    pub fn values(&self) -> &[(Datatype, NodeTypes)] {
+        self.values.get_or_init(|| {
+            let declared = self.declarations.iter().enumerate().map(|(number, (_, one))| (&one.datatype, number));
+            let attributes =
+                grouped(declared).into_iter().map(|(datatype, numbers)| (datatype, self.attributes(numbers)));
+            let simple = grouped(self.grammar.types().filter_map(|(id, element)| match &element.content.text {
+                Text::Value(datatype) => Some((datatype, id)),
+                _ => None,
+            }));
+            let elements =
+                simple.into_iter().map(|(datatype, ids)| (datatype, NodeTypes::of_elements(ids.into_iter().collect())));
+            attributes.chain(elements).filter(|(datatype, _)| !datatype.is_any()).collect()
+        })
+    }
+
+    /// By type: the types of the elements that can be among its later siblings.
+    pub fn following(&self) -> &[TypeSet] {
+        self.following.get_or_init(|| {
+            let mut following = vec![TypeSet::new(); self.grammar.type_count()];
+            let models: rustc_hash::FxHashSet<&Model> =
+                self.grammar.types().map(|(_, one)| &one.content.model).collect();
+            models.into_iter().for_each(|model| add_following(model, &TypeSet::new(), &mut following));
+            following
+        })
+    }
+
+    pub fn members<'a>(&'a self, types: &'a NodeTypes) -> impl Iterator<Item = NodeType<'a>> {
+        let elements = types
+            .elements
+            .iter()
+            .map(|id| if id == TypeId::DOCUMENT { NodeType::Document } else { NodeType::Element(id) });
+        let attributes = types.attributes.ones().map(|number| {
+            let (owner, declaration) = &self.declarations[number];
+            NodeType::Attribute { owner: *owner, declaration }
+        });
+        let variants = [NodeType::Text, NodeType::Comment, NodeType::Instruction];
+        let leaves = types.leaves.iter().zip(variants).flat_map(|(parents, variant)| parents.iter().map(variant));
+        let alone = [NodeKind::Attribute, NodeKind::Text, NodeKind::Comment, NodeKind::ProcessingInstruction];
+        let alone = alone.into_iter().filter(|&kind| types.parentless.contains(Kinds::of(kind)));
+        elements.chain(attributes).chain(leaves).chain(alone.map(NodeType::Parentless))
+    }
+
+    /// A formula that holds at the nodes of these types. Declarations of one name on one type are not told apart.
+    pub fn formula(&self, types: &NodeTypes) -> Formula {
+        let under = |test: Formula, parents: TypeSet| test.and(&Formula::exists(Axis::Parent, Formula::types(parents)));
+        let mut parts = vec![Formula::types(types.elements.clone())];
+        let mut leaves: Vec<(Kinds, &TypeSet)> = Vec::new();
+        for (kind, parents) in LEAVES.into_iter().zip(&types.leaves) {
+            match leaves.iter_mut().find(|group| group.1 == parents) {
+                Some(group) => group.0 = group.0 | kind,
+                None => leaves.push((kind, parents)),
+            }
+        }
+        parts.extend(leaves.into_iter().map(|(kinds, parents)| under(Formula::kind(kinds), parents.clone())));
+        if !types.attributes.is_empty() {
+            let is_whole = |&owner: &TypeId| types.attributes.contains_all_in_range(self.numbers(owner));
+            let whole: TypeSet = self.owners(types).iter().filter(is_whole).collect();
+            for (names, numbers) in &self.names {
+                let members = numbers.iter().filter(|&&number| types.attributes.contains(number));
+                let owners: TypeSet = members.map(|&number| self.declarations[number].0).collect();
+                if !owners.is_subset(&whole) {
+                    parts.push(under(Formula::in_class(Kinds::ATTRIBUTE, names), owners));
+                }
+            }
+            parts.push(under(Formula::kind(Kinds::ATTRIBUTE), whole));
+        }
+        parts.push(Formula::kind(types.parentless).and(&!Formula::exists(Axis::Parent, Formula::truth())));
+        Formula::any(parts)
+    }
+}
+
+fn list(pattern: &Attributes, found: &mut impl FnMut(&Arc<AttributeUse>)) {
+    match pattern {
+        Attributes::One { attribute, .. } => found(attribute),
+        Attributes::Many { uses, .. } => uses.iter().for_each(found),
+        Attributes::All(parts) | Attributes::Choice(parts) => parts.iter().for_each(|part| list(part, found)),
+    }
+}
+
+/// The values of each key, with keys in the order of their first occurrence.
+fn grouped<'k, K: Clone + Eq + std::hash::Hash + 'k, V>(pairs: impl Iterator<Item = (&'k K, V)>) -> Vec<(K, Vec<V>)> {
+    let mut positions = FxHashMap::default();
+    let mut groups: Vec<(K, Vec<V>)> = Vec::new();
+    for (key, value) in pairs {
+        let position = *positions.entry(key).or_insert_with(|| {
+            groups.push((key.clone(), Vec::new()));
+            groups.len() - 1
+        });
+        groups[position].1.push(value);
+    }
+    groups
+}
+
+/// Records that the elements of `model` can be followed by those of `after`, and by each other.
+fn add_following(model: &Model, after: &TypeSet, following: &mut [TypeSet]) {
+    match model {
+        Model::Elements(types) => types.iter().for_each(|id| _ = following[id.index()].union_with(after)),
+        Model::Sequence(parts) => {
+            let mut after = after.clone();
+            for part in parts.iter().rev() {
+                add_following(part, &after, following);
+                after.union_with(&part.types());
+            }
+        }
+        Model::Choice(_) | Model::Repeat { max: Some(1), .. } => {
+            model.parts().iter().for_each(|part| add_following(part, after, following));
+        }
+        _ => {
+            let after = after.union(&model.types());
+            model.parts().iter().for_each(|part| add_following(part, &after, following));
+        }
+    }
+}
