@@ -3,9 +3,11 @@
 mod automaton;
 mod complete;
 pub mod datatype;
+mod dtd;
 mod grammar;
 mod inclusion;
 mod load;
+mod terms;
 mod validate;
 mod xsd;
 

@@ -1,6 +1,14 @@
 //! The automaton of a grammar's content models, minimised and shared between types.
 
-use std::sync::Arc;
+mod explore;
+mod minimise;
+mod relax;
+#[cfg(test)]
+mod tests;
+
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use rustc_hash::FxHashMap;
 
 use crate::datatype::Datatype;
 use crate::grammar::{Grammar, TypeId, TypeSet};
@@ -58,6 +66,8 @@ pub struct Automaton {
     sets: Vec<TypeSet>,
     starts: Vec<StateId>,
     widened: TypeSet,
+    /// The types of the children in relaxed interleaves.
+    unordered: TypeSet,
 }
 
 impl Automaton {
@@ -109,16 +119,39 @@ impl std::ops::Index<SetId> for Automaton {
     }
 }
 
+/// How many automata for particular queries a grammar keeps.
+const KEPT: usize = 32;
+
+/// The automata of one grammar.
+#[derive(Debug, Default)]
+pub(crate) struct Automata {
+    shared: OnceLock<Arc<Automaton>>,
+    projected: Mutex<FxHashMap<TypeSet, Arc<Automaton>>>,
+}
+
 impl Grammar {
     /// The automaton, built on first use.
     pub fn automaton(&self) -> &Arc<Automaton> {
-        self.automaton.get_or_init(|| todo!())
+        self.automata.shared.get_or_init(|| Arc::new(explore::automaton(self, &TypeSet::new()).minimised()))
     }
 
     /// An automaton whose large interleaves stay exact on the types that a query mentions.
     /// It is the shared one unless those types occur in such a model.
     pub fn automaton_for(&self, mentioned: &TypeSet) -> Arc<Automaton> {
-        let _ = mentioned;
-        self.automaton().clone()
+        let kept = self.automaton().unordered.intersection(mentioned);
+        if kept.is_empty() {
+            return self.automaton().clone();
+        }
+        let cache = || self.automata.projected.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = cache().get(&kept) {
+            return known.clone();
+        }
+        let automaton = Arc::new(explore::automaton(self, &kept).minimised());
+        let mut cache = cache();
+        if cache.len() >= KEPT {
+            cache.clear();
+        }
+        cache.insert(kept, automaton.clone());
+        automaton
     }
 }

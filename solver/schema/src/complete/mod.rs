@@ -1,13 +1,33 @@
 //! Completion of sketches to small valid documents.
-#![allow(unused_variables)]
+//!
+//! A round fills the sketch with what its types require, writes it as a document and validates that. What no tree
+//! grammar can state (a reference needs its ID, a key its fields) shows as violations, whose remedies start the next round.
 
+mod attributes;
+mod children;
+mod costs;
+mod remedy;
 mod sketch;
+#[cfg(test)]
+mod tests;
+mod values;
+mod write;
 
-use xpa_xml::{Document, NodeId};
+use std::sync::Arc;
 
+use rustc_hash::{FxHashMap, FxHashSet};
+use xpa_xml::{Document, Name, NodeId};
+
+pub(crate) use costs::Costs;
+pub(crate) use remedy::{Remedy, Route};
 pub use sketch::{Sketch, SketchElement, SketchId, SketchNode};
 
-use crate::grammar::{Grammar, TypeId};
+use crate::grammar::{AttributeUse, Basis, Grammar, Precision, TypeId, TypeSet};
+
+/// How often a document is repaired before completion gives up.
+const ROUNDS: usize = 40;
+/// The nodes that a completed document may have.
+const NODES: usize = 50_000;
 
 /// A document made from a sketch.
 pub struct Completed {
@@ -22,6 +42,10 @@ impl Completed {
     pub fn node(&self, id: SketchId) -> Option<NodeId> {
         self.nodes.get(id.index()).copied().flatten()
     }
+
+    fn origin(&self, node: NodeId) -> Option<SketchId> {
+        self.nodes.iter().position(|&made| made == Some(node)).map(SketchId::from_index)
+    }
 }
 
 /// Why a sketch could not be completed. It does not prove that there is no such document.
@@ -29,19 +53,71 @@ impl Completed {
 #[error("{0}")]
 pub struct Incomplete(String);
 
+/// A sketch that is being filled.
+#[derive(Clone)]
+struct Draft<'a> {
+    grammar: &'a Grammar,
+    sketch: Sketch,
+    /// The name and the declaration of each attribute.
+    attributes: FxHashMap<SketchId, (Name, Arc<AttributeUse>)>,
+    /// The text nodes that must be white space.
+    blank: FxHashSet<SketchId>,
+}
+
 impl Grammar {
     /// Adds the required children, attributes, values, IDs and ID targets. The result has been validated.
     pub fn complete(&self, sketch: &Sketch) -> Result<Completed, Incomplete> {
-        todo!()
+        let mut draft = Draft {
+            grammar: self,
+            sketch: sketch.clone(),
+            attributes: FxHashMap::default(),
+            blank: FxHashSet::default(),
+        };
+        for _ in 0..ROUNDS {
+            draft.fill(Sketch::TOP, 0)?;
+            let (document, nodes) = draft.write()?;
+            let completed = Completed { document, exact: draft.is_exact(), nodes };
+            let validation = match (draft.sketch.type_of(Sketch::TOP), completed.node(Sketch::TOP)) {
+                (Some(id), Some(top)) if id != TypeId::DOCUMENT => {
+                    self.validate_subtree(&completed.document, top, &TypeSet::single(id))
+                }
+                (Some(_), _) => self.validate(&completed.document),
+                (None, _) => return Ok(completed),
+            };
+            let Some(first) = validation.violations.first() else { return Ok(completed) };
+            if !draft.repair(&completed, &validation.violations) {
+                return Err(Incomplete(first.message.clone()));
+            }
+        }
+        Err(Incomplete("the keys and references of the schema keep asking for more".to_owned()))
+    }
+}
+
+impl Draft<'_> {
+    fn fill(&mut self, id: SketchId, depth: usize) -> Result<(), Incomplete> {
+        let SketchNode::Element(element) = self.sketch[id].clone() else { return Ok(()) };
+        if depth > xpa_xml::limits::ELEMENT_DEPTH || self.sketch.node_count() > NODES {
+            return Err(Incomplete("the smallest such document is too large".to_owned()));
+        }
+        let failure = |what| Incomplete(format!("`{}` cannot have such {what}", self.grammar[element.type_id].label()));
+        let attributes = attributes::choose(self.grammar, &self.sketch, id).ok_or_else(|| failure("attributes"))?;
+        let arrangement = children::arrange(self.grammar, &self.sketch, id).ok_or_else(|| failure("children"))?;
+
+        for &(position, child) in arrangement.added.iter().rev() {
+            self.sketch.insert(id, position, child);
+        }
+        self.blank.extend(arrangement.blank);
+        for attributes::Chosen { origin, name, leaf } in attributes {
+            let added = || SketchNode::Attribute { names: name.clone().into(), value: Default::default() };
+            let attribute = origin.unwrap_or_else(|| self.sketch.push(id, added()));
+            self.attributes.insert(attribute, (name, leaf));
+        }
+        self.sketch.children(id).to_vec().into_iter().try_for_each(|child| self.fill(child, depth + 1))
     }
 
-    /// The sketch of a small document with an element of this type, and that element.
-    pub fn smallest(&self, id: TypeId) -> Option<(Sketch, SketchId)> {
-        todo!()
-    }
-
-    /// The number of elements in the smallest subtree of this type. It is large for types that are hard to complete.
-    pub fn cost(&self, id: TypeId) -> u64 {
-        todo!()
+    fn is_exact(&self) -> bool {
+        let is_widened = |id: TypeId| matches!(self.grammar[id].precision, Precision::Widened(_));
+        !matches!(self.grammar.basis(), Basis::Partial(_))
+            && !self.sketch.ids().filter_map(|id| self.sketch.type_of(id)).any(is_widened)
     }
 }

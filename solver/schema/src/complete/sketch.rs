@@ -3,13 +3,17 @@
 use smol_str::SmolStr;
 
 use crate::datatype::Demand;
-use crate::grammar::{NameClass, TypeId};
+use crate::grammar::{NameClass, TypeId, TypeSet};
 
 /// A node of one [`Sketch`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct SketchId(u32);
 
 impl SketchId {
+    pub(super) fn from_index(index: usize) -> Self {
+        SketchId(index as u32)
+    }
+
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -45,7 +49,7 @@ pub struct SketchElement {
     /// Completion adds no attribute with one of these names.
     pub absent_attributes: NameClass,
     /// Completion adds a child of these types only if there is no other way.
-    pub avoided_children: crate::grammar::TypeSet,
+    pub avoided_children: TypeSet,
     /// The string value, for an element with no child elements.
     pub value: Demand,
 }
@@ -104,6 +108,51 @@ impl Sketch {
 
     pub fn node_count(&self) -> usize {
         self.nodes.len()
+    }
+
+    pub(crate) fn ids(&self) -> impl Iterator<Item = SketchId> + use<> {
+        (0..self.nodes.len()).map(SketchId::from_index)
+    }
+
+    pub(crate) fn element(&self, id: SketchId) -> Option<&SketchElement> {
+        match &self[id] {
+            SketchNode::Element(element) => Some(element),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn type_of(&self, id: SketchId) -> Option<TypeId> {
+        self.element(id).map(|element| element.type_id)
+    }
+
+    /// What is asked of the string value of a node.
+    pub(super) fn demand(&self, id: SketchId) -> Option<&Demand> {
+        match &self[id] {
+            SketchNode::Element(SketchElement { value, .. })
+            | SketchNode::Attribute { value, .. }
+            | SketchNode::Text(value) => Some(value),
+            SketchNode::Comment | SketchNode::ProcessingInstruction(_) => None,
+        }
+    }
+
+    /// Fixes the string value of a node.
+    pub(super) fn pin(&mut self, id: SketchId, text: &str) {
+        if let SketchNode::Element(SketchElement { value, .. })
+        | SketchNode::Attribute { value, .. }
+        | SketchNode::Text(value) = &mut self[id]
+        {
+            value.equals = Some(text.to_owned());
+        }
+    }
+
+    /// The node and all below it, in document order.
+    pub(super) fn subtree(&self, top: SketchId) -> Vec<SketchId> {
+        let (mut found, mut pending) = (Vec::new(), vec![top]);
+        while let Some(id) = pending.pop() {
+            found.push(id);
+            pending.extend(self.children(id).iter().rev());
+        }
+        found
     }
 }
 

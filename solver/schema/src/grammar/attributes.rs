@@ -128,6 +128,11 @@ impl Attributes {
         self.any_use(&mut |attribute| attribute.names.intersects(names))
     }
 
+    /// Whether some leaf has this name.
+    pub(crate) fn covers(&self, name: &Name) -> bool {
+        self.any_use(&mut |attribute| attribute.names.contains(name))
+    }
+
     /// Every leaf, in order.
     pub fn uses(&self) -> Vec<&AttributeUse> {
         let mut uses = Vec::new();

@@ -3,17 +3,18 @@
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use smol_str::SmolStr;
 
-use super::{Attributes, Basis, Content, ElementType, Grammar, Model, NameClass, Precision, Text, TypeId, TypeSet};
+use super::{
+    Attributes, Basis, Content, ElementType, Grammar, Model, NameClass, Outline, Precision, Text, TypeId, TypeSet,
+};
 
 /// A grammar under construction. It starts with the document type, which is a top and allows no root.
 #[derive(Debug)]
 pub struct GrammarBuilder {
     types: Vec<ElementType>,
     roots: TypeSet,
-    tops: TypeSet,
-    leaf_tops: bool,
-    basis: Basis,
+    outline: Outline,
 }
 
 /// Where the types of one grammar or builder went in another.
@@ -38,7 +39,11 @@ impl Renumbering {
         let mut done: FxHashMap<Model, Model> = FxHashMap::default();
         for element in elements {
             let old = std::mem::replace(&mut element.content.model, Model::Empty);
+            let places_text = element.content.text == Text::Mixed && old.has_text();
             element.content.model = done.entry(old).or_insert_with_key(|old| self.model(old)).clone();
+            if places_text && !element.content.model.has_text() {
+                element.content.text = Text::Whitespace;
+            }
         }
     }
 }
@@ -54,9 +59,7 @@ impl GrammarBuilder {
         GrammarBuilder {
             types: vec![undefined()],
             roots: TypeSet::new(),
-            tops: TypeSet::single(TypeId::DOCUMENT),
-            leaf_tops: false,
-            basis: Basis::Schema,
+            outline: Outline { tops: TypeSet::single(TypeId::DOCUMENT), ..Outline::default() },
         }
     }
 
@@ -102,16 +105,25 @@ impl GrammarBuilder {
 
     /// Allows an element of this type to have no parent.
     pub fn add_top(&mut self, id: TypeId) {
-        self.tops.insert(id);
+        self.outline.tops.insert(id);
     }
 
     /// Allows attributes, text, comments and processing instructions with no parent.
     pub fn allow_leaf_tops(&mut self) {
-        self.leaf_tops = true;
+        self.outline.leaf_tops = true;
+    }
+
+    /// Lets validation accept this type as the document element, though it is not among the roots.
+    pub(crate) fn add_fragment(&mut self, id: TypeId) {
+        self.outline.fragments.insert(id);
+    }
+
+    pub(crate) fn add_unparsed_entity(&mut self, name: SmolStr) {
+        self.outline.entities.push(name);
     }
 
     pub fn set_basis(&mut self, basis: Basis) {
-        self.basis = basis;
+        self.outline.basis = basis;
     }
 
     /// Copies the element types of a grammar, but not its document type. The result proves no more than it does.
@@ -121,9 +133,10 @@ impl GrammarBuilder {
         let renumbering = Renumbering((0..grammar.type_count()).map(moved).collect());
         self.types.extend_from_slice(&grammar.types[1..]);
         renumbering.apply_to(&mut self.types[first..]);
-        if self.basis == Basis::Schema {
-            self.basis = grammar.basis.clone();
+        if self.outline.basis == Basis::Schema {
+            self.outline.basis = grammar.basis().clone();
         }
+        self.outline.entities.extend_from_slice(grammar.unparsed_entities());
         renumbering
     }
 
@@ -141,7 +154,7 @@ impl GrammarBuilder {
             let keep = |index| Some(TypeId::from_index(index)).filter(|&id| productive.contains(id));
             Renumbering((0..self.types.len()).map(keep).collect()).apply_to(&mut self.types);
         }
-        self.tops.intersect_with(&productive);
+        self.outline.tops.intersect_with(&productive);
 
         let kept = self.reachable();
         let mut renumbering = Renumbering(vec![None; self.types.len()]);
@@ -153,8 +166,8 @@ impl GrammarBuilder {
             self.types.retain(|_| fates.next().is_some_and(Option::is_some));
             renumbering.apply_to(&mut self.types);
         }
-        let grammar = Grammar::new(self.types, renumbering.set(&self.tops), self.leaf_tops, self.basis);
-        (Arc::new(grammar), renumbering)
+        let (tops, fragments) = (renumbering.set(&self.outline.tops), renumbering.set(&self.outline.fragments));
+        (Arc::new(Grammar::new(self.types, Outline { tops, fragments, ..self.outline })), renumbering)
     }
 
     fn productive(&self) -> TypeSet {
@@ -177,7 +190,7 @@ impl GrammarBuilder {
     }
 
     fn reachable(&self) -> TypeSet {
-        let mut reached = self.tops.union(&TypeSet::single(TypeId::DOCUMENT));
+        let mut reached = self.outline.tops.union(&TypeSet::single(TypeId::DOCUMENT));
         let mut pending: Vec<TypeId> = reached.iter().collect();
         while let Some(id) = pending.pop() {
             let new = self.get(id).content.model.types().difference(&reached);

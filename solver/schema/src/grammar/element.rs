@@ -86,6 +86,24 @@ pub enum Text {
     Value(Datatype),
 }
 
+impl Text {
+    pub(crate) fn allows_comments(&self) -> bool {
+        *self != Text::Nothing
+    }
+
+    pub(crate) fn allows_whitespace(&self) -> bool {
+        !matches!(self, Text::Nothing | Text::None)
+    }
+
+    /// The type of simple content.
+    pub fn datatype(&self) -> Option<&Datatype> {
+        match self {
+            Text::Value(datatype) => Some(datatype),
+            _ => None,
+        }
+    }
+}
+
 /// How closely a type follows its schema.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Precision {
@@ -110,6 +128,7 @@ pub struct NamespaceAttribute {
     /// Empty for the default namespace.
     pub prefix: SmolStr,
     pub datatype: Datatype,
-    pub default: Option<String>,
+    /// The namespace that the grammar takes the prefix to stand for.
+    pub namespace: SmolStr,
     pub required: bool,
 }

@@ -8,11 +8,13 @@ mod name_class;
 mod relations;
 mod roots;
 mod type_set;
+mod universal;
 
-use std::sync::{Arc, LazyLock, OnceLock};
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
-use xpa_xml::Name;
+use smol_str::SmolStr;
+use xpa_xml::{Name, QName};
 
 pub use attributes::{AttributeUse, Attributes};
 pub use builder::{GrammarBuilder, Renumbering};
@@ -22,7 +24,8 @@ pub use name_class::NameClass;
 pub use roots::UnknownRoot;
 pub use type_set::{TypeId, TypeSet};
 
-use crate::automaton::Automaton;
+use crate::automaton::Automata;
+use crate::complete::Costs;
 use relations::Relations;
 
 /// What a grammar rests on.
@@ -37,58 +40,63 @@ pub enum Basis {
     Partial(Arc<str>),
 }
 
+/// What holds for a grammar as a whole.
+#[derive(Clone, Debug, Default)]
+struct Outline {
+    tops: TypeSet,
+    leaf_tops: bool,
+    basis: Basis,
+    /// Elements that a DTD allows at the top, but that cannot declare the namespace which they have everywhere else.
+    fragments: TypeSet,
+    /// The unparsed entities that a DTD declares.
+    entities: Vec<SmolStr>,
+}
+
 /// A regular tree grammar. Every element type occurs in some valid tree.
 #[derive(Debug)]
 pub struct Grammar {
     types: Vec<ElementType>,
-    tops: TypeSet,
-    leaf_tops: bool,
-    basis: Basis,
+    outline: Outline,
     by_name: FxHashMap<Name, TypeSet>,
     wildcards: TypeSet,
+    /// The types of DTDs, by prefix and local name.
+    by_spelling: FxHashMap<(SmolStr, SmolStr), TypeSet>,
     relations: Relations,
-    pub(crate) automaton: OnceLock<Arc<Automaton>>,
+    pub(crate) automata: Automata,
+    pub(crate) costs: OnceLock<Costs>,
 }
 
 impl Grammar {
-    fn new(types: Vec<ElementType>, tops: TypeSet, leaf_tops: bool, basis: Basis) -> Grammar {
+    fn new(types: Vec<ElementType>, outline: Outline) -> Grammar {
         let mut by_name: FxHashMap<Name, TypeSet> = FxHashMap::default();
+        let mut by_spelling: FxHashMap<_, TypeSet> = FxHashMap::default();
         let mut wildcards = TypeSet::new();
         for (index, element) in types.iter().enumerate() {
             let id = TypeId::from_index(index);
             for name in element.names.as_finite().unwrap_or_default() {
                 by_name.entry(name.clone()).or_default().insert(id);
+                if let Some(spelling) = &element.spelling {
+                    by_spelling
+                        .entry((spelling.prefix.clone().unwrap_or_default(), name.local.clone()))
+                        .or_default()
+                        .insert(id);
+                }
             }
             if element.names.is_wildcard() {
                 wildcards.insert(id);
             }
         }
         let relations = Relations::new(&types);
-        Grammar { types, tops, leaf_tops, basis, by_name, wildcards, relations, automaton: OnceLock::new() }
-    }
-
-    /// All well-formed documents.
-    pub fn any() -> Arc<Grammar> {
-        static ANY: LazyLock<Arc<Grammar>> = LazyLock::new(|| {
-            let mut builder = GrammarBuilder::new();
-            let element = builder.any_element(Precision::Exact);
-            builder.add_root(element);
-            builder.finish()
-        });
-        ANY.clone()
-    }
-
-    /// All trees of the data model: also parentless nodes, and documents with text or any number of elements.
-    pub fn any_tree() -> Arc<Grammar> {
-        static ANY_TREE: LazyLock<Arc<Grammar>> = LazyLock::new(|| {
-            let mut builder = GrammarBuilder::new();
-            let element = builder.any_element(Precision::Exact);
-            builder.set_document(Content::mixed(Model::element(element).zero_or_more()));
-            builder.add_top(element);
-            builder.allow_leaf_tops();
-            builder.finish()
-        });
-        ANY_TREE.clone()
+        Grammar {
+            types,
+            outline,
+            by_name,
+            wildcards,
+            by_spelling,
+            relations,
+            automata: Automata::default(),
+            costs: OnceLock::new(),
+        }
     }
 
     /// The trees of any of these grammars.
@@ -106,7 +114,8 @@ impl Grammar {
                 document.text = Text::Mixed;
             }
             imported.set(grammar.tops()).iter().for_each(|top| builder.add_top(top));
-            if grammar.leaf_tops {
+            imported.set(&grammar.outline.fragments).iter().for_each(|id| builder.add_fragment(id));
+            if grammar.has_leaf_tops() {
                 builder.allow_leaf_tops();
             }
         }
@@ -135,12 +144,12 @@ impl Grammar {
 
     /// The types that a node with no parent can have. Empty if the schema allows no document.
     pub fn tops(&self) -> &TypeSet {
-        &self.tops
+        &self.outline.tops
     }
 
     /// Whether an attribute, text, comment or processing instruction can be a tree by itself.
     pub fn has_leaf_tops(&self) -> bool {
-        self.leaf_tops
+        self.outline.leaf_tops
     }
 
     /// The types of the document element.
@@ -148,19 +157,37 @@ impl Grammar {
         self.children(TypeId::DOCUMENT)
     }
 
+    /// The types that a subtree may have to be valid by itself: the roots, and every element of a DTD.
+    pub fn standalone(&self) -> TypeSet {
+        self.roots().union(&self.outline.fragments)
+    }
+
+    pub(crate) fn unparsed_entities(&self) -> &[SmolStr] {
+        &self.outline.entities
+    }
+
     pub fn basis(&self) -> &Basis {
-        &self.basis
+        &self.outline.basis
     }
 
     /// Whether what holds for all its trees holds for all valid documents.
     pub fn proves(&self) -> bool {
-        self.basis == Basis::Schema
+        self.outline.basis == Basis::Schema
     }
 
     /// The types that an element of this name can have, wildcards included.
     pub fn named(&self, name: &Name) -> TypeSet {
         let mut types = self.by_name.get(name).cloned().unwrap_or_default();
         types.extend(self.wildcards.iter().filter(|&id| self[id].names.contains(name)));
+        types
+    }
+
+    /// As [`named`](Self::named), but a DTD goes by the prefix and not by the namespace.
+    pub(crate) fn written(&self, written: &QName) -> TypeSet {
+        let mut types: TypeSet = self.named(&written.name).iter().filter(|&id| self[id].spelling.is_none()).collect();
+        if let Some(spelt) = self.by_spelling.get(&(written.prefix.clone(), written.name.local.clone())) {
+            types.union_with(spelt);
+        }
         types
     }
 

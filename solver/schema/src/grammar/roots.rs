@@ -30,7 +30,7 @@ impl Grammar {
         }
         let mut builder = GrammarBuilder::new();
         let imported = builder.import(self);
-        let candidates = imported.set(self.roots());
+        let candidates = imported.set(&self.standalone());
         for root in roots {
             let mut known = false;
             for id in candidates.iter() {
@@ -44,7 +44,7 @@ impl Grammar {
                 }
             }
             if !known {
-                let mut allowed: Vec<String> = self.roots().iter().map(|id| self[id].label()).collect();
+                let mut allowed: Vec<String> = self.standalone().iter().map(|id| self[id].label()).collect();
                 allowed.sort();
                 allowed.dedup();
                 return Err(UnknownRoot { root: root.as_ref().to_owned(), allowed });

@@ -1,0 +1,62 @@
+//! Attribute lists.
+
+use rustc_hash::FxHashMap;
+use xpa_xml::Name;
+use xpa_xml::dtd::{AttributeDecl, AttributeDefault, AttributeType};
+
+use super::namespaces::{declared_prefix, placeholder};
+use super::{Compiler, split};
+use crate::datatype::{Datatype, DtdType};
+use crate::grammar::{AttributeUse, Attributes, NamespaceAttribute};
+
+/// Most attributes are repeated on many elements.
+pub(super) type Datatypes<'a> = FxHashMap<&'a AttributeType, Datatype>;
+
+impl<'a> Compiler<'a> {
+    /// The attributes of an element, and its namespace declarations. `default` is the default namespace inside it.
+    pub(super) fn attributes(&mut self, element: &str, default: &str) -> (Attributes, Vec<NamespaceAttribute>) {
+        let (mut parts, mut declarations) = (Vec::new(), Vec::new());
+        for declaration in self.dtd.attributes_of(element) {
+            let (datatype, required) = (self.datatype(declaration), declaration.default == AttributeDefault::Required);
+            if let Some(prefix) = declared_prefix(&declaration.name) {
+                let namespace = if prefix.is_empty() {
+                    default.into()
+                } else {
+                    self.namespaces.known(prefix).unwrap_or_else(|| placeholder(prefix))
+                };
+                declarations.push(NamespaceAttribute { prefix: prefix.into(), datatype, namespace, required });
+                continue;
+            }
+            let (prefix, local) = split(&declaration.name);
+            let name =
+                if prefix.is_empty() { Name::local(local) } else { Name::new(self.namespaces.bound_to(prefix), local) };
+            let attribute = AttributeUse {
+                default: declaration.default.value().map(ToString::to_string),
+                prefix: (!prefix.is_empty()).then(|| prefix.into()),
+                location: Some(declaration.location.clone()),
+                documentation: declaration.comment.clone(),
+                ..AttributeUse::new(name, datatype)
+            };
+            parts.push(Attributes::One { attribute: attribute.into(), required });
+        }
+        (Attributes::all(parts), declarations)
+    }
+
+    fn datatype(&mut self, declaration: &'a AttributeDecl) -> Datatype {
+        let datatype = self.datatypes.entry(&declaration.kind).or_insert_with(|| match &declaration.kind {
+            AttributeType::Cdata => Datatype::dtd(DtdType::Cdata),
+            AttributeType::Id => Datatype::dtd(DtdType::Id),
+            AttributeType::Idref => Datatype::dtd(DtdType::Idref),
+            AttributeType::Idrefs => Datatype::dtd(DtdType::Idrefs),
+            AttributeType::Entity => Datatype::dtd(DtdType::Entity),
+            AttributeType::Entities => Datatype::dtd(DtdType::Entities),
+            AttributeType::Nmtoken => Datatype::dtd(DtdType::Nmtoken),
+            AttributeType::Nmtokens => Datatype::dtd(DtdType::Nmtokens),
+            AttributeType::Notation(values) | AttributeType::Enumeration(values) => Datatype::dtd_enumeration(values),
+        });
+        match &declaration.default {
+            AttributeDefault::Fixed(value) => datatype.dtd_fixed(value),
+            _ => datatype.clone(),
+        }
+    }
+}
