@@ -1,6 +1,7 @@
 //! The `xpath-analyzer` binary: a command line and a language server over the same analysis.
 
 mod cli;
+mod output;
 
 use std::process::ExitCode;
 use std::{io, panic, thread};
@@ -23,7 +24,7 @@ fn main() -> ExitCode {
         Ok(status) => status,
         Err(error) => {
             if !is_closed_pipe(&error) {
-                eprintln!("error: {error:#}");
+                eprintln!("error: {}", output::printable(&format!("{error:#}")));
             }
             ExitCode::from(FAILURE)
         }

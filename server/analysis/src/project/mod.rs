@@ -1,1 +1,29 @@
-//! Files, configuration and schemas.
+//! From files on disk and in an editor to findings: which programs there are, which schemas they have, and which
+//! findings stand.
+
+mod check;
+mod choice;
+mod chooser;
+mod configuration;
+mod directive;
+mod discovery;
+mod entries;
+mod fix;
+mod hints;
+mod init;
+mod listing;
+mod memo;
+mod merge;
+mod schema_cache;
+mod store;
+mod tables;
+mod unit;
+mod workspace;
+
+pub use check::{CheckError, Observer, Report};
+pub use choice::{Choice, Options};
+pub use configuration::CONFIGURATION_FILE;
+pub use fix::{FixedFile, WriteError};
+pub use listing::relative;
+pub use unit::{Role, SchemaUse, Unit};
+pub use workspace::Workspace;

@@ -1,13 +1,17 @@
 //! The command line. Each command is a module with its `Arguments` and a `run`, whose `Err` means exit status 2.
 
+mod baseline;
+mod check;
 mod eval;
 mod evolve;
+mod explain;
+mod init;
 mod solve;
 mod validate;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 /// Proves XPath faults in XSLT and XQuery, for every document that a schema allows.
 #[derive(Parser)]
@@ -19,6 +23,12 @@ struct CommandLine {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Report the faults in stylesheets and queries
+    Check(check::Arguments),
+    /// Write xpath-analyzer.toml with the schemas that can be found
+    Init(init::Arguments),
+    /// Print the manual page of a rule
+    Explain(explain::Arguments),
     /// Decide a question about XPath expressions
     Solve(solve::Arguments),
     /// Print what an XPath expression selects in a document
@@ -27,13 +37,24 @@ enum Command {
     Validate(validate::Arguments),
     /// Compare two versions of a schema, and find the code that the change affects
     Evolve(evolve::Arguments),
+    /// Print a script that completes this program's arguments in a shell
+    Completions { shell: clap_complete::Shell },
 }
 
 pub fn run() -> anyhow::Result<ExitCode> {
     match CommandLine::parse().command {
+        Command::Check(arguments) => check::run(arguments),
+        Command::Init(arguments) => init::run(arguments),
+        Command::Explain(arguments) => explain::run(arguments),
         Command::Solve(arguments) => solve::run(arguments),
         Command::Eval(arguments) => eval::run(arguments),
         Command::Validate(arguments) => validate::run(arguments),
         Command::Evolve(arguments) => evolve::run(arguments),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut CommandLine::command(), env!("CARGO_PKG_NAME"), &mut script);
+            print!("{}", String::from_utf8_lossy(&script));
+            Ok(ExitCode::SUCCESS)
+        }
     }
 }

@@ -1,0 +1,148 @@
+//! Through which programs a file is judged.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+use xpa_program::{Code, Language, ModeName, Program, Routine, RoutineKind};
+use xpa_syntax::namespace::XSLT;
+use xpa_syntax::{ExprKind, PathStart};
+use xpa_xml::{Document, Resolver};
+
+use super::directive::Directives;
+use super::listing::Listing;
+use super::workspace::View;
+
+/// For each file of a listing, those that include or import it.
+pub(super) struct Includers(FxHashMap<PathBuf, Vec<PathBuf>>);
+
+impl Includers {
+    pub fn of(listing: &Listing, language: Language, view: View<'_>) -> Self {
+        let files = listing.code.par_iter().filter(|path| view.workspace.language(path) == Some(language));
+        let edges: Vec<_> = files.map(|path| (path, view.includes(path, language))).collect();
+        let mut includers = FxHashMap::<PathBuf, Vec<PathBuf>>::default();
+        for (path, targets) in edges {
+            for target in targets.iter().filter(|target| *target != path) {
+                includers.entry(target.clone()).or_default().push(path.clone());
+            }
+        }
+        Self(includers)
+    }
+
+    /// `path`, and every file that leads to it.
+    fn above<'a>(&'a self, path: &'a Path) -> Vec<&'a Path> {
+        let (mut found, mut seen) = (vec![path], FxHashSet::from_iter([path]));
+        let mut next = 0;
+        while let Some(&file) = found.get(next) {
+            found.extend(self.0.get(file).into_iter().flatten().map(PathBuf::as_path).filter(|it| seen.insert(it)));
+            next += 1;
+        }
+        found.sort();
+        found
+    }
+}
+
+impl View<'_> {
+    /// The entries of the programs that judge `path`, sorted. There is at least one.
+    pub fn entries(self, path: &Path, includers: &Includers) -> Vec<PathBuf> {
+        let mut entries = includers.above(path);
+        if self.workspace.language(path) == Some(Language::XQuery) {
+            // The functions of a library are entry points anyway, so only a schema makes an importer worth the work.
+            entries.retain(|entry| *entry != path && self.runs_with_schema(entry));
+        } else {
+            let is_listed = |entry: &Path| self.configuration(entry).lists(entry);
+            if entries.iter().any(|entry| is_listed(entry)) {
+                entries.retain(|entry| is_listed(entry));
+            } else {
+                entries.retain(|entry| !includers.0.contains_key(*entry) || self.runs_with_schema(entry));
+            }
+        }
+        // An include may be switched off by `use-when`.
+        entries
+            .retain(|entry| *entry == path || self.program(entry).is_ok_and(|program| program.module(path).is_some()));
+        if entries.is_empty() {
+            entries.push(path);
+        }
+        entries.into_iter().map(Path::to_path_buf).collect()
+    }
+
+    /// The entries for a file that the user names, which is taken to be one itself if it can be.
+    pub fn entries_of_named(self, path: &Path) -> Vec<PathBuf> {
+        let can_run = self.program(path).is_ok_and(|program| can_run(&program));
+        let is_query = self.workspace.language(path) == Some(Language::XQuery);
+        if self.configuration(path).lists(path) || (can_run && (is_query || self.names_schema(path))) {
+            return vec![path.into()];
+        }
+        let entries = self.entries_of(path);
+        if can_run && !entries.iter().any(|entry| self.names_schema(entry)) { vec![path.into()] } else { entries }
+    }
+
+    pub fn entries_of(self, path: &Path) -> Vec<PathBuf> {
+        let language = self.workspace.language(path).unwrap_or(Language::Xslt);
+        self.entries(path, &Includers::of(&self.surroundings(path), language, self))
+    }
+
+    fn runs_with_schema(self, path: &Path) -> bool {
+        self.names_schema(path) && self.program(path).is_ok_and(|program| can_run(&program))
+    }
+
+    fn names_schema(self, path: &Path) -> bool {
+        let has_directive = || {
+            self.workspace.source(path).is_ok_and(|source| source.text.contains("xpath-analyzer"))
+                && self
+                    .program(path)
+                    .is_ok_and(|it| it.module(path).is_some_and(|it| Directives::of(it).input.names_schema()))
+        };
+        self.state.options.input.names_schema()
+            || self.configuration(path).input_for(path).is_some_and(|table| table.input.names_schema())
+            || has_directive()
+    }
+
+    fn includes(self, path: &Path, language: Language) -> Arc<[PathBuf]> {
+        if language == Language::XQuery {
+            let may_import = self.workspace.source(path).is_ok_and(|source| source.text.contains("import"));
+            let program = may_import.then(|| self.program(path).ok()).flatten();
+            return program.iter().flat_map(|it| &it.modules).map(|module| module.source.path.to_path_buf()).collect();
+        }
+        self.state.includes.get(path.into(), &self.workspace.store, |files| {
+            let resolver = Resolver::new(files, self.configuration(path).catalogs.clone());
+            let Some(source) = resolver.read(path).ok().filter(|source| may_include(&source.text)) else {
+                return Arc::default();
+            };
+            let document = Document::parse(source, &resolver);
+            let links =
+                document.nodes().filter(|node| node.name().is(XSLT, "include") || node.name().is(XSLT, "import"));
+            links.filter_map(|link| resolver.resolve(path, link.attribute_value("href")?, None).ok()).collect()
+        })
+    }
+}
+
+/// A test that spares most modules a parse.
+fn may_include(text: &str) -> bool {
+    let is_tag = |(at, word): (usize, &str)| {
+        text[..at].ends_with([':', '<']) && text[at + word.len()..].starts_with(xpa_xml::is_space)
+    };
+    text.match_indices("include").chain(text.match_indices("import")).any(is_tag)
+}
+
+/// Whether the program has a place to start, and needs no declaration from a file that includes it.
+fn can_run(program: &Program) -> bool {
+    let undeclared = ["XPST0008", "XPST0017", "XTSE0650", "XTSE0710"];
+    let is_query = program.language == Language::XQuery;
+    let lacks_names = program.diagnostics.iter().any(|error| {
+        error.code == Code::StaticError && error.spec_code.as_deref().is_some_and(|code| undeclared.contains(&code))
+    });
+    (is_query || !lacks_names) && program.routines.iter().any(|routine| is_start(routine, &program.initial_mode))
+}
+
+fn is_start(routine: &Routine, initial_mode: &ModeName) -> bool {
+    let matches_root = routine.rule().is_some_and(|rule| {
+        let is_root = |kind: &ExprKind| matches!(kind, ExprKind::Path(path) if path.start == PathStart::Root && path.steps.len() <= 1);
+        rule.modes.as_ref().is_none_or(|modes| modes.contains(initial_mode))
+            && rule.pattern.tree.alternatives.iter().any(|alternative| is_root(&alternative.expr.kind))
+    });
+    matches_root
+        || matches!(routine.kind, RoutineKind::Main)
+        || routine.name().is_some_and(|it| it.is(XSLT, "initial-template"))
+}

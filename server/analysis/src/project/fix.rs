@@ -1,0 +1,141 @@
+//! Applying the fixes that keep every result.
+
+use std::collections::BTreeMap;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use text_size::TextRange;
+use xpa_program::{Code, Diagnostic, Edit, FixKind, Module};
+use xpa_syntax::ExprKind;
+use xpa_xml::Source;
+
+use super::check::{CheckError, Report};
+use super::workspace::Workspace;
+
+/// Each round removes code, so this bound is met only by a fix that undoes another.
+const ROUNDS: usize = 100;
+
+/// A file and its text with the fixes applied.
+pub struct FixedFile {
+    pub original: Arc<Source>,
+    pub text: String,
+    pub fixes: usize,
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("`{}` was not changed: {reason}", .path.display())]
+pub struct WriteError {
+    path: PathBuf,
+    reason: String,
+}
+
+impl Workspace {
+    /// Fixes copies of the files, and checks those. `is_wanted` chooses the findings to fix.
+    pub fn fix(
+        &self,
+        paths: &[PathBuf],
+        is_wanted: impl Fn(&Diagnostic) -> bool,
+    ) -> Result<(Vec<FixedFile>, Report), CheckError> {
+        let copy = self.fork();
+        let mut fixed = BTreeMap::<PathBuf, FixedFile>::new();
+        let mut report = copy.check(paths, &|_| {})?;
+        for _ in 0..ROUNDS {
+            let mut is_changed = false;
+            for findings in report.diagnostics.chunk_by(|a, b| a.span.path() == b.span.path()) {
+                let source = &findings[0].span.source;
+                // The tree of a file that does not parse is a guess.
+                let is_broken = findings.iter().any(|finding| finding.code == Code::SyntaxError);
+                let wanted: Vec<&Diagnostic> = findings
+                    .iter()
+                    .filter(|it| !is_broken && equivalent_edits(it).is_some() && is_wanted(it))
+                    .collect();
+                let Some(program) = wanted.first().and_then(|_| copy.program(&source.path).ok()) else { continue };
+                let fixes = independent_fixes(&wanted, &program.modules[0]);
+                let file = fixed.entry(source.path.to_path_buf()).or_insert_with(|| FixedFile {
+                    original: source.clone(),
+                    text: source.text.clone(),
+                    fixes: 0,
+                });
+                let mut edits: Vec<&Edit> = fixes.iter().copied().flatten().collect();
+                edits.sort_by_key(|edit| edit.span.range.start());
+                for edit in edits.iter().rev() {
+                    file.text.replace_range(std::ops::Range::<usize>::from(edit.span.range), &edit.text);
+                }
+                file.fixes += fixes.len();
+                copy.set_buffer(&source.path, file.text.clone(), None);
+                is_changed = true;
+            }
+            if !is_changed {
+                break;
+            }
+            report = copy.check(paths, &|_| {})?;
+        }
+        Ok((fixed.into_values().collect(), report))
+    }
+}
+
+fn equivalent_edits(finding: &Diagnostic) -> Option<&[Edit]> {
+    let fix = finding.fixes.iter().find(|fix| fix.kind == FixKind::Equivalent && !fix.edits.is_empty())?;
+    fix.edits.iter().all(|edit| edit.span.path() == finding.span.path()).then_some(&fix.edits)
+}
+
+/// At most one fix in each path or pattern, because one fix may rest on the code that another removes.
+fn independent_fixes<'d>(findings: &[&'d Diagnostic], module: &Module) -> Vec<&'d [Edit]> {
+    let mut taken: Vec<TextRange> = Vec::new();
+    let mut chosen = Vec::new();
+    for (finding, edits) in findings.iter().filter_map(|finding| Some((finding, equivalent_edits(finding)?))) {
+        let reach =
+            edits.iter().fold(enclosing_path(module, finding.span.range), |reach, edit| reach.cover(edit.span.range));
+        if taken.iter().all(|other| other.intersect(reach).is_none()) {
+            taken.push(reach);
+            chosen.push(edits);
+        }
+    }
+    chosen
+}
+
+/// The widest pattern, path or filter around `range`. In a stylesheet that is the whole expression.
+fn enclosing_path(module: &Module, range: TextRange) -> TextRange {
+    let mut widest = range;
+    let mut widen = |around: TextRange| {
+        if around.contains_range(widest) {
+            widest = around;
+        }
+    };
+    let snippets = module.patterns.iter().map(|it| &it.snippet).chain(module.expressions.iter().map(|it| &it.snippet));
+    snippets.filter_map(|snippet| snippet.value.as_ref()).for_each(|(_, map)| widen(map.whole()));
+    for expression in module.expressions.iter().filter(|it| it.span().range.contains_range(range)) {
+        expression.tree.walk(&mut |expr| {
+            if matches!(expr.kind, ExprKind::Path(_) | ExprKind::Filter { .. }) {
+                widen(expression.snippet.span(expr.range).range);
+            }
+        });
+    }
+    widest
+}
+
+impl FixedFile {
+    /// Replaces the file at once, in its own encoding. A symbolic link stays one.
+    pub fn write(&self) -> Result<(), WriteError> {
+        let path = &*self.original.path;
+        self.replace(path).map_err(|error| WriteError { path: path.into(), reason: error.to_string() })
+    }
+
+    fn replace(&self, path: &Path) -> Result<(), Box<dyn std::error::Error>> {
+        let path = path.canonicalize()?;
+        let permissions = path.metadata()?.permissions();
+        if permissions.readonly() {
+            return Err("it is read-only".into());
+        }
+        if std::fs::read(&path)? != self.original.encode(&self.original.text)? {
+            return Err("it has changed since it was read, or saving it would change other bytes".into());
+        }
+        let mut file = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
+        file.write_all(&self.original.encode(&self.text)?)?;
+        file.as_file().set_permissions(permissions)?;
+        file.as_file().sync_all()?;
+        file.persist(&path)?;
+        Ok(())
+    }
+}

@@ -1,0 +1,108 @@
+//! What the start of a document says of its schema and its stylesheet.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use xpa_xml::{Document, Name, Node, NodeKind, Resolver, Source, XSI_NAMESPACE};
+
+use super::directive::pseudo_attributes;
+use super::schema_cache::Origin;
+use super::workspace::View;
+
+/// Enough for the prolog and the first elements of nearly any document.
+const HEAD_SIZE: u64 = 32 << 10;
+
+const SCHEMATRON: [&str; 2] = ["http://purl.oclc.org/dsdl/schematron", "http://www.ascc.net/xml/schematron"];
+
+pub(super) struct Head {
+    pub path: PathBuf,
+    pub root: Name,
+    /// The names of the first elements and their attributes.
+    pub names: Vec<Name>,
+    pub stylesheets: Vec<PathBuf>,
+    pub hint: Option<Hint>,
+}
+
+#[derive(Clone)]
+pub(super) struct Hint {
+    pub origin: Origin,
+    /// The construct that gives it.
+    pub kind: &'static str,
+}
+
+impl View<'_> {
+    pub fn head(self, path: &Path) -> Option<Arc<Head>> {
+        if let Some(known) = self.state.heads.get(path) {
+            return known.clone();
+        }
+        let head = self.read_head(path).map(Arc::new);
+        self.state.heads.insert(path.into(), head.clone());
+        head
+    }
+
+    fn read_head(self, path: &Path) -> Option<Head> {
+        let source = if self.workspace.store.has_buffer(path) {
+            self.workspace.source(path).ok()?
+        } else {
+            let length = path.metadata().ok().filter(std::fs::Metadata::is_file)?.len().min(HEAD_SIZE);
+            let mut bytes = Vec::new();
+            std::fs::File::open(path).ok()?.take(length).read_to_end(&mut bytes).ok()?;
+            Arc::new(Source::decode(path, bytes))
+        };
+        let document = Document::parse(source, &Resolver::memory::<&str, &str>([]));
+        let (root, resolver) = (document.root_element()?, self.resolver(path));
+        let stylesheets =
+            instructions(&document, "xml-stylesheet").filter_map(|(href, _)| resolver.resolve(path, href, None).ok());
+        Some(Head {
+            path: path.into(),
+            root: root.name().clone(),
+            names: document.names().iter().map(|name| name.name.clone()).collect(),
+            stylesheets: stylesheets.collect(),
+            hint: hint(&document, root, &resolver),
+        })
+    }
+}
+
+/// The `href` of each processing instruction with this target before the root, and the language that it names.
+fn instructions<'d>(document: &'d Document, target: &'d str) -> impl Iterator<Item = (&'d str, Option<&'d str>)> {
+    let found = document
+        .root()
+        .children()
+        .filter(move |it| it.kind() == NodeKind::ProcessingInstruction && it.name().local == target);
+    found.filter_map(|instruction| {
+        let (pairs, _) = pseudo_attributes(instruction.value());
+        let value = |key| pairs.iter().find(|pair| pair.0 == key).map(|pair| pair.1);
+        Some((value("href")?, value("schematypens")))
+    })
+}
+
+fn hint(document: &Document, root: Node<'_>, resolver: &Resolver) -> Option<Hint> {
+    let path = &*document.source().path;
+    let file = |kind, location: &str, public_id| {
+        let found = resolver.resolve(path, location, public_id).ok().filter(|file| resolver.files.exists(file));
+        found.map(|file| Hint { origin: Origin::File(file), kind })
+    };
+    let model = || {
+        let is_grammar = |(href, language): &(&str, Option<&str>)| {
+            !href.ends_with(".sch") && language.is_none_or(|it| !SCHEMATRON.contains(&it))
+        };
+        instructions(document, "xml-model").filter(is_grammar).find_map(|(href, _)| file("xml-model", href, None))
+    };
+    let location = || {
+        let value = |name| root.attribute_in(XSI_NAMESPACE, name).map(Node::value);
+        if root.name().namespace.is_empty() {
+            return file("xsi:noNamespaceSchemaLocation", value("noNamespaceSchemaLocation")?, None);
+        }
+        let words: Vec<&str> = value("schemaLocation")?.split_whitespace().collect();
+        file("xsi:schemaLocation", words.chunks_exact(2).find(|pair| pair[0] == root.name().namespace)?[1], None)
+    };
+    let doctype = || {
+        let doctype = document.doctype()?;
+        if !doctype.dtd.elements.is_empty() || !doctype.dtd.attributes.is_empty() {
+            return Some(Hint { origin: Origin::Doctype(path.into()), kind: "DOCTYPE" });
+        }
+        file("DOCTYPE", doctype.system_id.as_deref()?, doctype.public_id.as_deref())
+    };
+    model().or_else(location).or_else(doctype)
+}

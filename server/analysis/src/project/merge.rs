@@ -1,0 +1,96 @@
+//! Which findings stand: severities, `allow`, and agreement among the programs that share a module.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use rustc_hash::FxHashMap;
+use xpa_program::{Diagnostic, FixKind, Severity};
+
+use super::unit::Unit;
+use super::workspace::Workspace;
+
+impl Unit {
+    /// Applies `allow` and the configured severities. No setting makes an unproved finding a warning.
+    pub(super) fn admit(&self, mut diagnostic: Diagnostic) -> Option<Diagnostic> {
+        if self.allowed.iter().any(|(code, span)| *code == diagnostic.code && span.contains(&diagnostic.span)) {
+            return None;
+        }
+        if let Some(&severity) = self.configuration.severities.get(&diagnostic.code) {
+            diagnostic.severity = if diagnostic.proved { severity? } else { severity?.min(Severity::Information) };
+        }
+        Some(diagnostic)
+    }
+
+    /// The findings that need no solver.
+    pub(super) fn errors(&self) -> impl Iterator<Item = &Diagnostic> {
+        self.analysis.program().diagnostics.iter().chain(&self.problems)
+    }
+
+    fn findings_in(&self, path: &Path, cancel: &AtomicBool) -> Option<Vec<Diagnostic>> {
+        if let Some(known) = self.findings.get(path) {
+            return Some(known.clone());
+        }
+        let found = self.analysis.diagnostics_in(path, cancel)?.diagnostics;
+        self.findings.insert(path.into(), found.clone());
+        Some(found)
+    }
+}
+
+impl Workspace {
+    /// The findings in `path` that need no solver, under the `units` that judge it.
+    pub fn errors_in(units: &[Arc<Unit>], path: &Path) -> Vec<Diagnostic> {
+        merge(units.iter().map(|unit| admitted(unit, path, Vec::new())).collect())
+    }
+
+    /// All findings in `path` under the `units` that judge it, or `None` if `cancel` became true.
+    pub fn diagnostics_in(units: &[Arc<Unit>], path: &Path, cancel: &AtomicBool) -> Option<Vec<Diagnostic>> {
+        let of_unit = |unit: &Arc<Unit>| Some(admitted(unit, path, unit.findings_in(path, cancel)?));
+        units.iter().map(of_unit).collect::<Option<_>>().map(merge)
+    }
+
+    /// The findings of `units` in files that are not their modules, such as the configuration.
+    pub fn errors_elsewhere(units: &[Arc<Unit>]) -> Vec<Diagnostic> {
+        let of_unit = |unit: &Arc<Unit>| {
+            let elsewhere = unit.errors().filter(|error| unit.analysis.program().module(error.span.path()).is_none());
+            elsewhere.filter_map(|error| unit.admit(error.clone())).collect::<Vec<_>>()
+        };
+        merge(vec![units.iter().flat_map(of_unit).collect()])
+    }
+}
+
+fn admitted(unit: &Unit, path: &Path, findings: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    let errors = unit.errors().filter(|error| error.span.path() == path).cloned();
+    errors.chain(findings).filter_map(|diagnostic| unit.admit(diagnostic)).collect()
+}
+
+/// Joins the findings of several programs in one file, and sorts them.
+pub(super) fn merge(lists: Vec<Vec<Diagnostic>>) -> Vec<Diagnostic> {
+    let mut lists = lists.into_iter();
+    let mut merged = lists.next().unwrap_or_default();
+    for list in lists {
+        let (universal, others): (Vec<_>, Vec<_>) = list.into_iter().partition(|it| it.code.is_universal());
+        let universal: FxHashMap<_, _> = universal.iter().map(|it| ((it.code, it.span.range), it)).collect();
+        merged.retain_mut(|known| {
+            !known.code.is_universal()
+                || universal.get(&(known.code, known.span.range)).is_some_and(|other| agree(known, other))
+        });
+        merged.extend(others);
+    }
+    merged.sort_by(|a, b| (&a.span, a.code, !a.proved, &a.message).cmp(&(&b.span, b.code, !b.proved, &b.message)));
+    merged.dedup_by(|b, a| a.span == b.span && a.code == b.code && a.message == b.message);
+    merged
+}
+
+/// Weakens `known` to what `other`, of the same rule and place, says too. A test that is always true in one program
+/// and always false in another is no finding.
+fn agree(known: &mut Diagnostic, other: &Diagnostic) -> bool {
+    if known.message != other.message {
+        return false;
+    }
+    if known.proved && !other.proved {
+        *known = other.clone();
+    }
+    known.fixes.retain(|fix| fix.kind == FixKind::Guess || other.fixes.contains(fix));
+    true
+}

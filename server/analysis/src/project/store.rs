@@ -1,0 +1,80 @@
+//! The files as they are now: an editor's buffers over the disk.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::SystemTime;
+
+use dashmap::DashMap;
+use rustc_hash::FxBuildHasher;
+use xpa_xml::{Disk, Files, ReadError, Source};
+
+/// Hands out the same `Arc` while a file is unchanged, which is how every cache knows that it is still right.
+#[derive(Clone, Default)]
+pub(super) struct Store {
+    buffers: DashMap<PathBuf, Arc<Source>, FxBuildHasher>,
+    disk: DashMap<PathBuf, Stored, FxBuildHasher>,
+}
+
+#[derive(Clone)]
+struct Stored {
+    stamp: Option<(SystemTime, u64)>,
+    content: Result<Arc<Source>, ReadError>,
+}
+
+fn stamp(path: &Path) -> Option<(SystemTime, u64)> {
+    let metadata = path.metadata().ok()?;
+    Some((metadata.modified().ok()?, metadata.len()))
+}
+
+impl Store {
+    /// Whether that changes what is read at `path`.
+    pub fn set_buffer(&self, path: &Path, text: String) -> bool {
+        let source = Source::new(path, text);
+        let known = self.buffers.get(path).map(|buffer| buffer.clone());
+        let known = known.or_else(|| self.disk.get(path)?.content.clone().ok());
+        let same = known.filter(|known| known.text == source.text && known.fault.is_none());
+        let is_changed = same.is_none();
+        self.buffers.insert(path.into(), same.unwrap_or_else(|| Arc::new(source)));
+        is_changed
+    }
+
+    pub fn remove_buffer(&self, path: &Path) {
+        self.buffers.remove(path);
+    }
+
+    pub fn buffers(&self) -> Vec<PathBuf> {
+        self.buffers.iter().map(|buffer| buffer.key().clone()).collect()
+    }
+
+    pub fn has_buffer(&self, path: &Path) -> bool {
+        self.buffers.contains_key(path)
+    }
+
+    /// Drops what was read from the disk at `path`, and tells whether there was anything.
+    pub fn forget(&self, path: &Path) -> bool {
+        self.disk.remove(path).is_some()
+    }
+
+    /// The files that have changed on disk since they were read.
+    pub fn outdated(&self) -> Vec<PathBuf> {
+        self.disk.iter().filter(|file| file.stamp != stamp(file.key())).map(|file| file.key().clone()).collect()
+    }
+}
+
+impl Files for Store {
+    fn read(&self, path: &Path) -> Result<Arc<Source>, ReadError> {
+        if let Some(buffer) = self.buffers.get(path) {
+            return Ok(buffer.clone());
+        }
+        if let Some(stored) = self.disk.get(path) {
+            return stored.content.clone();
+        }
+        // The stamp is taken first, so that a write in between shows as a change.
+        let stored = Stored { stamp: stamp(path), content: Disk.read(path) };
+        self.disk.entry(path.into()).or_insert(stored).content.clone()
+    }
+
+    fn exists(&self, path: &Path) -> bool {
+        self.has_buffer(path) || Disk.exists(path)
+    }
+}

@@ -1,0 +1,96 @@
+//! One program with its schemas.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use xpa_program::{Code, Diagnostic, Span};
+use xpa_xml::ReadError;
+
+use super::configuration::Configuration;
+use super::directive::Directives;
+use super::workspace::{View, Workspace};
+use crate::Analysis;
+
+pub struct Unit {
+    pub analysis: Analysis,
+    pub schema_uses: Vec<SchemaUse>,
+    /// Schemas that do not load, and faults in directives and in the configuration.
+    pub(super) problems: Vec<Diagnostic>,
+    pub(super) allowed: Vec<(Code, Span)>,
+    pub(super) configuration: Arc<Configuration>,
+    /// The rules' findings in each file that was asked for.
+    pub(super) findings: dashmap::DashMap<PathBuf, Vec<Diagnostic>>,
+}
+
+/// Which schema is used for what, and why.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct SchemaUse {
+    pub entry: PathBuf,
+    pub role: Role,
+    pub name: String,
+    /// The schemas, or the samples.
+    pub files: Vec<PathBuf>,
+    pub roots: Vec<String>,
+    /// A clause, such as "named in xpath-analyzer.toml".
+    pub reason: String,
+    /// Findings that rest on it are unproved.
+    pub is_guess: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Input,
+    Output,
+    Document,
+    Parameter,
+}
+
+impl Role {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Input => "input",
+            Self::Output => "output",
+            Self::Document => "document",
+            Self::Parameter => "parameter",
+        }
+    }
+}
+
+impl Unit {
+    pub fn entry(&self) -> &Path {
+        &self.analysis.program().modules[0].source.path
+    }
+}
+
+impl Workspace {
+    /// The programs that `path` is judged through. They are kept until one of their files changes.
+    pub fn units(&self, path: &Path) -> Vec<Arc<Unit>> {
+        if self.language(path).is_none() {
+            return Vec::new();
+        }
+        self.view(|view| view.entries_of(path).iter().filter_map(|entry| view.kept_unit(entry)).collect())
+    }
+}
+
+impl View<'_> {
+    fn kept_unit(self, entry: &Path) -> Option<Arc<Unit>> {
+        let program = self.program(entry).ok()?;
+        let known = self.state.units.get(entry).map(|known| known.clone());
+        known.filter(|known| Arc::ptr_eq(known.analysis.program(), &program)).or_else(|| {
+            let unit = Arc::new(self.unit(entry).ok()?);
+            self.state.units.insert(entry.into(), unit.clone());
+            Some(unit)
+        })
+    }
+
+    pub fn unit(self, entry: &Path) -> Result<Unit, ReadError> {
+        let (program, configuration) = (self.program(entry)?, self.configuration(entry));
+        let mut directives: Vec<Directives> = program.modules.iter().map(|module| Directives::of(module)).collect();
+        let (schemas, uses, mut problems) = self.choose_schemas(entry, &program, &directives);
+        problems.extend(directives.iter_mut().flat_map(|directives| directives.faults.drain(..)));
+        problems.extend(configuration.problems.iter().chain(&configuration.fault).cloned());
+        let allowed = directives.into_iter().flat_map(|directives| directives.allowed).collect();
+        let analysis = Analysis::new(program, schemas);
+        Ok(Unit { analysis, schema_uses: uses, problems, allowed, configuration, findings: dashmap::DashMap::new() })
+    }
+}

@@ -1,0 +1,227 @@
+//! Everything that is known of the files, and what a change makes outdated.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, PoisonError, RwLock};
+
+use dashmap::DashMap;
+use xpa_program::{Language, Program, xquery, xslt};
+use xpa_xml::{Files, ReadError, Resolver, Source};
+
+use super::choice::Options;
+use super::configuration::{CONFIGURATION_FILE, Configuration};
+use super::hints::Head;
+use super::listing::{Listing, SEARCH_LIMIT, language_by_name, language_of};
+use super::memo::Memo;
+use super::schema_cache::SchemaCache;
+use super::store::Store;
+use super::unit::Unit;
+
+/// Paths are absolute and normalised. All methods may be called from several threads at once.
+pub struct Workspace {
+    pub(super) store: Arc<Store>,
+    pub(super) schemas: Arc<SchemaCache>,
+    languages: DashMap<PathBuf, Language>,
+    state: RwLock<Arc<State>>,
+}
+
+/// What is derived from the settings, and from files other than stylesheets and queries. A change to any of those
+/// replaces it whole, so that work in progress cannot put an outdated value into its successor.
+#[derive(Default)]
+pub(super) struct State {
+    pub options: Options,
+    folders: Vec<PathBuf>,
+    lowered: xpa_program::Cache,
+    /// By the folder that they apply to.
+    configurations: DashMap<PathBuf, Arc<Configuration>>,
+    listings: DashMap<PathBuf, Arc<Listing>>,
+    programs: Memo<PathBuf, Result<Arc<Program>, ReadError>>,
+    pub includes: Memo<PathBuf, Arc<[PathBuf]>>,
+    pub heads: DashMap<PathBuf, Option<Arc<Head>>>,
+    pub units: DashMap<PathBuf, Arc<Unit>>,
+}
+
+/// The workspace under one [`State`].
+#[derive(Clone, Copy)]
+pub(super) struct View<'w> {
+    pub workspace: &'w Workspace,
+    pub state: &'w State,
+}
+
+impl Workspace {
+    /// `folders` are searched for the stylesheets that include a module, and for documents that show a schema.
+    pub fn new(options: Options, folders: Vec<PathBuf>) -> Self {
+        let state = RwLock::new(Arc::new(State { options, folders, ..State::default() }));
+        Self { store: Arc::default(), schemas: Arc::default(), languages: DashMap::new(), state }
+    }
+
+    /// A copy whose buffers can be changed without effect on this one.
+    pub(super) fn fork(&self) -> Self {
+        let state = self.state();
+        Self {
+            store: Arc::new(Store::clone(&self.store)),
+            schemas: self.schemas.clone(),
+            languages: self.languages.clone(),
+            ..Self::new(state.options.clone(), state.folders.clone())
+        }
+    }
+
+    fn state(&self) -> Arc<State> {
+        self.state.read().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    pub(super) fn view<T>(&self, look: impl FnOnce(View<'_>) -> T) -> T {
+        look(View { workspace: self, state: &self.state() })
+    }
+
+    pub fn configure(&self, options: Options, folders: Vec<PathBuf>) {
+        *self.state.write().unwrap_or_else(PoisonError::into_inner) =
+            Arc::new(State { options, folders, ..State::default() });
+    }
+
+    fn reset(&self) {
+        let state = self.state();
+        self.configure(state.options.clone(), state.folders.clone());
+    }
+
+    pub fn source(&self, path: &Path) -> Result<Arc<Source>, ReadError> {
+        self.store.read(path)
+    }
+
+    /// Puts an editor's text in the place of a file. `language` counts where the name and the text show none.
+    pub fn set_buffer(&self, path: &Path, text: String, language: Option<Language>) {
+        if let Some(language) = language {
+            self.languages.insert(path.into(), language);
+        }
+        let is_new = !self.store.has_buffer(path);
+        if self.store.set_buffer(path, text) && self.language(path).is_none() {
+            self.reset();
+        } else if is_new {
+            self.state()
+                .listings
+                .retain(|folder, listing| !path.starts_with(folder) || listing.code.iter().any(|it| it == path));
+        }
+    }
+
+    pub fn close_buffer(&self, path: &Path) {
+        let is_code = self.language(path).is_some() && path.exists();
+        self.store.remove_buffer(path);
+        self.languages.remove(path);
+        if !is_code {
+            self.reset();
+        }
+    }
+
+    /// Takes note that a file was written, or with `is_listed_anew` that it was created or deleted.
+    pub fn file_changed(&self, path: &Path, is_listed_anew: bool) {
+        let was_read = self.store.forget(path) || self.state().heads.contains_key(path);
+        if is_listed_anew || (was_read && language_by_name(path).is_none() && !self.store.has_buffer(path)) {
+            self.reset();
+        }
+    }
+
+    /// Looks for changes that nobody announced, and tells whether there were any.
+    pub fn refresh(&self) -> bool {
+        let outdated = self.store.outdated();
+        outdated.iter().for_each(|path| self.file_changed(path, !path.exists()));
+        !outdated.is_empty()
+    }
+
+    /// Frees what `units` do not need.
+    pub fn keep_only(&self, units: &[Arc<Unit>]) {
+        let state = self.state();
+        state.units.retain(|entry, _| units.iter().any(|unit| unit.entry() == entry));
+        let used = |path: &Path| {
+            units.iter().flat_map(|unit| &unit.schema_uses).any(|it| it.files.iter().any(|file| file == path))
+        };
+        self.schemas.retain(used);
+    }
+
+    /// The language of a stylesheet or query.
+    pub fn language(&self, path: &Path) -> Option<Language> {
+        let by_text = || language_of(path, &self.source(path).ok()?.text);
+        language_by_name(path).or_else(by_text).or_else(|| self.languages.get(path).map(|language| *language))
+    }
+
+    /// The stylesheets and queries in the folders.
+    pub fn code_files(&self) -> Vec<PathBuf> {
+        self.view(|view| view.state.folders.iter().flat_map(|folder| view.listing(folder).code.clone()).collect())
+    }
+
+    /// The schemas that lie around `path`.
+    pub fn schema_files(&self, path: &Path) -> Vec<PathBuf> {
+        self.view(|view| view.surroundings(path).schemas.clone())
+    }
+
+    /// The program that starts at `entry`, without the work of finding its schemas.
+    pub fn program(&self, entry: &Path) -> Result<Arc<Program>, ReadError> {
+        self.view(|view| view.program(entry))
+    }
+
+    /// Finds files as the stylesheet or query at `path` does.
+    pub fn resolver(&self, path: &Path) -> Resolver {
+        self.view(|view| view.resolver(path))
+    }
+}
+
+impl View<'_> {
+    pub fn resolver(self, path: &Path) -> Resolver {
+        Resolver::new(self.workspace.store.clone(), self.configuration(path).catalogs.clone())
+    }
+
+    /// The configuration in the folder of `path`, or the nearest one above.
+    pub fn configuration(self, path: &Path) -> Arc<Configuration> {
+        self.configuration_in(path.parent().unwrap_or(path))
+    }
+
+    fn configuration_in(self, folder: &Path) -> Arc<Configuration> {
+        if let Some(known) = self.state.configurations.get(folder) {
+            return known.clone();
+        }
+        let store = &self.workspace.store;
+        let configuration = match (store.read(&folder.join(CONFIGURATION_FILE)), folder.parent()) {
+            (Ok(source), _) => Arc::new(Configuration::read(&source, store.clone())),
+            (Err(_), Some(parent)) => self.configuration_in(parent),
+            (Err(_), None) => Arc::new(Configuration::empty()),
+        };
+        self.state.configurations.entry(folder.into()).or_insert(configuration).clone()
+    }
+
+    pub fn listing(self, folder: &Path) -> Arc<Listing> {
+        if let Some(known) = self.state.listings.get(folder) {
+            return known.clone();
+        }
+        let mut listing = Listing::of(folder, SEARCH_LIMIT);
+        let unsaved = self.workspace.store.buffers().into_iter().filter(|path| path.starts_with(folder));
+        listing.code.extend(unsaved.filter(|path| self.workspace.language(path).is_some()));
+        listing.code.sort();
+        listing.code.dedup();
+        listing.code.retain(|path| !self.configuration(path).excludes(path));
+        self.state.listings.entry(folder.into()).or_insert(Arc::new(listing)).clone()
+    }
+
+    /// The files of the widest folder around `path` that belongs to its project and is not too large to search.
+    pub fn surroundings(self, path: &Path) -> Arc<Listing> {
+        let configuration = self.configuration(path);
+        let around = self.state.folders.iter().chain(&configuration.folder).map(PathBuf::as_path).chain(path.parent());
+        let mut folders: Vec<&Path> =
+            around.filter(|folder| path.starts_with(folder) && folder.parent().is_some()).collect();
+        folders.sort();
+        let listings = folders.iter().map(|folder| self.listing(folder));
+        listings.clone().find(|listing| !listing.is_cut_short).or_else(|| listings.last()).unwrap_or_default()
+    }
+
+    pub fn program(self, entry: &Path) -> Result<Arc<Program>, ReadError> {
+        self.state.programs.get(entry.into(), &self.workspace.store, |files| {
+            let resolver = Resolver::new(files, self.configuration(entry).catalogs.clone());
+            let source = resolver.read(entry)?;
+            let queries = || {
+                let code = self.surroundings(entry).code.clone();
+                code.into_iter().filter(|path| self.workspace.language(path) == Some(Language::XQuery)).collect()
+            };
+            Ok(Arc::new(match self.workspace.language(entry) {
+                Some(Language::XQuery) => xquery::load(source, &resolver, &self.state.lowered, &queries),
+                _ => xslt::load(source, &resolver, &self.state.lowered),
+            }))
+        })
+    }
+}

@@ -1,0 +1,116 @@
+//! The `check` command.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anyhow::Context;
+use indicatif::{ProgressBar, ProgressStyle};
+use xpa_analysis::project::{Choice, Options, Report, Workspace};
+use xpa_program::Severity;
+
+use super::baseline::Baseline;
+use crate::output::{self, Format};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Stylesheets, queries or folders
+    #[arg(value_name = "PATH", default_value = ".")]
+    paths: Vec<PathBuf>,
+    /// Input schema (.dtd, .xsd, .rng or .rnc); repeat it if the input may follow any of several
+    #[arg(long, value_name = "FILE")]
+    schema: Vec<String>,
+    /// Allowed document element, as a local name or Q{uri}name; repeatable
+    #[arg(long, value_name = "NAME")]
+    root: Vec<String>,
+    /// Schema that the result must follow
+    #[arg(long, value_name = "FILE")]
+    output_schema: Vec<String>,
+    /// Allowed document element of the result; repeatable
+    #[arg(long, value_name = "NAME")]
+    output_root: Vec<String>,
+    /// Documents to infer a schema from; findings that rest on it are unproved
+    #[arg(long, value_name = "GLOB")]
+    sample: Vec<String>,
+    #[arg(long, value_enum, default_value = "text")]
+    format: Format,
+    /// Apply the fixes that keep the result on every valid input
+    #[arg(long)]
+    fix: bool,
+    /// Leave out the findings that this file records
+    #[arg(long, value_name = "FILE")]
+    baseline: Option<PathBuf>,
+    /// Record the current findings in the baseline file, and exit with 0
+    #[arg(long, requires = "baseline")]
+    update_baseline: bool,
+    /// Exit with 0 despite findings
+    #[arg(long)]
+    exit_zero: bool,
+}
+
+pub fn run(arguments: Arguments) -> anyhow::Result<ExitCode> {
+    let input = Choice { schemas: arguments.schema, samples: arguments.sample, roots: arguments.root };
+    let output = Choice { schemas: arguments.output_schema, samples: Vec::new(), roots: arguments.output_root };
+    let (workspace, paths) = open(input, output, &arguments.paths)?;
+    let baseline = arguments.baseline.as_deref().map(absolute).transpose()?;
+    let known = baseline.as_deref().filter(|_| !arguments.update_baseline).map(Baseline::read).transpose()?;
+    let mut report = if arguments.fix { fix(&workspace, &paths)? } else { check(&workspace, &paths)? };
+    match (baseline, known) {
+        (Some(path), Some(known)) => known.remove_known(&path, &mut report.diagnostics),
+        (Some(path), None) => {
+            let count = Baseline::update(&path, &mut report)?;
+            eprintln!("Recorded {} in {}.", output::count(count, "finding"), output::shown(&path));
+        }
+        (None, _) => {}
+    }
+    let mut stdout = anstream::stdout().lock();
+    stdout.write_all(output::render(&report, arguments.format).as_bytes())?;
+    let fails = !arguments.exit_zero && report.diagnostics.iter().any(|finding| finding.severity >= Severity::Warning);
+    // Freeing the programs and the solver's caches takes longer than anything that is left to do.
+    std::mem::forget((workspace, report));
+    Ok(ExitCode::from(u8::from(fails)))
+}
+
+/// A workspace around the working folder, and `paths` in the form that it needs.
+pub fn open(input: Choice, output: Choice, paths: &[PathBuf]) -> anyhow::Result<(Workspace, Vec<PathBuf>)> {
+    let base = std::env::current_dir().context("the working folder cannot be read")?;
+    let paths = paths.iter().map(|path| absolute(path)).collect::<anyhow::Result<Vec<_>>>()?;
+    let repositories = paths.iter().filter_map(|path| path.ancestors().find(|folder| folder.join(".git").exists()));
+    let folders = repositories.chain([&*base]).chain(paths.iter().map(PathBuf::as_path).filter(|path| path.is_dir()));
+    let mut folders: Vec<PathBuf> = folders.map(Path::to_path_buf).collect();
+    folders.sort();
+    folders.dedup();
+    Ok((Workspace::new(Options { input, output, base }, folders), paths))
+}
+
+fn absolute(path: &Path) -> anyhow::Result<PathBuf> {
+    let absolute = std::path::absolute(path).with_context(|| format!("`{}` is not a path", path.display()))?;
+    Ok(xpa_xml::normalize_path(&absolute))
+}
+
+fn check(workspace: &Workspace, paths: &[PathBuf]) -> anyhow::Result<Report> {
+    // The bar draws itself only on a terminal.
+    let bar =
+        ProgressBar::no_length().with_style(ProgressStyle::with_template("Checking {bar:30} {pos}/{len} programs")?);
+    let report = workspace.check(paths, &|programs| {
+        bar.set_length(programs as u64);
+        bar.inc(1);
+    });
+    bar.finish_and_clear();
+    Ok(report?)
+}
+
+fn fix(workspace: &Workspace, paths: &[PathBuf]) -> anyhow::Result<Report> {
+    let (files, report) = workspace.fix(paths, |_| true)?;
+    let mut failures = Vec::new();
+    for file in &files {
+        match file.write() {
+            Ok(()) => {
+                eprintln!("Fixed {} in {}.", output::count(file.fixes, "finding"), output::shown(&file.original.path))
+            }
+            Err(error) => failures.push(error.to_string()),
+        }
+    }
+    anyhow::ensure!(failures.is_empty(), failures.join("; "));
+    Ok(report)
+}

@@ -1,0 +1,22 @@
+//! The `explain` command.
+
+use std::process::ExitCode;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use xpa_program::Code;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// The rule; without it, all rules are listed
+    #[arg(value_parser = PossibleValuesParser::new(Code::ALL.iter().map(|code| code.name()))
+        .try_map(|name| Code::from_name(&name).ok_or("unknown rule")))]
+    code: Option<Code>,
+}
+
+pub fn run(arguments: Arguments) -> anyhow::Result<ExitCode> {
+    match arguments.code {
+        Some(code) => println!("# {}\n\n{}", code.name(), xpa_analysis::manual(code).trim()),
+        None => Code::ALL.iter().for_each(|&code| println!("{:<22}{}", code.name(), crate::output::summary(code))),
+    }
+    Ok(ExitCode::SUCCESS)
+}

@@ -1,0 +1,32 @@
+//! `--format github`: workflow commands of GitHub Actions.
+
+use xpa_analysis::project::Report;
+use xpa_program::{Diagnostic, Severity};
+
+use super::{describe_use, long_message, path_text, positions, printable};
+
+pub(super) fn report(report: &Report) -> String {
+    let schemas = report.schemas.iter().map(|used| {
+        format!("::debug::{}\n", escape_message(&format!("{}: {}", path_text(&used.entry), describe_use(used))))
+    });
+    report.diagnostics.iter().map(annotation).chain(schemas).collect()
+}
+
+fn annotation(finding: &Diagnostic) -> String {
+    let level = match finding.severity {
+        Severity::Error => "error",
+        Severity::Warning => "warning",
+        Severity::Information | Severity::Hint => "notice",
+    };
+    let (start, end) = positions(&finding.span);
+    // GitHub takes columns only within one line.
+    let columns =
+        if start.line == end.line { format!(",col={},endColumn={}", start.column, end.column) } else { String::new() };
+    let file = escape_message(&path_text(finding.span.path())).replace(':', "%3A").replace(',', "%2C");
+    let (title, message) = (finding.code.name(), escape_message(&long_message(finding)));
+    format!("::{level} file={file},line={},endLine={}{columns},title={title}::{message}\n", start.line, end.line)
+}
+
+fn escape_message(text: &str) -> String {
+    printable(&text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A"))
+}

@@ -1,0 +1,108 @@
+//! `--format text`: findings with source excerpts.
+
+use std::fmt::Write;
+use std::ops::Range;
+
+use annotate_snippets::{AnnotationKind, Element, Level, Renderer, Snippet};
+use rayon::prelude::*;
+use xpa_analysis::project::Report;
+use xpa_program::{Diagnostic, FixKind, Place, Severity, Span};
+
+use super::{count, describe_use, printable, shown};
+
+/// How many lines of a span are shown.
+const EXCERPT_LINES: usize = 3;
+/// How many programs are named before the rest is counted.
+const NAMED: usize = 3;
+
+pub(super) fn report(report: &Report) -> String {
+    let mut text: String = report.diagnostics.par_iter().map(diagnostic).collect();
+    let mut uses: Vec<(String, Vec<String>)> = Vec::new();
+    for used in &report.schemas {
+        let description = printable(&describe_use(used));
+        match uses.iter_mut().find(|known| known.0 == description) {
+            Some(known) => known.1.push(shown(&used.entry)),
+            None => uses.push((description, vec![shown(&used.entry)])),
+        }
+    }
+    if !report.without_schema.is_empty() {
+        let advice =
+            "no schema, so only faults on every document show; name one with `--schema` or `xpath-analyzer init`";
+        uses.push((advice.into(), report.without_schema.iter().map(|entry| shown(entry)).collect()));
+    }
+    for (description, entries) in uses {
+        let more =
+            entries.len().checked_sub(NAMED + 1).map(|more| format!(" and {} more", more + 1)).unwrap_or_default();
+        _ = writeln!(text, "{}{more}: {description}", entries[..entries.len().min(NAMED)].join(", "));
+    }
+    text + &totals(report)
+}
+
+fn totals(report: &Report) -> String {
+    let kinds = [
+        (Severity::Error, "error"),
+        (Severity::Warning, "warning"),
+        (Severity::Information, "note"),
+        (Severity::Hint, "hint"),
+    ];
+    let counts =
+        kinds.map(|(severity, noun)| (report.diagnostics.iter().filter(|it| it.severity == severity).count(), noun));
+    let counts: Vec<String> =
+        counts.iter().filter(|(number, _)| *number > 0).map(|(number, noun)| count(*number, noun)).collect();
+    let found = if counts.is_empty() { "no findings".into() } else { counts.join(", ") };
+    let mut text = format!("Checked {}: {found}.", count(report.files.len(), "file"));
+    let fixable =
+        report.diagnostics.iter().filter(|it| it.fixes.iter().any(|fix| fix.kind == FixKind::Equivalent)).count();
+    if fixable > 0 {
+        _ = write!(text, " `--fix` can fix {fixable}.");
+    }
+    if report.stats.undecided > 0 {
+        _ = write!(text, " {} ran out of budget.", count(report.stats.undecided, "question"));
+    }
+    text + "\n"
+}
+
+/// One finding as rustc would print it, with colours, and an empty line after it.
+pub fn diagnostic(finding: &Diagnostic) -> String {
+    let level = match finding.severity {
+        Severity::Error => Level::ERROR,
+        Severity::Warning => Level::WARNING,
+        Severity::Information => Level::INFO.with_name("information"),
+        Severity::Hint => Level::HELP.with_name("hint"),
+    };
+    let (lines, first_line, range) = excerpt(&finding.span);
+    let annotation = AnnotationKind::Primary.span(range).label(finding.label.as_deref().map(printable));
+    let snippet = Snippet::source(lines).line_start(first_line).path(shown(finding.span.path())).annotation(annotation);
+    let related = finding.related.iter().map(|related| match &related.place {
+        Place::Code(span) => {
+            format!("{}:{}: {}", shown(span.path()), span.source.line(span.range.start()), related.message)
+        }
+        Place::Schema(location) => format!("{location}: {}", related.message),
+    });
+    let code = finding.spec_code.iter().map(|code| format!("the specifications call this {code}"));
+    let notes =
+        finding.notes.iter().cloned().chain(related).chain(code).map(|note| Level::NOTE.message(printable(&note)));
+    let witness = finding.witness.iter().map(|witness| {
+        let lines: Vec<String> = witness.display.lines().map(printable).collect();
+        Level::NOTE.message(format!("this valid document shows it:\n{}", lines.join("\n")))
+    });
+    let help = finding.help.iter().map(|help| Level::HELP.message(printable(help)));
+    let title = level.primary_title(printable(&finding.message)).id(finding.code.name());
+    let group = title.element(snippet).elements(notes.chain(witness).chain(help).map(Element::from));
+    Renderer::styled().render(&[group]) + "\n\n"
+}
+
+/// The first lines of `span`, the number of the first, and the range of `span` in them.
+fn excerpt(span: &Span) -> (String, usize, Range<usize>) {
+    let source = &span.source;
+    let (first, last) = (source.line(span.range.start()) as usize, source.line(span.range.end()) as usize);
+    let start = usize::from(source.line_starts()[first - 1]);
+    let after = source.line_starts().get(last.min(first + EXCERPT_LINES - 1));
+    let lines = source.text[start..after.map_or(source.text.len(), |&end| end.into())].trim_end_matches(['\n', '\r']);
+    let at = |offset: text_size::TextSize| lines.floor_char_boundary(usize::from(offset) - start);
+    let clean = |text: &str| {
+        let text = text.replace("\r\n", "\n").replace('\r', "\n");
+        text.replace(|c: char| c.is_control() && c != '\n' && c != '\t', "\u{fffd}")
+    };
+    (clean(lines), first, clean(&lines[..at(span.range.start())]).len()..clean(&lines[..at(span.range.end())]).len())
+}
