@@ -1,11 +1,16 @@
 //! XPath to logic, and the tiers that decide it. Internal to xpath-analyzer, with no stable interface.
 
 mod cache;
+mod candidate;
+mod draft;
+mod fixpoint;
 mod flow;
 mod formula;
 mod solver;
 pub mod translate;
+mod witness;
 
 pub use flow::{NodeType, NodeTypes};
 pub use formula::{Axis, Bounds, Formula, Kinds, NodeTest, Proposition, Shape, Threshold, Uses, ValueTest, number};
-pub use solver::{Answer, Counts, Solver, Witness};
+pub use solver::{Answer, Counts, Found, Solver, Tier};
+pub use witness::Witness;

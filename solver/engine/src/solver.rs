@@ -1,16 +1,28 @@
 //! Questions about formulas under one grammar, answered in tiers.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, LazyLock};
 
+use xpa_logic::{Budget, Exhausted, Stats};
 use xpa_schema::Grammar;
-use xpa_xml::{Document, NodeId};
 
 use crate::cache::Cache;
+use crate::candidate::drafts;
+use crate::fixpoint::Fixpoint;
 use crate::flow::{Bound, Flow, NodeType, NodeTypes};
-use crate::formula::{Formula, Kinds};
+use crate::formula::{Formula, Kinds, Shape};
+use crate::witness::{Witness, realise};
 
 const CACHE_BYTES: usize = 16 << 20;
+
+/// The steps of the fixpoint that one question of a checker may take.
+const WORK: u64 = 4_000_000;
+
+/// How often the second tier tries to build a tree.
+const ATTEMPTS: u64 = 6;
+
+/// Decides what a leaf can be by itself, which no schema has a say in.
+static ANY: LazyLock<Solver> = LazyLock::new(|| Solver::new(Grammar::any()));
 
 /// Whether some tree of the grammar has a node that satisfies a formula.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,17 +42,29 @@ pub struct Counts {
     pub undecided: usize,
 }
 
-/// A valid document, and a node of it at which a formula holds.
-pub struct Witness {
-    pub document: Document,
-    pub node: NodeId,
-    /// False if the document touches a widened part of the grammar, or the formula holds only by an opaque proposition.
-    pub exact: bool,
+/// The way of deciding that gave an answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tier {
+    Flow,
+    Candidate,
+    Fixpoint(Stats),
+}
+
+/// The end of a search for a witness.
+pub enum Found<T> {
+    /// What the caller made of the witness that it accepted.
+    Witness(T),
+    /// No tree satisfies the formula.
+    Impossible,
+    /// The formula has models, but none gave a witness that was accepted.
+    Unconfirmed,
+    GaveUp(Exhausted),
 }
 
 /// Decides formulas under one grammar. Threads can share it, and its answers do not depend on their order.
 pub struct Solver {
-    flow: Flow,
+    pub(crate) flow: Flow,
+    pub(crate) fixpoint: Fixpoint,
     answers: Cache<u128, Answer>,
     calls: AtomicUsize,
     undecided: AtomicUsize,
@@ -50,6 +74,7 @@ impl Solver {
     pub fn new(grammar: Arc<Grammar>) -> Self {
         Solver {
             flow: Flow::new(grammar),
+            fixpoint: Fixpoint::default(),
             answers: Cache::new(CACHE_BYTES),
             calls: AtomicUsize::new(0),
             undecided: AtomicUsize::new(0),
@@ -82,7 +107,7 @@ impl Solver {
     pub fn satisfiable(&self, formula: &Formula, cancel: &AtomicBool) -> Answer {
         self.calls.fetch_add(1, Ordering::Relaxed);
         let answer = self.answers.get(&formula.fingerprint()).unwrap_or_else(|| {
-            let answer = if self.types(formula).is_empty() { Answer::No } else { Answer::Unknown };
+            let answer = self.decide(formula, &Budget { work: WORK, cancel: Some(cancel) });
             if answer != Answer::Unknown || !cancel.load(Ordering::Relaxed) {
                 self.answers.insert(formula.fingerprint(), answer, 0);
             }
@@ -92,9 +117,101 @@ impl Solver {
         answer
     }
 
+    fn decide(&self, formula: &Formula, budget: &Budget) -> Answer {
+        if self.types(formula).is_empty() {
+            return Answer::No;
+        }
+        if drafts(&self.flow, formula, 1, false).next().is_some() {
+            return Answer::Yes;
+        }
+        if let Some(alone) = self.alone(formula)
+            && ANY.decide(&alone, budget) == Answer::Yes
+        {
+            return Answer::Yes;
+        }
+        let formula = self.flow.simplify(formula);
+        if formula.is_false() {
+            return Answer::No;
+        }
+        if drafts(&self.flow, &formula, ATTEMPTS, false).next().is_some() {
+            return Answer::Yes;
+        }
+        match self.fixpoint.solve(&self.flow, &formula, budget).0 {
+            Ok(Some(_)) => Answer::Yes,
+            Ok(None) => Answer::No,
+            Err(_) => Answer::Unknown,
+        }
+    }
+
+    /// What the formula asks of a leaf that is a tree by itself, if the grammar has such trees.
+    fn alone(&self, formula: &Formula) -> Option<Formula> {
+        fn isolated(formula: &Formula) -> Formula {
+            match formula.shape() {
+                Shape::Exists(..) | Shape::Until { .. } | Shape::Types(_) => Formula::falsity(),
+                _ => formula.map_operands(isolated),
+            }
+        }
+        let kinds = self.types(formula).parentless;
+        (!kinds.is_empty()).then(|| Formula::kind(kinds).and(&isolated(formula)))
+    }
+
     /// A small document that satisfies the formula, checked against the grammar and the formula.
-    pub fn witness(&self, _formula: &Formula) -> Option<Witness> {
-        None
+    pub fn witness(&self, formula: &Formula) -> Option<Witness> {
+        let mut inexact = None;
+        let keep_exact = |witness: Witness| {
+            if witness.exact {
+                return Some(witness);
+            }
+            inexact.get_or_insert(witness);
+            None
+        };
+        // Opaque propositions stay as they are, so a search for a better document would be in vain.
+        let work = if formula.uses().propositions { WORK / 16 } else { WORK };
+        match self.search(formula, &Budget::new(work), keep_exact).0 {
+            Found::Witness(witness) => Some(witness),
+            _ => inexact,
+        }
+    }
+
+    /// Offers witnesses of the formula to `accept`, cheap ones first, until it takes one.
+    pub fn search<T>(
+        &self,
+        formula: &Formula,
+        budget: &Budget,
+        mut accept: impl FnMut(Witness) -> Option<T>,
+    ) -> (Found<T>, Tier) {
+        if self.types(formula).is_empty() {
+            return (Found::Impossible, Tier::Flow);
+        }
+        let simple = self.flow.simplify(formula);
+        if simple.is_false() {
+            return (Found::Impossible, Tier::Flow);
+        }
+        let mut is_possible = false;
+        for draft in drafts(&self.flow, &simple, ATTEMPTS, true) {
+            is_possible = true;
+            if let Some(accepted) = realise(&self.flow, &draft, formula).and_then(&mut accept) {
+                return (Found::Witness(accepted), Tier::Candidate);
+            }
+        }
+        let (result, stats) = self.fixpoint.solve(&self.flow, &simple, budget);
+        let mut witness = result.as_ref().ok().and_then(|draft| realise(&self.flow, draft.as_ref()?, formula));
+        if let Some(alone) = self.alone(formula).filter(|_| witness.is_none()) {
+            witness = ANY.witness(&alone).map(|witness| Witness { exact: false, ..witness });
+            is_possible |= ANY.decide(&alone, budget) != Answer::No;
+        }
+        let found = match (witness.and_then(accept), result) {
+            (Some(accepted), _) => Found::Witness(accepted),
+            (None, Ok(None)) if !is_possible => Found::Impossible,
+            (None, Err(reason)) if !is_possible => Found::GaveUp(reason),
+            (None, _) => Found::Unconfirmed,
+        };
+        (found, Tier::Fixpoint(stats))
+    }
+
+    /// What the fixpoint takes for the formula as it stands, whether or not an earlier tier decides it.
+    pub fn measure(&self, formula: &Formula, budget: &Budget) -> Stats {
+        self.fixpoint.solve(&self.flow, formula, budget).1
     }
 
     pub fn counts(&self) -> Counts {

@@ -1,27 +1,26 @@
 //! Limits on a search. They count work, not time, so that answers are the same on every machine.
 
 use std::cell::Cell;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 /// How much a search may do before it gives up.
-#[derive(Clone, Debug)]
-pub struct Budget {
+#[derive(Clone, Copy, Debug)]
+pub struct Budget<'a> {
     /// Steps allowed. A step is a visit to a pair of BDD nodes or to an edge of the automaton, and
     /// takes some tens of nanoseconds.
     pub work: u64,
     /// Stops the search soon after it becomes true.
-    pub cancel: Option<Arc<AtomicBool>>,
+    pub cancel: Option<&'a AtomicBool>,
 }
 
-impl Budget {
+impl Budget<'_> {
     /// A budget of `work` steps that nothing cancels.
     pub fn new(work: u64) -> Self {
         Budget { work, cancel: None }
     }
 }
 
-impl Default for Budget {
+impl Default for Budget<'_> {
     /// Some seconds of work.
     fn default() -> Self {
         Budget::new(200_000_000)
@@ -47,12 +46,12 @@ const CANCEL_INTERVAL: u64 = 1 << 14;
 
 /// Counts the work of one search against its budget.
 pub(crate) struct Meter<'a> {
-    budget: &'a Budget,
+    budget: &'a Budget<'a>,
     spent: Cell<u64>,
 }
 
 impl<'a> Meter<'a> {
-    pub fn new(budget: &'a Budget) -> Self {
+    pub fn new(budget: &'a Budget<'a>) -> Self {
         Meter { budget, spent: Cell::new(0) }
     }
 
@@ -82,7 +81,7 @@ impl<'a> Meter<'a> {
     }
 
     fn cancelled(&self) -> bool {
-        self.budget.cancel.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed))
+        self.budget.cancel.is_some_and(|flag| flag.load(Ordering::Relaxed))
     }
 }
 

@@ -24,6 +24,7 @@ pub(crate) struct Catalogue {
     pub names: Vec<(NameClass, Vec<usize>)>,
     values: OnceLock<Vec<(Datatype, NodeTypes)>>,
     following: OnceLock<Vec<TypeSet>>,
+    costs: OnceLock<Vec<u64>>,
 }
 
 impl Catalogue {
@@ -47,7 +48,16 @@ impl Catalogue {
         all.attributes.insert_range(..);
         all.parentless = if grammar.has_leaf_tops() { !Kinds::PARENTS } else { Kinds::NONE };
         let names = grouped(declarations.iter().enumerate().map(|(number, (_, declared))| (&declared.names, number)));
-        Catalogue { all, names, declarations, firsts, grammar, values: OnceLock::new(), following: OnceLock::new() }
+        Catalogue {
+            all,
+            names,
+            declarations,
+            firsts,
+            grammar,
+            values: OnceLock::new(),
+            following: OnceLock::new(),
+            costs: OnceLock::new(),
+        }
     }
 
     /// The numbers of the attribute declarations of a type.
@@ -108,6 +118,11 @@ impl Catalogue {
             models.into_iter().for_each(|model| add_following(model, &TypeSet::new(), &mut following));
             following
         })
+    }
+
+    /// By type: the size of its smallest subtree.
+    pub fn costs(&self) -> &[u64] {
+        self.costs.get_or_init(|| self.grammar.types().map(|(id, _)| self.grammar.cost(id)).collect())
     }
 
     pub fn members<'a>(&'a self, types: &'a NodeTypes) -> impl Iterator<Item = NodeType<'a>> {

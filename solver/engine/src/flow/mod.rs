@@ -3,6 +3,7 @@
 mod axes;
 mod catalogue;
 mod node_types;
+mod simplify;
 
 use std::sync::Arc;
 

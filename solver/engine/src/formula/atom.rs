@@ -146,9 +146,17 @@ impl ValueTest {
     pub fn holds(&self, value: &str) -> bool {
         match self {
             Self::Equals(literal) => literal == value,
-            Self::NumberEquals(threshold) => number(value) == threshold.0,
-            Self::Less(threshold) => number(value) < threshold.0,
-            Self::Greater(threshold) => number(value) > threshold.0,
+            _ => self.holds_of_number(number(value)),
+        }
+    }
+
+    /// Its truth for a string with this number that is none of the literals.
+    pub(crate) fn holds_of_number(&self, number: f64) -> bool {
+        match self {
+            Self::Equals(_) => false,
+            Self::NumberEquals(threshold) => number == threshold.0,
+            Self::Less(threshold) => number < threshold.0,
+            Self::Greater(threshold) => number > threshold.0,
         }
     }
 }

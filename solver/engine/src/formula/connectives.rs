@@ -223,27 +223,35 @@ fn values_clash(parts: &[Formula]) -> bool {
 impl Formula {
     /// The truth of the formula at a node with this string value, where the value alone settles it.
     pub(crate) fn on_value(&self, value: &str) -> Option<bool> {
-        let junction = |operands: &[Self], decisive: bool| {
-            let mut result = Some(!decisive);
-            for operand in operands {
-                match operand.on_value(value) {
-                    Some(holds) if holds == decisive => return Some(decisive),
-                    Some(_) => {}
-                    None => result = None,
-                }
-            }
-            result
-        };
+        self.partial_truth(&|atom| match atom.shape() {
+            Shape::Value(test) => Some(test.holds(value)),
+            Shape::Proposition(proposition) => proposition.on_value(value),
+            _ => None,
+        })
+    }
+
+    /// The truth of the formula in Kleene's logic, given that of the steps and atoms in its outermost Boolean layer.
+    pub(crate) fn partial_truth(&self, atom: &dyn Fn(&Self) -> Option<bool>) -> Option<bool> {
         match self.shape() {
             Shape::True => Some(true),
             Shape::False => Some(false),
-            Shape::Value(test) => Some(test.holds(value)),
-            Shape::Proposition(proposition) => proposition.on_value(value),
-            _ if !self.uses().values && !self.uses().propositions => None,
-            Shape::Not(operand) => operand.on_value(value).map(bool::not),
-            Shape::And(operands) => junction(operands, false),
-            Shape::Or(operands) => junction(operands, true),
-            _ => None,
+            Shape::Not(operand) => operand.partial_truth(atom).map(bool::not),
+            Shape::And(operands) => junction(operands.iter().map(|operand| operand.partial_truth(atom)), false),
+            Shape::Or(operands) => junction(operands.iter().map(|operand| operand.partial_truth(atom)), true),
+            _ => atom(self),
         }
     }
+}
+
+/// Kleene's disjunction, or with `decisive` false the conjunction. It stops at the first decisive operand.
+pub(crate) fn junction(operands: impl Iterator<Item = Option<bool>>, decisive: bool) -> Option<bool> {
+    let mut result = Some(!decisive);
+    for operand in operands {
+        match operand {
+            Some(holds) if holds == decisive => return operand,
+            Some(_) => {}
+            None => result = None,
+        }
+    }
+    result
 }

@@ -21,6 +21,7 @@ use xpa_xml::Name;
 
 pub use atom::{Kinds, NodeTest, Proposition, Threshold, ValueTest, number};
 pub use bounds::Bounds;
+pub(crate) use connectives::junction;
 pub use modal::Axis;
 
 /// An immutable property of one node. Cloning, comparing and hashing take constant time.
@@ -38,7 +39,7 @@ pub enum Shape {
     Test(NodeTest),
     /// A test of the node's string value, whatever its kind.
     Value(ValueTest),
-    /// The node is the marked one. A tree has exactly one, of any kind.
+    /// The node is the marked one. A tree has at most one, of any kind.
     Mark,
     Proposition(Proposition),
     /// The node is an element or a document of one of these types of the grammar.

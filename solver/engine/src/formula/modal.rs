@@ -118,7 +118,7 @@ impl Formula {
     }
 
     /// `f`, when this formula is `f or exists(axis, f)`.
-    fn reflexive_goal(&self, axis: Axis) -> Option<Self> {
+    pub(crate) fn reflexive_goal(&self, axis: Axis) -> Option<Self> {
         let Shape::Or(parts) = self.shape() else { return None };
         parts.iter().find_map(|part| match part.shape() {
             Shape::Exists(found, goal) if *found == axis => {

@@ -1,0 +1,82 @@
+//! Finitely many names that stand for all.
+
+use smol_str::{SmolStr, format_smolstr};
+use xpa_schema::NameClass;
+use xpa_xml::Name;
+
+use super::{Draft, Fact, Sort};
+use crate::flow::Catalogue;
+use crate::formula::{NodeTest, Shape};
+
+/// Members of `names`, among them one for each way in which a member can pass and fail the tests.
+/// `spare` more are invented, for nodes that need distinct names.
+pub(crate) fn representatives<'t>(
+    names: &NameClass,
+    tests: impl Iterator<Item = &'t NodeTest> + Clone,
+    spare: usize,
+) -> Vec<Name> {
+    if let Some(members) = names.as_finite() {
+        return members.to_vec();
+    }
+    let listed = names.mentioned_names();
+    let namespaces = (tests.clone().filter_map(|test| test.namespace.as_ref()))
+        .chain(names.mentioned_namespaces())
+        .chain(listed.iter().map(|name| &name.namespace));
+    let locals = tests.filter_map(|test| test.local.as_ref()).chain(listed.iter().map(|name| &name.local));
+    let (namespaces, fresh_namespaces) =
+        with_fresh(namespaces.chain([&SmolStr::default()]), "urn:example:other", spare);
+    let (locals, fresh_locals) = with_fresh(locals, "other", spare);
+    let in_each = |namespace: &SmolStr| {
+        let locals = fresh_locals.iter().chain(&locals);
+        locals.map(|local| Name::new(namespace.clone(), local.clone())).collect::<Vec<_>>()
+    };
+    namespaces.iter().chain(&fresh_namespaces).flat_map(in_each).filter(|name| names.contains(name)).collect()
+}
+
+/// The distinct words in order, and others that are not among them.
+fn with_fresh<'w>(
+    words: impl Iterator<Item = &'w SmolStr>,
+    stem: &'static str,
+    spare: usize,
+) -> (Vec<SmolStr>, Vec<SmolStr>) {
+    let mut known: Vec<SmolStr> = words.cloned().collect();
+    known.sort_unstable();
+    known.dedup();
+    let invented = [SmolStr::new_static(stem)].into_iter().chain((2..).map(|number| format_smolstr!("{stem}{number}")));
+    let fresh = invented.filter(|word| !known.contains(word)).take(spare + 1).collect();
+    (known, fresh)
+}
+
+/// A member of `names` that agrees with the facts and is not taken.
+pub(crate) fn choose_name(names: &NameClass, facts: &[Fact], taken: &[Name]) -> Option<Name> {
+    let tests = facts.iter().filter_map(|fact| match fact.formula.shape() {
+        Shape::Test(test) => Some((test, fact.holds)),
+        _ => None,
+    });
+    let fits =
+        |name: &Name| !taken.contains(name) && tests.clone().all(|(test, holds)| test.accepts_name(name) == holds);
+    match tests.clone().find_map(|(test, holds)| test.name().filter(|_| holds)) {
+        Some(name) => Some(name).filter(|name| names.contains(name) && fits(name)),
+        None => representatives(names, tests.clone().map(|(test, _)| test), taken.len()).into_iter().find(fits),
+    }
+}
+
+impl Draft<'_> {
+    /// A name for a node that agrees with its facts.
+    pub fn name(&self, catalogue: &Catalogue, node: usize, taken: &[Name]) -> Option<Name> {
+        let facts = &self.nodes[node].facts;
+        match self.nodes[node].sort {
+            Sort::Parent(id) => choose_name(&catalogue.grammar[id].names, facts, taken),
+            Sort::Attribute(number) => choose_name(&catalogue.declarations[number].1.names, facts, taken),
+            Sort::Leaf(_) => choose_name(&NameClass::namespace(""), facts, taken),
+        }
+    }
+
+    /// Distinct names for the attributes of an element.
+    pub fn attribute_names(&self, catalogue: &Catalogue, element: usize) -> Option<Vec<Name>> {
+        self.nodes[element].attributes.iter().try_fold(Vec::new(), |mut taken, &attribute| {
+            taken.push(self.name(catalogue, attribute, &taken)?);
+            Some(taken)
+        })
+    }
+}
