@@ -7,6 +7,8 @@ mod dtd;
 mod grammar;
 mod inclusion;
 mod load;
+mod relax_ng;
+mod samples;
 mod terms;
 mod validate;
 mod xsd;
@@ -19,5 +21,6 @@ pub use grammar::{
     NamespaceAttribute, Precision, Renumbering, Spelling, Text, TypeId, TypeSet, UnknownRoot,
 };
 pub use inclusion::{Counterexample, Included};
-pub use load::{Loaded, SchemaError, infer, load, load_doctype};
+pub use load::{Loaded, SchemaError, load, load_doctype};
+pub use samples::infer;
 pub use validate::{Constraint, Validation, Violation};

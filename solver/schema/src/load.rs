@@ -3,10 +3,11 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use xpa_xml::{Document, Dtd, Location, ParseOptions, Resolver};
+use xpa_xml::{Document, Dtd, Location, ParseOptions, Resolver, Source};
 
-use crate::dtd;
 use crate::grammar::Grammar;
+use crate::relax_ng::{self, Syntax};
+use crate::{dtd, xsd};
 
 /// A schema that could be used, perhaps only in part.
 #[derive(Clone, Debug)]
@@ -17,7 +18,7 @@ pub struct Loaded {
 }
 
 /// A fault in a schema. It displays with its file and line.
-#[derive(Clone, Debug, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub struct SchemaError {
     pub message: String,
     pub location: Option<Location>,
@@ -26,6 +27,18 @@ pub struct SchemaError {
 impl SchemaError {
     pub fn new(message: impl Into<String>, location: impl Into<Option<Location>>) -> Self {
         SchemaError { message: message.into(), location: location.into() }
+    }
+
+    /// Adds it to the problems of a schema, once, and returns it as the reason why a part is widened.
+    pub(crate) fn add_to(self, problems: &mut Vec<SchemaError>) -> Arc<str> {
+        let reason = self
+            .location
+            .as_ref()
+            .map_or_else(|| self.message.clone(), |location| format!("{location}: {}", self.message));
+        if !problems.contains(&self) {
+            problems.push(self);
+        }
+        reason.into()
     }
 }
 
@@ -41,7 +54,53 @@ impl std::fmt::Display for SchemaError {
 /// Loads a DTD, an XSD or a RELAX NG schema, told apart by the extension or else by the content.
 pub fn load(path: &Path, resolver: &Resolver) -> Result<Loaded, SchemaError> {
     let source = resolver.read(path).map_err(|error| SchemaError::new(error.to_string(), None))?;
-    dtd::grammar(&Dtd::parse(source, resolver))
+    match Language::of(&source) {
+        Language::Dtd => dtd::grammar(&Dtd::parse(source, resolver)),
+        Language::Compact => relax_ng::grammar(source, Syntax::Compact, resolver),
+        Language::RelaxNg => relax_ng::grammar(source, Syntax::Xml, resolver),
+        Language::Xsd => xsd::grammar(well_formed(source, resolver)?, resolver),
+    }
+}
+
+enum Language {
+    Dtd,
+    Xsd,
+    RelaxNg,
+    Compact,
+}
+
+impl Language {
+    fn of(source: &Source) -> Language {
+        let extension = source.path.extension().and_then(|extension| extension.to_str()).unwrap_or_default();
+        let text = &source.text;
+        match extension.to_ascii_lowercase().as_str() {
+            "dtd" => Language::Dtd,
+            "xsd" => Language::Xsd,
+            "rng" => Language::RelaxNg,
+            "rnc" => Language::Compact,
+            _ if !text.trim_start().starts_with(['<', '%']) => Language::Compact,
+            _ if (text.contains("<!ELEMENT") || text.contains("<!ENTITY")) && !text.contains("<!DOCTYPE") => {
+                Language::Dtd
+            }
+            _ if text.contains(relax_ng::NAMESPACE) => Language::RelaxNg,
+            _ => Language::Xsd,
+        }
+    }
+}
+
+/// Reads a schema document. Any fault in its XML makes it useless.
+pub(crate) fn well_formed(source: Arc<Source>, resolver: &Resolver) -> Result<Document, SchemaError> {
+    let document = Document::parse(source, resolver);
+    match document.errors().first() {
+        Some(error) => Err(SchemaError::new(&error.message, document.source().location(error.range))),
+        None => Ok(document),
+    }
+}
+
+/// The text of an annotation, on one line.
+pub(crate) fn documentation(text: &str) -> Option<Arc<str>> {
+    let words: Vec<&str> = text.split_whitespace().collect();
+    (!words.is_empty()).then(|| words.join(" ").into())
 }
 
 /// The grammar of a document's DOCTYPE, internal subset included, with the root that it names.
@@ -54,10 +113,4 @@ pub fn load_doctype(document: &Document, resolver: &Resolver) -> Result<Loaded, 
     let grammar =
         grammar.with_roots(&[&doctype.name]).map_err(|error| SchemaError::new(error.to_string(), location))?;
     Ok(Loaded { grammar, problems })
-}
-
-/// A grammar that allows these documents. It proves nothing.
-pub fn infer<'a>(samples: impl IntoIterator<Item = &'a Document>) -> Arc<Grammar> {
-    let _ = samples;
-    todo!()
 }

@@ -1,10 +1,111 @@
 //! The `validate` command.
 
+use std::io::Write;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::sync::Arc;
+
+use serde_json::{Value, json};
+use text_size::TextRange;
+use xpa_schema::{Grammar, Loaded};
+use xpa_xml::{Document, Resolver};
+
+use crate::output::{printable, shown};
 
 #[derive(clap::Args)]
-pub struct Arguments {}
+pub struct Arguments {
+    /// The documents
+    #[arg(value_name = "DOC", required = true)]
+    documents: Vec<PathBuf>,
+    /// The schema (.dtd, .xsd, .rng or .rnc); repeat it if a document may follow any of several
+    #[arg(long, value_name = "FILE", required = true)]
+    schema: Vec<PathBuf>,
+    /// Allowed document element, as a local name or Q{uri}name; repeatable
+    #[arg(long, value_name = "NAME")]
+    root: Vec<String>,
+    #[arg(long, value_enum, default_value = "text")]
+    format: Format,
+}
 
-pub fn run(_arguments: Arguments) -> anyhow::Result<ExitCode> {
-    anyhow::bail!("`validate` is not implemented")
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum Format {
+    Text,
+    Json,
+}
+
+struct Verdict {
+    document: Document,
+    faults: Vec<(TextRange, String)>,
+    /// The part of the schema that was not checked.
+    doubt: Option<String>,
+}
+
+pub fn run(arguments: Arguments) -> anyhow::Result<ExitCode> {
+    let resolver = Resolver::disk();
+    let schemas: Vec<Loaded> =
+        arguments.schema.iter().map(|path| load(path, &resolver)).collect::<anyhow::Result<_>>()?;
+    let grammars: Vec<Arc<Grammar>> = schemas.iter().map(|loaded| loaded.grammar.clone()).collect();
+    let grammar = Grammar::union(&grammars).with_roots(&arguments.root)?;
+    let is_faulty = schemas.iter().any(|loaded| !loaded.problems.is_empty());
+
+    let mut stdout = anstream::stdout().lock();
+    let (mut status, mut reports) = (0, Vec::new());
+    for path in &arguments.documents {
+        let verdict = Verdict::of(Document::parse(resolver.read(path)?, &resolver), &grammar);
+        status =
+            status.max(if is_faulty && verdict.doubt.is_some() { 2 } else { u8::from(!verdict.faults.is_empty()) });
+        match arguments.format {
+            Format::Text => stdout.write_all(verdict.text().as_bytes())?,
+            Format::Json => reports.push(verdict.json()),
+        }
+    }
+    if arguments.format == Format::Json {
+        writeln!(stdout, "{}", json!({"documents": reports}))?;
+    }
+    Ok(ExitCode::from(status))
+}
+
+/// Loads a schema, and warns of the parts that could not be read.
+pub fn load(path: &Path, resolver: &Resolver) -> anyhow::Result<Loaded> {
+    let loaded = xpa_schema::load(path, resolver)?;
+    for problem in &loaded.problems {
+        eprintln!("warning: {}", printable(&problem.to_string()));
+    }
+    Ok(loaded)
+}
+
+impl Verdict {
+    fn of(document: Document, grammar: &Grammar) -> Self {
+        let mut faults: Vec<_> = document.errors().iter().map(|error| (error.range, error.message.clone())).collect();
+        let mut doubt = None;
+        if faults.is_empty() {
+            let validation = grammar.validate(&document);
+            doubt = validation.doubt(grammar).filter(|_| validation.is_valid()).map(str::to_owned);
+            faults.extend(validation.violations.into_iter().map(|violation| (violation.range, violation.message)));
+        }
+        Verdict { document, faults, doubt }
+    }
+
+    fn text(&self) -> String {
+        let (source, file) = (self.document.source(), shown(&self.document.source().path));
+        let line = |(range, message): &(TextRange, String)| {
+            let start = source.position(range.start());
+            format!("{file}:{}:{}: {}\n", start.line, start.column, printable(message))
+        };
+        match &self.doubt {
+            Some(doubt) => format!("{file} is valid as far as the schema is modelled: {}\n", printable(doubt)),
+            None if self.faults.is_empty() => format!("{file} is valid\n"),
+            None => self.faults.iter().map(line).collect(),
+        }
+    }
+
+    fn json(&self) -> Value {
+        let source = self.document.source();
+        let violation = |(range, message): &(TextRange, String)| {
+            let (start, end) = (source.position(range.start()), source.position(range.end()));
+            json!({"line": start.line, "column": start.column, "end_line": end.line, "end_column": end.column, "message": message})
+        };
+        let violations: Value = self.faults.iter().map(violation).collect();
+        json!({"file": source.path.to_string_lossy(), "valid": self.faults.is_empty(), "violations": violations, "unchecked": self.doubt})
+    }
 }

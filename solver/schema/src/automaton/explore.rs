@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::relax::{Relaxation, in_any_order};
+use super::relax::Relaxation;
 use super::{Automaton, Edge, SetId, State, StateId};
 use crate::datatype::Datatype;
 use crate::grammar::{Content, Grammar, Text, TypeSet};
@@ -56,7 +56,7 @@ impl Explorer {
         let relaxed = relaxation.apply(&content.model).map(with_model);
         match self.explore(relaxed.as_ref().unwrap_or(content)) {
             Some(start) => (start, relaxed.is_none()),
-            None => (self.start(&with_model(in_any_order(&content.model)), relaxation).0, false),
+            None => (self.start(&with_model(content.model.in_any_order()), relaxation).0, false),
         }
     }
 

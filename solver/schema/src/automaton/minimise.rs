@@ -45,10 +45,7 @@ fn over_classes(state: &State, classes: &[StateId], sets: &mut Sets) -> State {
         if let [only] = group {
             return *only;
         }
-        let mut union = TypeSet::new();
-        for edge in group {
-            union.union_with(&sets[edge.types.index()]);
-        }
+        let union = group.iter().map(|edge| &sets[edge.types.index()]).collect();
         Edge { types: SetId(sets.insert_full(union).0 as u32), target: group[0].target }
     };
     let edges = edges.chunk_by(|left, right| left.target == right.target).map(merge).collect();

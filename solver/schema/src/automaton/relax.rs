@@ -40,19 +40,13 @@ impl Relaxation<'_> {
                             product *= states(&kept);
                             kept
                         }
-                        None => in_any_order(part),
+                        None => part.in_any_order(),
                     }
                 }))
             }
             _ => model.map_parts(|part| self.relaxed(part)),
         }
     }
-}
-
-/// Whatever the model mentions, in any order and number.
-pub(super) fn in_any_order(model: &Model) -> Model {
-    let text = model.has_text().then_some(Model::Text);
-    Model::choice(text.into_iter().chain([Model::elements(model.types())])).zero_or_more()
 }
 
 /// About how many states the model needs, if it is deterministic.

@@ -25,9 +25,11 @@ pub(crate) enum Remedy {
     /// The node refers to one of the known IDs instead, or the wanted one is added.
     Id { wanted: String, known: Vec<String> },
     /// The holders refer to one of the known keys instead, or a key with their values is added below `scope`.
-    Key { holders: Vec<NodeId>, known: Vec<Vec<String>>, scope: NodeId, selector: Route, fields: Vec<Route> },
+    Key { holders: Vec<NodeId>, known: Vec<Vec<String>>, scope: NodeId, selector: Vec<Route>, fields: Vec<Route> },
     /// The node gets this field.
     Field(Route),
+    /// The node gets a value of this type.
+    Value(Datatype),
 }
 
 impl Draft<'_> {
@@ -48,6 +50,7 @@ impl Draft<'_> {
         let node = completed.origin(violation.node)?;
         match violation.remedy.as_ref()? {
             Remedy::Field(route) => self.attempt(|draft| draft.follow(node, route)).map(drop),
+            Remedy::Value(datatype) => self.redirect(&[node], &[datatype.find(self.sketch.demand(node)?).found()?]),
             Remedy::Id { wanted, known } => {
                 let redirected = known.iter().find_map(|id| self.redirect(&[node], std::slice::from_ref(id)));
                 let added = redirected.or_else(|| self.add_id(&Demand::exactly(wanted)));
@@ -60,16 +63,9 @@ impl Draft<'_> {
                     return Some(());
                 }
                 let scope = completed.origin(*scope)?;
-                self.attempt(|draft| {
-                    let keyed = draft.follow(scope, selector)?;
-                    for (route, &origin) in fields.iter().zip(&origins) {
-                        let field = draft.follow(keyed, route)?;
-                        if let Some(value) = draft.sketch.demand(origin)?.equals.clone() {
-                            draft.sketch.pin(field, &value);
-                        }
-                    }
-                    Some(())
-                })
+                selector
+                    .iter()
+                    .find_map(|selector| self.attempt(|draft| draft.add_key(scope, selector, fields, &origins)))
             }
         }
     }
@@ -133,6 +129,18 @@ impl Draft<'_> {
             let element = self.grow_below(Sketch::TOP, &[bearers])?;
             give(self, element).or_else(|| self.redirect(&[element], demand.equals.as_slice()))
         })
+    }
+
+    /// Adds an element that the selector selects, whose fields have the values that the references are fixed to.
+    fn add_key(&mut self, scope: SketchId, selector: &Route, fields: &[Route], references: &[SketchId]) -> Option<()> {
+        let keyed = self.follow(scope, selector)?;
+        for (route, &reference) in fields.iter().zip(references) {
+            let field = self.follow(keyed, route)?;
+            if let Some(value) = self.sketch.demand(reference)?.equals.clone() {
+                self.sketch.pin(field, &value);
+            }
+        }
+        Some(())
     }
 
     fn add_attribute(&mut self, element: SketchId, names: &NameClass, value: &Demand) -> Option<SketchId> {

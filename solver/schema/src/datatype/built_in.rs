@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
+use xpa_xml::Name;
 
 use super::decimal::Decimal;
 use super::facets::{Facets, Lexical, Limit, Literal, Whitespace};
@@ -149,16 +150,25 @@ pub(super) fn dtd(kind: DtdType) -> Datatype {
 }
 
 impl Datatype {
-    /// Each built-in simple type of XSD with the one that it restricts. A base comes before the types derived from it.
-    pub(crate) fn xsd_hierarchy() -> impl Iterator<Item = (&'static str, Option<&'static str>)> {
+    /// Each built-in simple type of XSD, with its name and that of its base. A base comes before the types derived from it.
+    pub(crate) fn xsd_hierarchy() -> impl Iterator<Item = (&'static str, &'static str, Datatype)> {
         let primitives = PRIMITIVES.iter().map(|&(name, _)| match name {
-            "anySimpleType" => (name, None),
-            "anyAtomicType" => (name, Some("anySimpleType")),
-            _ => (name, Some("anyAtomicType")),
+            "anySimpleType" => (name, "anyType"),
+            "anyAtomicType" => (name, "anySimpleType"),
+            _ => (name, "anyAtomicType"),
         });
         let derived = DERIVED
             .iter()
-            .map(|(name, base, step)| (*name, Some(if matches!(step, Step::List) { "anySimpleType" } else { base })));
-        primitives.chain(derived)
+            .map(|(name, base, step)| (*name, if matches!(step, Step::List) { "anySimpleType" } else { base }));
+        primitives.chain(derived).map(|(name, base)| (name, base, TYPES[name].clone()))
+    }
+
+    /// The qualified names that expand to one of these, each with the prefix to write it with.
+    pub(crate) fn qualified_names<'a>(names: impl Iterator<Item = (&'a str, &'a Name)>) -> Self {
+        let literal = |(prefix, name): (&str, &Name)| Literal {
+            text: if prefix.is_empty() { name.local.to_string() } else { format!("{prefix}:{}", name.local) },
+            value: Value::Name { namespace: Some(name.namespace.to_string()), local: name.local.to_string() },
+        };
+        TYPES["QName"].changed(|definition| definition.facets.enumeration = Some(names.map(literal).collect()))
     }
 }

@@ -29,7 +29,7 @@ pub use tokens::Tokens;
 pub use value::Primitive;
 pub(crate) use value::Value;
 
-const XSD_LIBRARY: &str = "http://www.w3.org/2001/XMLSchema-datatypes";
+pub(crate) const XSD_LIBRARY: &str = "http://www.w3.org/2001/XMLSchema-datatypes";
 const COMPATIBILITY_LIBRARY: &str = "http://relaxng.org/ns/compatibility/datatypes/1.0";
 
 /// A set of strings. Cheap to clone; equality and hashing are structural.
@@ -180,6 +180,10 @@ impl Datatype {
         self.changed(|definition| definition.facets.enumeration = Some(values.into_iter().map(literal).collect()))
     }
 
+    pub(crate) fn knows_library(library: &str) -> bool {
+        matches!(library, "" | XSD_LIBRARY | COMPATIBILITY_LIBRARY)
+    }
+
     /// RELAX NG's `data`, from a library URI (`""` is the built-in library), a type name and parameters.
     pub fn relax_ng(library: &str, name: &str, parameters: &[(&str, &str)]) -> Result<Self, DatatypeError> {
         let base = match (library, name) {
@@ -285,6 +289,13 @@ impl Datatype {
         let is_blank = |text: &String| facets::words(text).next().is_none();
         self.facets().max_length == Some(0) && self.primitive() == Some(Primitive::String)
             || self.enumeration().is_some_and(|values| values.iter().all(is_blank))
+    }
+
+    /// Whether a restriction of `base` removes more white space than it does, and so may allow strings that it refuses.
+    pub(crate) fn normalises_more_than(&self, base: &Datatype) -> bool {
+        self.facets().whitespace > base.facets().whitespace
+            && matches!(base.variety(), Variety::Atomic(_))
+            && !base.is_any()
     }
 
     /// Whether a value may have several items.

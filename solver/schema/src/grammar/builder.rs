@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 
 use super::{
@@ -36,14 +35,8 @@ impl Renumbering {
     }
 
     fn apply_to(&self, elements: &mut [ElementType]) {
-        let mut done: FxHashMap<Model, Model> = FxHashMap::default();
         for element in elements {
-            let old = std::mem::replace(&mut element.content.model, Model::Empty);
-            let places_text = element.content.text == Text::Mixed && old.has_text();
-            element.content.model = done.entry(old).or_insert_with_key(|old| self.model(old)).clone();
-            if places_text && !element.content.model.has_text() {
-                element.content.text = Text::Whitespace;
-            }
+            element.content.substitute(&mut |types| Model::elements(self.set(types)));
         }
     }
 }
@@ -91,6 +84,16 @@ impl GrammarBuilder {
         let content = Content::mixed(Model::element(id).zero_or_more());
         self.define(id, ElementType { precision, ..ElementType::new(NameClass::any(), Attributes::any(), content) });
         id
+    }
+
+    /// For front ends in which one declaration gives several types, and whose models first have the numbers of
+    /// declarations. In the models of `ids`, each number is replaced by the types at that place in `leaves`.
+    pub(crate) fn resolve_leaves(&mut self, ids: impl Iterator<Item = TypeId>, leaves: &[TypeSet]) {
+        for id in ids {
+            self.types[id.index()].content.substitute(&mut |numbers| {
+                Model::elements(numbers.iter().map(|number| &leaves[number.index()]).collect())
+            });
+        }
     }
 
     /// Allows this type as the one element of a document.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use smol_str::SmolStr;
 use xpa_xml::Location;
 
-use super::{Attributes, Model, NameClass};
+use super::{Attributes, Model, NameClass, TypeSet};
 use crate::datatype::Datatype;
 use crate::validate::Constraint;
 
@@ -70,6 +70,15 @@ impl Content {
     pub fn value(datatype: Datatype) -> Self {
         Content { model: Model::Empty, text: Text::Value(datatype) }
     }
+
+    /// As [`Model::substitute`]. If every place for text drops out, text is not allowed everywhere instead.
+    pub(super) fn substitute(&mut self, replace: &mut impl FnMut(&TypeSet) -> Model) {
+        let places_text = self.model.has_text();
+        self.model = self.model.substitute(replace);
+        if places_text && !self.model.has_text() {
+            self.text = Text::Whitespace;
+        }
+    }
 }
 
 /// What may stand beside the child elements. All but `Nothing` allow comments and processing instructions.
@@ -112,6 +121,16 @@ pub enum Precision {
     Wildcard,
     /// It allows more than the schema does, for this reason.
     Widened(Arc<str>),
+}
+
+impl Precision {
+    /// Why the type is widened, if it is.
+    pub fn reason(&self) -> Option<&str> {
+        match self {
+            Precision::Widened(reason) => Some(reason),
+            Precision::Exact | Precision::Wildcard => None,
+        }
+    }
 }
 
 /// How a DTD wants an element's namespaces written.

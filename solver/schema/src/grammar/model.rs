@@ -4,6 +4,10 @@ use std::sync::Arc;
 
 use super::{TypeId, TypeSet};
 
+/// The limits of [`Model::is_excessive`].
+const DEPTH: usize = 256;
+const NODES: usize = 20_000;
+
 /// The sequences of child elements that a type allows. Build with the constructors, which simplify.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Model {
@@ -161,6 +165,15 @@ impl Model {
         }
     }
 
+    /// Whether it is too large or too deep to work on. Groups that refer to groups can double a model at each step.
+    pub(crate) fn is_excessive(&self) -> bool {
+        fn fits(model: &Model, depth: usize, nodes: &mut usize) -> bool {
+            *nodes += 1;
+            depth <= DEPTH && *nodes <= NODES && model.parts().iter().all(|part| fits(part, depth + 1, nodes))
+        }
+        !fits(self, 0, &mut 0)
+    }
+
     /// Every type that it mentions.
     pub fn types(&self) -> TypeSet {
         let mut types = TypeSet::new();
@@ -198,6 +211,12 @@ impl Model {
                 }
             },
         }
+    }
+
+    /// Whatever it mentions, in any order and number.
+    pub(crate) fn in_any_order(&self) -> Model {
+        let text = self.has_text().then_some(Model::Text);
+        Model::choice(text.into_iter().chain([Model::elements(self.types())])).zero_or_more()
     }
 
     /// Replaces each set of elements.

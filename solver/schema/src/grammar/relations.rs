@@ -42,11 +42,7 @@ impl Grammar {
     }
 
     pub fn children_of(&self, types: &TypeSet) -> TypeSet {
-        let mut children = TypeSet::new();
-        for id in types.iter() {
-            children.union_with(self.children(id));
-        }
-        children
+        types.iter().map(|id| self.children(id)).collect()
     }
 
     pub fn parents_of(&self, types: &TypeSet) -> TypeSet {
@@ -84,10 +80,7 @@ fn closure<'a>(start: &TypeSet, next: impl Fn(TypeId) -> &'a TypeSet) -> TypeSet
     let mut reached = TypeSet::new();
     let mut frontier = start.clone();
     while !frontier.is_empty() {
-        let mut found = TypeSet::new();
-        for id in frontier.iter() {
-            found.union_with(next(id));
-        }
+        let found: TypeSet = frontier.iter().map(&next).collect();
         frontier = found.difference(&reached);
         reached.union_with(&frontier);
     }

@@ -150,6 +150,17 @@ impl FromIterator<TypeId> for TypeSet {
     }
 }
 
+/// The union.
+impl<'a> FromIterator<&'a TypeSet> for TypeSet {
+    fn from_iter<I: IntoIterator<Item = &'a TypeSet>>(sets: I) -> Self {
+        let mut union = TypeSet::new();
+        for set in sets {
+            union.union_with(set);
+        }
+        union
+    }
+}
+
 impl fmt::Debug for TypeSet {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.debug_set().entries(self.iter().map(TypeId::index)).finish()

@@ -12,7 +12,7 @@ use crate::complete::Remedy;
 use crate::grammar::{ElementType, Grammar, TypeId, TypeSet};
 use identifiers::Reach;
 use structure::Validator;
-pub(crate) use wording::{excerpt, listed};
+pub(crate) use wording::{bad_value, excerpt, listed};
 
 /// A place where a document breaks its schema.
 #[derive(Clone, Debug)]
@@ -58,6 +58,11 @@ pub struct Validation {
 impl Validation {
     pub fn is_valid(&self) -> bool {
         self.violations.is_empty()
+    }
+
+    /// Why the schema itself may refuse the document all the same: an element of it has a widened type.
+    pub fn doubt<'g>(&self, grammar: &'g Grammar) -> Option<&'g str> {
+        self.types.iter().flatten().find_map(|&id| grammar[id].precision.reason())
     }
 
     /// A type that the element has in this document.

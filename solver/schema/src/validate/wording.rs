@@ -101,7 +101,7 @@ pub(super) fn stray(node: Node<'_>, parent: Node<'_>) -> Violation {
     Violation::new(node, format!("{what} is not allowed here in {}", container(parent)))
 }
 
-pub(super) fn bad_value(node: Node<'_>, value: &str, refusal: &DatatypeError) -> Violation {
+pub(crate) fn bad_value(node: Node<'_>, value: &str, refusal: &DatatypeError) -> Violation {
     let value = if value.is_empty() { "the empty string".to_owned() } else { format!("`{}`", excerpt(value)) };
     Violation::new(node, format!("{value} is not a valid value of `{}`: {refusal}", node.qname()))
 }
