@@ -1,6 +1,7 @@
 //! The `xpath-analyzer` binary: a command line and a language server over the same analysis.
 
 mod cli;
+mod lsp;
 mod output;
 
 use std::process::ExitCode;

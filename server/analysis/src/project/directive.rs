@@ -12,6 +12,8 @@ const KEYS: &str = "`schema`, `root`, `sample`, `output-schema`, `output-root` a
 pub(super) struct Directives {
     pub input: Choice<Setting>,
     pub output: Choice<Setting>,
+    /// Each whole `name="value"` that makes up `input`.
+    pub input_settings: Vec<Span>,
     /// Findings of these rules are silenced in these spans.
     pub allowed: Vec<(Code, Span)>,
     pub faults: Vec<Diagnostic>,
@@ -36,6 +38,10 @@ impl Directives {
         let (pairs, rest) = pseudo_attributes(text);
         for (key, value) in pairs {
             let words = value.split(|c: char| c.is_whitespace() || c == ',').filter(|word| !word.is_empty());
+            if matches!(key, "schema" | "sample" | "root") {
+                let range = TextRange::new(span_of(key).range.start(), span_of(value).range.end() + TextSize::of('"'));
+                self.input_settings.push(directive.span.with_range(range));
+            }
             match key {
                 "schema" => self.input.schemas.push(setting(value)),
                 "sample" => self.input.samples.push(setting(value)),

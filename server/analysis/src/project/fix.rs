@@ -2,11 +2,13 @@
 
 use std::collections::BTreeMap;
 use std::io::Write;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
-use text_size::TextRange;
-use xpa_program::{Code, Diagnostic, Edit, FixKind, Module};
+use text_size::{TextRange, TextSize};
+use xpa_program::{Code, Diagnostic, Edit, FixKind, Module, Span};
 use xpa_syntax::ExprKind;
 use xpa_xml::Source;
 
@@ -31,47 +33,56 @@ pub struct WriteError {
 }
 
 impl Workspace {
-    /// Fixes copies of the files, and checks those. `is_wanted` chooses the findings to fix.
-    pub fn fix(
-        &self,
-        paths: &[PathBuf],
-        is_wanted: impl Fn(&Diagnostic) -> bool,
-    ) -> Result<(Vec<FixedFile>, Report), CheckError> {
+    /// Fixes copies of the files, and checks those.
+    pub fn fix(&self, paths: &[PathBuf]) -> Result<(Vec<FixedFile>, Report), CheckError> {
         let copy = self.fork();
-        let mut fixed = BTreeMap::<PathBuf, FixedFile>::new();
+        let mut fixed = BTreeMap::new();
         let mut report = copy.check(paths, &|_| {})?;
         for _ in 0..ROUNDS {
-            let mut is_changed = false;
-            for findings in report.diagnostics.chunk_by(|a, b| a.span.path() == b.span.path()) {
-                let source = &findings[0].span.source;
-                // The tree of a file that does not parse is a guess.
-                let is_broken = findings.iter().any(|finding| finding.code == Code::SyntaxError);
-                let wanted: Vec<&Diagnostic> = findings
-                    .iter()
-                    .filter(|it| !is_broken && equivalent_edits(it).is_some() && is_wanted(it))
-                    .collect();
-                let Some(program) = wanted.first().and_then(|_| copy.program(&source.path).ok()) else { continue };
-                let fixes = independent_fixes(&wanted, &program.modules[0]);
-                let file = fixed.entry(source.path.to_path_buf()).or_insert_with(|| FixedFile {
-                    original: source.clone(),
-                    text: source.text.clone(),
-                    fixes: 0,
-                });
-                let mut edits: Vec<&Edit> = fixes.iter().copied().flatten().collect();
-                edits.sort_by_key(|edit| edit.span.range.start());
-                for edit in edits.iter().rev() {
-                    file.text.replace_range(std::ops::Range::<usize>::from(edit.span.range), &edit.text);
-                }
-                file.fixes += fixes.len();
-                copy.set_buffer(&source.path, file.text.clone(), None);
-                is_changed = true;
-            }
-            if !is_changed {
+            if !copy.fix_once(&report.diagnostics, &mut fixed) {
                 break;
             }
             report = copy.check(paths, &|_| {})?;
         }
         Ok((fixed.into_values().collect(), report))
+    }
+
+    /// The one edit that applies all fixes of `findings`, which are those of one file, and the fixes that follow.
+    pub fn fix_all(&self, findings: &[Diagnostic], cancel: &AtomicBool) -> Option<Edit> {
+        let (copy, path) = (self.fork(), findings.first()?.span.path());
+        let mut fixed = BTreeMap::new();
+        let mut findings = findings.to_vec();
+        for _ in 0..ROUNDS {
+            if !copy.fix_once(&findings, &mut fixed) {
+                break;
+            }
+            findings = Self::diagnostics_in(&copy.units(path), path, cancel)?;
+        }
+        fixed.get(path).map(FixedFile::as_edit)
+    }
+
+    /// Applies to the buffers those fixes that do not depend on each other, and tells whether there were any.
+    fn fix_once(&self, findings: &[Diagnostic], fixed: &mut BTreeMap<PathBuf, FixedFile>) -> bool {
+        let mut is_changed = false;
+        for findings in findings.chunk_by(|a, b| a.span.path() == b.span.path()) {
+            let source = &findings[0].span.source;
+            // The tree of a file that does not parse is a guess.
+            let is_broken = findings.iter().any(|finding| finding.code == Code::SyntaxError);
+            let has_fix = !is_broken && findings.iter().any(|finding| equivalent_edits(finding).is_some());
+            let Some(program) = has_fix.then(|| self.program(&source.path).ok()).flatten() else { continue };
+            let fixes = independent_fixes(findings, &program.modules[0]);
+            let unchanged = || FixedFile { original: source.clone(), text: source.text.clone(), fixes: 0 };
+            let file = fixed.entry(source.path.to_path_buf()).or_insert_with(unchanged);
+            let mut edits: Vec<&Edit> = fixes.iter().copied().flatten().collect();
+            edits.sort_by_key(|edit| edit.span.range.start());
+            for edit in edits.iter().rev() {
+                file.text.replace_range(Range::<usize>::from(edit.span.range), &edit.text);
+            }
+            file.fixes += fixes.len();
+            self.set_buffer(&source.path, file.text.clone(), None);
+            is_changed = true;
+        }
+        is_changed
     }
 }
 
@@ -81,7 +92,7 @@ fn equivalent_edits(finding: &Diagnostic) -> Option<&[Edit]> {
 }
 
 /// At most one fix in each path or pattern, because one fix may rest on the code that another removes.
-fn independent_fixes<'d>(findings: &[&'d Diagnostic], module: &Module) -> Vec<&'d [Edit]> {
+fn independent_fixes<'d>(findings: &'d [Diagnostic], module: &Module) -> Vec<&'d [Edit]> {
     let mut taken: Vec<TextRange> = Vec::new();
     let mut chosen = Vec::new();
     for (finding, edits) in findings.iter().filter_map(|finding| Some((finding, equivalent_edits(finding)?))) {
@@ -96,7 +107,7 @@ fn independent_fixes<'d>(findings: &[&'d Diagnostic], module: &Module) -> Vec<&'
 }
 
 /// The widest pattern, path or filter around `range`. In a stylesheet that is the whole expression.
-fn enclosing_path(module: &Module, range: TextRange) -> TextRange {
+pub(super) fn enclosing_path(module: &Module, range: TextRange) -> TextRange {
     let mut widest = range;
     let mut widen = |around: TextRange| {
         if around.contains_range(widest) {
@@ -116,6 +127,18 @@ fn enclosing_path(module: &Module, range: TextRange) -> TextRange {
 }
 
 impl FixedFile {
+    /// Replaces the lines from the first that differs to the last.
+    fn as_edit(&self) -> Edit {
+        let (old, new) = (self.original.text.as_str(), self.text.as_str());
+        let lines = |text| str::split_inclusive(text, '\n');
+        let length = |(line, _): (&str, &str)| line.len();
+        let before: usize = lines(old).zip(lines(new)).take_while(|(a, b)| a == b).map(length).sum();
+        let (old, new) = (&old[before..], &new[before..]);
+        let after: usize = lines(old).rev().zip(lines(new).rev()).take_while(|(a, b)| a == b).map(length).sum();
+        let range = TextRange::at(TextSize::new(before as u32), TextSize::of(&old[..old.len() - after]));
+        Edit { span: Span::new(&self.original, range), text: new[..new.len() - after].into() }
+    }
+
     /// Replaces the file at once, in its own encoding. A symbolic link stays one.
     pub fn write(&self) -> Result<(), WriteError> {
         let path = &*self.original.path;

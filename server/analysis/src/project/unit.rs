@@ -65,10 +65,12 @@ impl Unit {
 impl Workspace {
     /// The programs that `path` is judged through. They are kept until one of their files changes.
     pub fn units(&self, path: &Path) -> Vec<Arc<Unit>> {
-        if self.language(path).is_none() {
-            return Vec::new();
-        }
-        self.view(|view| view.entries_of(path).iter().filter_map(|entry| view.kept_unit(entry)).collect())
+        self.view(|view| self.entries(path).iter().filter_map(|entry| view.kept_unit(entry)).collect())
+    }
+
+    /// The entries of those programs. A file that is neither a stylesheet nor a query has none.
+    pub fn entries(&self, path: &Path) -> Vec<PathBuf> {
+        self.language(path).map(|_| self.view(|view| view.entries_of(path))).unwrap_or_default()
     }
 }
 

@@ -101,7 +101,7 @@ fn check(workspace: &Workspace, paths: &[PathBuf]) -> anyhow::Result<Report> {
 }
 
 fn fix(workspace: &Workspace, paths: &[PathBuf]) -> anyhow::Result<Report> {
-    let (files, report) = workspace.fix(paths, |_| true)?;
+    let (files, report) = workspace.fix(paths)?;
     let mut failures = Vec::new();
     for file in &files {
         match file.write() {

@@ -25,6 +25,12 @@ struct CommandLine {
 enum Command {
     /// Report the faults in stylesheets and queries
     Check(check::Arguments),
+    /// Serve an editor on standard input and output
+    Lsp {
+        /// Accepted for clients that pass it; there is no other transport
+        #[arg(long)]
+        stdio: bool,
+    },
     /// Write xpath-analyzer.toml with the schemas that can be found
     Init(init::Arguments),
     /// Print the manual page of a rule
@@ -44,6 +50,7 @@ enum Command {
 pub fn run() -> anyhow::Result<ExitCode> {
     match CommandLine::parse().command {
         Command::Check(arguments) => check::run(arguments),
+        Command::Lsp { stdio: _ } => crate::lsp::run(),
         Command::Init(arguments) => init::run(arguments),
         Command::Explain(arguments) => explain::run(arguments),
         Command::Solve(arguments) => solve::run(arguments),

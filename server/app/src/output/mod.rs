@@ -62,6 +62,11 @@ pub fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
+/// A rule's manual page with its heading, in Markdown.
+pub fn manual_page(code: Code) -> String {
+    format!("# {}\n\n{}\n", code.name(), xpa_analysis::manual(code).trim())
+}
+
 /// The first sentence of a rule's manual page.
 pub fn summary(code: Code) -> String {
     let page = xpa_analysis::manual(code);

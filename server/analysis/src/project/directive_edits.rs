@@ -1,0 +1,74 @@
+//! Edits that write directives.
+
+use std::path::Path;
+
+use text_size::{TextRange, TextSize};
+use xpa_program::{Code, Diagnostic, Edit, Module, Span};
+use xpa_xml::Source;
+
+use super::directive::Directives;
+use super::fix::enclosing_path;
+use super::listing::relative;
+
+/// Silences `finding` by an `allow` before its element, declaration or path.
+pub fn silence(module: &Module, finding: &Diagnostic) -> Option<Edit> {
+    if matches!(finding.code, Code::SyntaxError | Code::SchemaError) {
+        return None;
+    }
+    let range = finding.span.range;
+    let start = match &module.document {
+        Some(document) => {
+            let node = document.node_at(range.start());
+            let mut elements = std::iter::once(node).chain(node.ancestors());
+            elements.find(|node| node.is_element() && node.range().contains_range(range))?.range().start()
+        }
+        None => {
+            match module.symbols.declarations.iter().find(|declaration| declaration.span.range.contains_range(range)) {
+                Some(declaration) => declaration.extent.range.start(),
+                None => enclosing_path(module, range).start(),
+            }
+        }
+    };
+    Some(insert(module, start, &format!("allow=\"{}\"", finding.code.name())))
+}
+
+/// Makes `schema` the input schema of the program whose entry is `module`. The roots of the old one go with it.
+pub fn name_schema(module: &Module, schema: &Path) -> Vec<Edit> {
+    let source = &module.source;
+    let reference = relative(&source.path.with_file_name(""), schema).replace('%', "%25");
+    let reference =
+        ['"', '#', '?', ':'].iter().fold(reference, |text, &c| text.replace(c, &format!("%{:02X}", c as u8)));
+    let setting = format!("schema=\"{reference}\"");
+    let old = Directives::of(module).input_settings;
+    if old.is_empty() {
+        let root = module.document.as_ref().and_then(|document| document.root_element());
+        // Not before an XQuery version declaration, which may state the encoding.
+        let after_version = || {
+            let end = source.text.find(';').filter(|_| source.text.starts_with("xquery "))?;
+            Some(TextSize::of(source.text.as_str()) - TextSize::of(source.text[end + 1..].trim_start()))
+        };
+        return vec![insert(
+            module,
+            root.map(|root| root.range().start()).or_else(after_version).unwrap_or_default(),
+            &setting,
+        )];
+    }
+    let texts = std::iter::once(setting).chain(std::iter::repeat(String::new()));
+    old.into_iter().zip(texts).map(|(span, text)| Edit { span, text }).collect()
+}
+
+/// A directive at `offset`, on a line of its own if what follows starts one.
+fn insert(module: &Module, offset: TextSize, settings: &str) -> Edit {
+    let source = &module.source;
+    let before = &source.text[TextRange::new(source.line_starts()[source.line(offset) as usize - 1], offset)];
+    let (directive, inline_gap) = match module.document {
+        Some(_) => (format!("<?xpath-analyzer {settings}?>"), ""),
+        None => (format!("(: xpath-analyzer {settings} :)"), " "),
+    };
+    let gap = if before.trim().is_empty() { [line_end(source), before].concat() } else { inline_gap.into() };
+    Edit { span: Span::new(source, TextRange::empty(offset)), text: directive + &gap }
+}
+
+fn line_end(source: &Source) -> &'static str {
+    ["\r\n", "\n", "\r"].into_iter().find(|end| source.text.contains(end)).unwrap_or("\n")
+}

@@ -1,0 +1,97 @@
+//! Code actions.
+
+use serde_json::json;
+use tower_lsp_server::ls_types::{
+    CodeAction, CodeActionOrCommand, CodeActionParams, CodeActionTriggerKind, Command, TextDocumentPositionParams,
+};
+use xpa_analysis::project::{Role, silence};
+use xpa_program::{Code, Diagnostic, Edit, FixKind};
+
+use super::snapshot::{File, Snapshot};
+use super::{commands, documents};
+
+const QUICK_FIX: &str = "quickfix";
+const FIX_ALL: &str = "source.fixAll.xpath-analyzer";
+const CHOOSE_SCHEMA: &str = "source.chooseSchema";
+pub const KINDS: [&str; 3] = [QUICK_FIX, FIX_ALL, CHOOSE_SCHEMA];
+
+impl Snapshot {
+    pub fn code_actions(&self, parameters: &CodeActionParams) -> Option<Vec<CodeActionOrCommand>> {
+        let is_wanted = |kind: &str| {
+            let covers =
+                |only: &str| kind.strip_prefix(only).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'));
+            parameters.context.only.as_ref().is_none_or(|only| only.iter().any(|only| covers(only.as_str())))
+        };
+        let uri = &parameters.text_document.uri;
+        let file = self.file(uri)?;
+        let findings = self.findings(file.path())?;
+        let range = documents::text_range(&file.module.source, parameters.range);
+        let here: Vec<&Diagnostic> = findings.iter().filter(|it| it.span.range.intersect(range).is_some()).collect();
+        let mut actions = Vec::new();
+        if is_wanted(QUICK_FIX) {
+            actions.extend(here.iter().flat_map(|finding| self.fixes(finding)));
+            actions.extend(here.iter().flat_map(|finding| self.other_actions(&file, finding)).flatten());
+        }
+        // Fixing everything takes further analyses, which moving the cursor should not start.
+        let is_asked = parameters.context.trigger_kind != Some(CodeActionTriggerKind::AUTOMATIC)
+            || parameters.context.only.is_some();
+        let has_fixes = findings.iter().flat_map(|finding| &finding.fixes).any(|fix| fix.kind == FixKind::Equivalent);
+        if is_wanted(FIX_ALL) && is_asked && has_fixes {
+            let edit = self.workspace.fix_all(&findings, &self.outdated);
+            actions.extend(
+                edit.and_then(|edit| self.editing(FIX_ALL, "Apply all fixes that keep the result".into(), &[edit])),
+            );
+        }
+        let is_named = file.units[0].schema_uses.iter().any(|used| used.role == Role::Input && !used.is_guess);
+        let would_help = here.iter().any(|finding| finding.code == Code::SchemaError || (!finding.proved && !is_named));
+        let kind = if would_help && is_wanted(QUICK_FIX) { QUICK_FIX } else { CHOOSE_SCHEMA };
+        if is_wanted(kind) && (would_help || is_asked) {
+            actions.push(running(kind, "Choose a schema…", commands::CHOOSE_SCHEMA, json!(uri)));
+        }
+        let as_command = |action: CodeAction| {
+            let applying = || Command::new(action.title, commands::APPLY_EDIT.into(), Some(vec![json!(action.edit)]));
+            CodeActionOrCommand::Command(action.command.unwrap_or_else(applying))
+        };
+        let convert = if self.context.abilities.action_literals { CodeActionOrCommand::CodeAction } else { as_command };
+        Some(actions.into_iter().map(convert).collect())
+    }
+
+    fn fixes(&self, finding: &Diagnostic) -> Vec<CodeAction> {
+        let actions =
+            finding.fixes.iter().enumerate().filter(|(_, fix)| !fix.edits.is_empty()).filter_map(|(index, fix)| {
+                let action = self.editing(QUICK_FIX, fix.title.clone(), &fix.edits)?;
+                Some(CodeAction {
+                    is_preferred: Some(index == 0),
+                    diagnostics: Some(vec![self.diagnostic(finding)]),
+                    ..action
+                })
+            });
+        actions.collect()
+    }
+
+    fn other_actions(&self, file: &File, finding: &Diagnostic) -> [Option<CodeAction>; 2] {
+        let witness = finding.witness.as_ref().and_then(|_| self.location(&finding.span)).map(|location| {
+            let document = tower_lsp_server::ls_types::TextDocumentIdentifier::new(location.uri);
+            let at = TextDocumentPositionParams::new(document, location.range.start);
+            running(QUICK_FIX, "Open the witness", commands::OPEN_WITNESS, json!(at))
+        });
+        let title = format!("Silence `{}` here", finding.code.name());
+        let silencing = silence(&file.module, finding).and_then(|edit| self.editing(QUICK_FIX, title, &[edit]));
+        [witness, silencing]
+            .map(|action| Some(CodeAction { diagnostics: Some(vec![self.diagnostic(finding)]), ..action? }))
+    }
+
+    fn editing(&self, kind: &'static str, title: String, edits: &[Edit]) -> Option<CodeAction> {
+        Some(CodeAction {
+            title,
+            kind: Some(kind.into()),
+            edit: Some(self.workspace_edit(edits)?),
+            ..CodeAction::default()
+        })
+    }
+}
+
+fn running(kind: &'static str, title: &str, command: &str, argument: serde_json::Value) -> CodeAction {
+    let command = Command::new(title.into(), command.into(), Some(vec![argument]));
+    CodeAction { title: title.into(), kind: Some(kind.into()), command: Some(command), ..CodeAction::default() }
+}

@@ -1,0 +1,132 @@
+//! `workspace/executeCommand`, and the status of a document. `docs/editors.md` gives the arguments.
+
+use std::path::PathBuf;
+
+use serde::de::DeserializeOwned;
+use serde_json::{Value, json};
+use tower_lsp_server::jsonrpc::{Error, ErrorCode, Result};
+use tower_lsp_server::ls_types::{
+    ExecuteCommandParams, MessageActionItem, MessageType, ShowDocumentParams, TextDocumentPositionParams, Uri,
+};
+use xpa_analysis::project::{name_schema, relative};
+
+use super::documents;
+use super::session::Session;
+use super::snapshot::Snapshot;
+use crate::output::describe_use;
+
+pub const OPEN_WITNESS: &str = "xpath-analyzer.openWitness";
+pub const CHOOSE_SCHEMA: &str = "xpath-analyzer.chooseSchema";
+/// For clients whose code actions can only be commands.
+pub const APPLY_EDIT: &str = "xpath-analyzer.applyEdit";
+pub const ALL: [&str; 3] = [OPEN_WITNESS, CHOOSE_SCHEMA, APPLY_EDIT];
+
+/// How many schemas a message offers as buttons.
+const OFFERED_SCHEMAS: usize = 20;
+
+/// The error for a valid request that cannot be carried out.
+pub fn refusal(message: impl Into<String>) -> Error {
+    const REQUEST_FAILED: i64 = -32803;
+    Error { code: ErrorCode::ServerError(REQUEST_FAILED), message: message.into().into(), data: None }
+}
+
+fn argument<T: DeserializeOwned>(parameters: &ExecuteCommandParams, index: usize) -> Result<T> {
+    let value = parameters.arguments.get(index).unwrap_or(&Value::Null);
+    T::deserialize(value)
+        .map_err(|error| Error::invalid_params(format!("argument {} of {}: {error}", index + 1, parameters.command)))
+}
+
+impl Session {
+    pub async fn execute(&self, parameters: ExecuteCommandParams) -> Result<Value> {
+        match parameters.command.as_str() {
+            OPEN_WITNESS => {
+                let at = argument(&parameters, 0)?;
+                let witness =
+                    self.answer(move |it| it.witness(&at).ok_or_else(|| refusal("There is no witness here."))).await?;
+                self.show("witness.xml", witness).await
+            }
+            CHOOSE_SCHEMA => self.choose_schema(argument(&parameters, 0)?, argument(&parameters, 1)?).await,
+            APPLY_EDIT => Ok(self.client.apply_edit(argument(&parameters, 0)?).await?.applied.into()),
+            unknown => Err(Error::invalid_params(format!("there is no command {unknown}"))),
+        }
+    }
+
+    async fn show(&self, name: &str, text: String) -> Result<Value> {
+        let uri = self.pages.write(name, &text);
+        match uri.clone().filter(|_| self.snapshot().context.abilities.shows_documents) {
+            Some(uri) => {
+                self.client
+                    .show_document(ShowDocumentParams { uri, external: None, take_focus: Some(true), selection: None })
+                    .await?;
+            }
+            None => self.client.show_message(MessageType::INFO, &text).await,
+        }
+        Ok(json!({"uri": uri, "text": text}))
+    }
+
+    async fn choose_schema(&self, document: Uri, schema: Option<Uri>) -> Result<Value> {
+        let schema = match schema {
+            Some(uri) => Some(documents::file_path(&uri).ok_or_else(|| refusal("A schema must be a local file."))?),
+            None => self.ask_for_schema(document.clone()).await?,
+        };
+        let Some(schema) = schema else { return Ok(false.into()) };
+        let edit = self.answer(move |snapshot| {
+            let file = snapshot.file(&document).ok_or_else(|| refusal("This is neither a stylesheet nor a query."))?;
+            let edits = Vec::from_iter(
+                file.units.iter().flat_map(|it| name_schema(&it.analysis.program().modules[0], &schema)),
+            );
+            snapshot.workspace_edit(&edits).ok_or_else(Error::internal_error)
+        });
+        Ok(self.client.apply_edit(edit.await?).await?.applied.into())
+    }
+
+    async fn ask_for_schema(&self, document: Uri) -> Result<Option<PathBuf>> {
+        let candidates = self.answer(move |snapshot| Ok(snapshot.candidates(&document))).await?;
+        if candidates.is_empty() {
+            return Err(refusal("The workspace has no .dtd, .xsd, .rng or .rnc file."));
+        }
+        let item =
+            |(title, _): &(String, PathBuf)| MessageActionItem { title: title.clone(), properties: Default::default() };
+        let items = candidates.iter().take(OFFERED_SCHEMAS).map(item).collect();
+        let chosen = self
+            .client
+            .show_message_request(MessageType::INFO, "Which schema does the input follow?", Some(items))
+            .await?;
+        Ok(chosen
+            .and_then(|chosen| candidates.into_iter().find(|candidate| candidate.0 == chosen.title))
+            .map(|it| it.1))
+    }
+}
+
+impl Snapshot {
+    /// The witness of the finding at the cursor, or else of the path or pattern there.
+    fn witness(&self, at: &TextDocumentPositionParams) -> Option<String> {
+        let (file, offset) = self.cursor(at)?;
+        let findings = self.findings(file.path()).unwrap_or_default().into_iter();
+        let of_finding = findings.filter(|it| it.span.range.contains_inclusive(offset)).find_map(|it| it.witness);
+        Some(of_finding.or_else(|| self.hover_at(at)?.witness)?.display)
+    }
+
+    /// The schemas around a document, the nearest first, each with its path from there.
+    fn candidates(&self, document: &Uri) -> Vec<(String, PathBuf)> {
+        let path = self.context.path(document);
+        let folder = path.with_file_name("");
+        let mut candidates =
+            Vec::from_iter(self.workspace.schema_files(&path).into_iter().map(|it| (relative(&folder, &it), it)));
+        candidates.sort_by_key(|(label, _)| label.matches('/').count());
+        candidates
+    }
+
+    /// The answer to `xpath-analyzer/status`: null for a file that is neither a stylesheet nor a query.
+    pub fn status(&self, document: &Uri) -> Value {
+        let Some(file) = self.file(document) else { return Value::Null };
+        let schemas = file.units.iter().flat_map(|unit| &unit.schema_uses).map(|used| {
+            json!({"role": used.role.name(), "name": used.name, "guessed": used.is_guess, "description": describe_use(used)})
+        });
+        let candidates = self
+            .candidates(document)
+            .into_iter()
+            .map(|(label, path)| json!({"label": label, "uri": self.context.uri(&path)}));
+        json!({"schemas": Value::from_iter(schemas), "candidates": Value::from_iter(candidates)})
+    }
+}

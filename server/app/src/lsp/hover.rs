@@ -1,0 +1,60 @@
+//! Hovers and inlay hints.
+
+use tower_lsp_server::ls_types::{
+    Hover, HoverContents, InlayHint, InlayHintLabel, InlayHintParams, MarkupContent, MarkupKind,
+    TextDocumentPositionParams,
+};
+use xpa_analysis::Block;
+
+use super::snapshot::Snapshot;
+use super::{documents, markdown};
+
+impl Snapshot {
+    pub fn hover_at(&self, at: &TextDocumentPositionParams) -> Option<xpa_analysis::Hover> {
+        let (file, offset) = self.cursor(at)?;
+        let mut hovers = file.units.iter().filter_map(|unit| unit.analysis.hover(file.path(), offset));
+        let first = hovers.next()?;
+        // A shared module may be alive in only some of its programs.
+        Some(if first.witness.is_some() {
+            first
+        } else {
+            hovers.find(|hover| hover.witness.is_some()).unwrap_or(first)
+        })
+    }
+
+    pub fn hover(&self, at: &TextDocumentPositionParams) -> Option<Hover> {
+        let hover = self.hover_at(at)?;
+        let is_markdown = self.context.abilities.markdown_hover;
+        let blocks = hover.blocks.iter().map(|block| match block {
+            Block::Line(text) if is_markdown => markdown::line(text),
+            Block::Prose(text) if is_markdown => markdown::prose(text),
+            Block::Line(text) | Block::Prose(text) => text.clone(),
+        });
+        let witness =
+            hover.witness.map(|it| if is_markdown { markdown::block("xml", &it.display) } else { it.display });
+        let kind = if is_markdown { MarkupKind::Markdown } else { MarkupKind::PlainText };
+        let value = blocks.chain(witness).collect::<Vec<_>>().join("\n\n");
+        Some(Hover {
+            contents: HoverContents::Markup(MarkupContent { kind, value }),
+            range: Some(documents::range(&hover.span)),
+        })
+    }
+
+    pub fn inlay_hints(&self, parameters: &InlayHintParams) -> Option<Vec<InlayHint>> {
+        let is_wanted = self.context.settings.inlay_hints != Some(false);
+        let file = is_wanted.then(|| self.file(&parameters.text_document.uri))??;
+        let visible = documents::text_range(&file.module.source, parameters.range);
+        let hints = file.units[0].analysis.context_hints(file.path()).into_iter();
+        let hints = hints.filter(|hint| visible.contains_inclusive(hint.span.range.end())).map(|hint| InlayHint {
+            position: documents::range(&hint.span).end,
+            label: InlayHintLabel::String(hint.text),
+            padding_left: Some(true),
+            kind: None,
+            text_edits: None,
+            tooltip: None,
+            padding_right: None,
+            data: None,
+        });
+        Some(hints.collect())
+    }
+}

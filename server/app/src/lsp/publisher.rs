@@ -1,0 +1,164 @@
+//! Pushes diagnostics after each change: first those of the document that is being edited, then those of the other
+//! open ones, and after a pause those of the remaining modules of their programs.
+
+use std::collections::{BTreeSet, HashMap, HashSet};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::sync::oneshot;
+use tokio::time::timeout;
+use tower_lsp_server::Client;
+use tower_lsp_server::ls_types::{Diagnostic, ProgressToken, Uri};
+use xpa_analysis::project::Workspace;
+
+use super::session::Session;
+use super::snapshot::Snapshot;
+
+/// How often the disk is looked at, for changes that the client does not watch.
+const POLL_INTERVAL: Duration = Duration::from_secs(1);
+/// The pause in typing after which files that are not open are analysed.
+const PAUSE: Duration = Duration::from_millis(300);
+/// Work that takes longer is shown as progress.
+const PATIENCE: Duration = Duration::from_millis(500);
+
+struct Publisher {
+    session: Arc<Session>,
+    /// What the client holds for each file, and for which version.
+    published: HashMap<PathBuf, (Uri, Option<i32>, Vec<Diagnostic>)>,
+    rounds: i32,
+}
+
+pub async fn run(session: Arc<Session>) {
+    let mut publisher = Publisher { session: session.clone(), published: HashMap::new(), rounds: 0 };
+    let mut done: Option<Arc<Snapshot>> = None;
+    loop {
+        if done.as_ref().is_none_or(|snapshot| snapshot.is_outdated()) {
+            let snapshot = session.snapshot();
+            publisher.round(&snapshot).await;
+            // The last reference may free a whole analysis, which is too slow for this thread.
+            let old = done.replace(snapshot);
+            tokio::task::spawn_blocking(move || drop(old));
+        } else if timeout(POLL_INTERVAL, session.changed.notified()).await.is_err() {
+            session.refresh();
+        }
+    }
+}
+
+impl Publisher {
+    /// Stops at the next change.
+    async fn round(&mut self, snapshot: &Arc<Snapshot>) -> Option<()> {
+        let progress = self.show_progress(snapshot);
+        let abilities = snapshot.context.abilities;
+        let open: Vec<PathBuf> = snapshot.context.documents.iter().map(|document| document.0.clone()).collect();
+        for path in &open {
+            if abilities.pulls_diagnostics {
+                self.clear(path).await;
+                continue;
+            }
+            let errors =
+                self.compute(snapshot, path, |it, path| Some(Workspace::errors_in(&it.units(path), path))).await?;
+            // Without errors to show at once, the old findings stay until the new ones replace them.
+            if !errors.is_empty()
+                && self.published.get(path).is_none_or(|old| errors.iter().any(|it| !old.2.contains(it)))
+            {
+                self.publish(snapshot, path, errors).await;
+            }
+            let all = self.compute(snapshot, path, Snapshot::findings).await?;
+            self.publish(snapshot, path, all).await;
+        }
+        let others = self.session.in_background(snapshot, other_files).await.filter(|_| !snapshot.is_outdated())?;
+        drop(progress);
+        let kept: HashSet<&PathBuf> = open.iter().chain(&others).collect();
+        for path in Vec::from_iter(self.published.keys().filter(|path| !kept.contains(path)).cloned()) {
+            self.clear(&path).await;
+        }
+        while !snapshot.is_outdated() && timeout(PAUSE, self.session.changed.notified()).await.is_ok() {}
+        if !snapshot.is_outdated() {
+            self.ask_to_refresh(snapshot);
+        }
+        let _progress = self.show_progress(snapshot);
+        for path in &others {
+            let found = self.compute(snapshot, path, findings_if_loaded).await?;
+            if !found.is_empty() || self.published.contains_key(path) {
+                self.publish(snapshot, path, found).await;
+            }
+        }
+        Some(())
+    }
+
+    /// `None` if the snapshot is outdated. After a panic the file has no diagnostics.
+    async fn compute(
+        &self,
+        snapshot: &Arc<Snapshot>,
+        path: &Path,
+        find: fn(&Snapshot, &Path) -> Option<Vec<xpa_program::Diagnostic>>,
+    ) -> Option<Vec<Diagnostic>> {
+        let path = (!snapshot.is_outdated()).then(|| path.to_path_buf())?;
+        let found = self.session.in_background(snapshot, move |it| Some(it.diagnostics(&find(it, &path)?))).await;
+        (!snapshot.is_outdated()).then(|| found.flatten().unwrap_or_default())
+    }
+
+    async fn publish(&mut self, snapshot: &Snapshot, path: &Path, diagnostics: Vec<Diagnostic>) {
+        let Some(uri) = snapshot.context.uri(path) else { return };
+        let new = (uri, snapshot.context.document(path).map(|document| document.version), diagnostics);
+        if self.published.get(path) != Some(&new) {
+            self.published.insert(path.into(), new.clone());
+            self.session.client.publish_diagnostics(new.0, new.2, new.1).await;
+        }
+    }
+
+    async fn clear(&mut self, path: &Path) {
+        if let Some((uri, ..)) = self.published.remove(path) {
+            self.session.client.publish_diagnostics(uri, Vec::new(), None).await;
+        }
+    }
+
+    /// Tells the client that what it pulled may have changed.
+    fn ask_to_refresh(&self, snapshot: &Snapshot) {
+        let (abilities, client) = (snapshot.context.abilities, self.session.client.clone());
+        tokio::spawn(async move {
+            if abilities.pulls_diagnostics && abilities.refreshes_diagnostics {
+                _ = client.workspace_diagnostic_refresh().await;
+            }
+            if abilities.refreshes_hints {
+                _ = client.inlay_hint_refresh().await;
+            }
+        });
+    }
+
+    /// Shows progress from a while on, until the result is dropped.
+    fn show_progress(&mut self, snapshot: &Snapshot) -> oneshot::Sender<()> {
+        let (guard, ended) = oneshot::channel();
+        if snapshot.context.abilities.shows_progress {
+            self.rounds = self.rounds.wrapping_add(1);
+            tokio::spawn(report_progress(self.session.client.clone(), ProgressToken::Number(self.rounds), ended));
+        }
+        guard
+    }
+}
+
+async fn report_progress(client: Client, token: ProgressToken, mut ended: oneshot::Receiver<()>) {
+    if timeout(PATIENCE, &mut ended).await.is_err() && client.create_work_done_progress(token.clone()).await.is_ok() {
+        let progress = client.progress(token, "Analysing XPath").begin().await;
+        _ = ended.await;
+        progress.finish().await;
+    }
+}
+
+/// The files that are not open and may have findings. This also frees the programs that nothing needs any more.
+fn other_files(snapshot: &Snapshot) -> BTreeSet<PathBuf> {
+    let units = snapshot.open_units();
+    snapshot.workspace.keep_only(&units);
+    let modules =
+        units.iter().flat_map(|unit| &unit.analysis.program().modules).map(|module| module.source.path.to_path_buf());
+    let elsewhere = Workspace::errors_elsewhere(&units).into_iter().map(|error| error.span.path().to_path_buf());
+    modules.chain(elsewhere).filter(|path| snapshot.context.document(path).is_none()).collect()
+}
+
+/// A module that other programs share too is left until it is opened, because those would have to be analysed.
+fn findings_if_loaded(snapshot: &Snapshot, path: &Path) -> Option<Vec<xpa_program::Diagnostic>> {
+    let open = snapshot.open_units();
+    let is_loaded = snapshot.workspace.entries(path).iter().all(|entry| open.iter().any(|unit| unit.entry() == entry));
+    if is_loaded { snapshot.findings(path) } else { Some(Vec::new()) }
+}

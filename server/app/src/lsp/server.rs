@@ -1,0 +1,166 @@
+//! The protocol's methods. Handlers run side by side, so each applies its change before its first `await`.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+
+use serde_json::{Value, json};
+use tower_lsp_server::jsonrpc::{Error, Result};
+use tower_lsp_server::ls_types::*;
+use tower_lsp_server::{Client, LanguageServer};
+
+use super::capabilities::{self, Abilities};
+use super::session::Session;
+use super::settings::{SECTION, Settings};
+use super::{documents, publisher};
+
+const WATCHED: &str = "**/*.{xsl,xslt,xq,xql,xqm,xqy,xquery,dtd,ent,mod,xsd,rng,rnc,xml,toml,gitignore}";
+
+pub struct Backend {
+    pub session: Arc<Session>,
+}
+
+impl Backend {
+    pub fn new(client: Client) -> Self {
+        Self { session: Arc::new(Session::new(client)) }
+    }
+
+    pub async fn unparsable(&self) -> Result<()> {
+        Err(Error::parse_error())
+    }
+
+    pub async fn invalid(&self) -> Result<()> {
+        Err(Error::invalid_request())
+    }
+
+    pub async fn status(&self, document: TextDocumentIdentifier) -> Result<Value> {
+        self.session.answer_latest(move |snapshot| Some(snapshot.status(&document.uri))).await
+    }
+
+    /// Asks for the settings without holding up the messages that follow.
+    fn pull_settings(&self) {
+        let session = self.session.clone();
+        let item = ConfigurationItem { scope_uri: None, section: Some(SECTION.into()) };
+        if session.snapshot().context.abilities.answers_configuration {
+            tokio::spawn(async move {
+                if let Ok([value, ..]) = session.client.configuration(vec![item]).await.as_deref() {
+                    apply_settings(&session, value).await;
+                }
+            });
+        }
+    }
+}
+
+async fn apply_settings(session: &Session, value: &Value) {
+    match Settings::read(value) {
+        Some(Ok(settings)) => session.set_settings(settings),
+        Some(Err(error)) => {
+            session
+                .client
+                .show_message(MessageType::ERROR, format!("The settings of {SECTION} are not valid: {error}"))
+                .await
+        }
+        None => {}
+    }
+}
+
+fn folder_paths(folders: &[WorkspaceFolder]) -> Vec<PathBuf> {
+    folders.iter().filter_map(|folder| documents::file_path(&folder.uri)).collect()
+}
+
+impl LanguageServer for Backend {
+    async fn initialize(&self, parameters: InitializeParams) -> Result<InitializeResult> {
+        let options = parameters.initialization_options.unwrap_or_default();
+        let with_pull = options["pullDiagnostics"] != false;
+        let mut abilities = Abilities::of(&parameters.capabilities);
+        abilities.pulls_diagnostics &= with_pull;
+        self.session.set_abilities(abilities);
+        #[expect(deprecated, reason = "clients without workspace folders give only this")]
+        let root = Vec::from_iter(parameters.root_uri.as_ref().and_then(documents::file_path));
+        let folders = parameters.workspace_folders.as_deref().map(folder_paths).filter(|folders| !folders.is_empty());
+        self.session.change_folders(folders.unwrap_or(root), &[]);
+        apply_settings(&self.session, &options).await;
+        Ok(InitializeResult {
+            capabilities: capabilities::offered(with_pull).map_err(|_| Error::internal_error())?,
+            server_info: Some(ServerInfo {
+                name: env!("CARGO_PKG_NAME").into(),
+                version: Some(env!("CARGO_PKG_VERSION").into()),
+            }),
+            ..InitializeResult::default()
+        })
+    }
+
+    async fn initialized(&self, _: InitializedParams) {
+        tokio::spawn(publisher::run(self.session.clone()));
+        self.pull_settings();
+        if self.session.snapshot().context.abilities.registers_watchers {
+            let (client, method) = (self.session.client.clone(), "workspace/didChangeWatchedFiles");
+            let register_options = Some(json!({"watchers": [{"globPattern": WATCHED}]}));
+            let registration = Registration { id: method.into(), method: method.into(), register_options };
+            tokio::spawn(async move { client.register_capability(vec![registration]).await });
+        }
+    }
+
+    async fn shutdown(&self) -> Result<()> {
+        self.session.is_shut_down.store(true, Ordering::Relaxed);
+        Ok(())
+    }
+
+    async fn did_open(&self, parameters: DidOpenTextDocumentParams) {
+        self.session.open(parameters.text_document);
+    }
+
+    async fn did_change(&self, parameters: DidChangeTextDocumentParams) {
+        self.session.edit(parameters);
+    }
+
+    async fn did_save(&self, _: DidSaveTextDocumentParams) {
+        self.session.refresh();
+    }
+
+    async fn did_close(&self, parameters: DidCloseTextDocumentParams) {
+        self.session.close(&parameters.text_document.uri);
+    }
+
+    async fn did_change_watched_files(&self, parameters: DidChangeWatchedFilesParams) {
+        let files = parameters.changes.iter().filter_map(|it| Some((documents::file_path(&it.uri)?, it.typ)));
+        let files: Vec<_> =
+            files.map(|(path, kind)| (kind != FileChangeType::CHANGED || path.ends_with(".gitignore"), path)).collect();
+        self.session.files_changed(files.iter().map(|(is_listed_anew, path)| (path.as_path(), *is_listed_anew)));
+    }
+
+    async fn did_change_workspace_folders(&self, parameters: DidChangeWorkspaceFoldersParams) {
+        self.session.change_folders(folder_paths(&parameters.event.added), &folder_paths(&parameters.event.removed));
+    }
+
+    async fn did_change_configuration(&self, parameters: DidChangeConfigurationParams) {
+        self.pull_settings();
+        apply_settings(&self.session, &parameters.settings).await;
+    }
+
+    async fn diagnostic(&self, parameters: DocumentDiagnosticParams) -> Result<DocumentDiagnosticReportResult> {
+        self.session.refresh();
+        let uri = parameters.text_document.uri;
+        let items =
+            self.session.answer_latest(move |it| Some(it.diagnostics(&it.findings(&it.context.path(&uri))?))).await?;
+        let full_document_diagnostic_report = FullDocumentDiagnosticReport { result_id: None, items };
+        let report = RelatedFullDocumentDiagnosticReport { related_documents: None, full_document_diagnostic_report };
+        Ok(DocumentDiagnosticReport::Full(report).into())
+    }
+
+    async fn hover(&self, parameters: HoverParams) -> Result<Option<Hover>> {
+        self.session.answer(move |it| Ok(it.hover(&parameters.text_document_position_params))).await
+    }
+
+    async fn inlay_hint(&self, parameters: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
+        self.session.answer(move |it| Ok(it.inlay_hints(&parameters))).await
+    }
+
+    async fn code_action(&self, parameters: CodeActionParams) -> Result<Option<CodeActionResponse>> {
+        self.session.answer(move |it| Ok(it.code_actions(&parameters))).await
+    }
+
+    async fn execute_command(&self, parameters: ExecuteCommandParams) -> Result<Option<Value>> {
+        self.session.execute(parameters).await.map(Some)
+    }
+}

@@ -1,0 +1,129 @@
+//! The state between two changes, as the work on other threads sees it.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use text_size::TextSize;
+use tower_lsp_server::ls_types::{Location, TextDocumentPositionParams, TextEdit, Uri, WorkspaceEdit};
+use xpa_analysis::project::{Unit, Workspace};
+use xpa_program::{Diagnostic, Edit, Module, Span};
+
+use super::capabilities::Abilities;
+use super::documents::{self, OpenDocument};
+use super::pages::Pages;
+use super::settings::Settings;
+
+/// What the client has said.
+#[derive(Clone, Default)]
+pub struct Context {
+    pub abilities: Abilities,
+    pub settings: Settings,
+    pub folders: Vec<PathBuf>,
+    /// The one that was edited last comes first.
+    pub documents: Vec<(PathBuf, OpenDocument)>,
+}
+
+impl Context {
+    /// The folder of what has no folder of its own.
+    pub fn base(&self) -> PathBuf {
+        self.folders.first().cloned().unwrap_or_else(|| std::env::current_dir().unwrap_or_default())
+    }
+
+    pub fn path(&self, uri: &Uri) -> PathBuf {
+        let open = self.documents.iter().find(|known| known.1.uri == *uri).map(|known| known.0.clone());
+        open.or_else(|| documents::file_path(uri)).unwrap_or_else(|| documents::virtual_path(uri, &self.base()))
+    }
+
+    pub fn document(&self, path: &Path) -> Option<&OpenDocument> {
+        self.documents.iter().find(|known| known.0 == path).map(|known| &known.1)
+    }
+
+    pub fn uri(&self, path: &Path) -> Option<Uri> {
+        self.document(path).map(|document| document.uri.clone()).or_else(|| Uri::from_file_path(path))
+    }
+}
+
+type Units = Arc<[Arc<Unit>]>;
+
+pub struct Snapshot {
+    pub workspace: Arc<Workspace>,
+    pub pages: Arc<Pages>,
+    pub context: Context,
+    /// Becomes true with the next change, and cancels the solver.
+    pub outdated: AtomicBool,
+    units: Mutex<HashMap<PathBuf, Arc<OnceLock<Units>>>>,
+}
+
+/// A stylesheet or query, and the programs that it is a part of. There is at least one.
+pub struct File {
+    pub module: Arc<Module>,
+    pub units: Units,
+}
+
+impl File {
+    pub fn path(&self) -> &Path {
+        &self.module.source.path
+    }
+}
+
+impl Snapshot {
+    pub fn new(workspace: Arc<Workspace>, pages: Arc<Pages>, context: Context) -> Self {
+        Self { workspace, pages, context, outdated: AtomicBool::new(false), units: Mutex::default() }
+    }
+
+    pub fn is_outdated(&self) -> bool {
+        self.outdated.load(Ordering::SeqCst)
+    }
+
+    pub fn units(&self, path: &Path) -> Units {
+        let cell = self.units.lock().unwrap_or_else(PoisonError::into_inner).entry(path.into()).or_default().clone();
+        cell.get_or_init(|| self.workspace.units(path).into()).clone()
+    }
+
+    /// The programs of all open documents, each once.
+    pub fn open_units(&self) -> Vec<Arc<Unit>> {
+        let mut units: Vec<_> = self.context.documents.iter().flat_map(|(path, _)| self.units(path).to_vec()).collect();
+        units.sort_by(|a, b| a.entry().cmp(b.entry()));
+        units.dedup_by(|a, b| a.entry() == b.entry());
+        units
+    }
+
+    pub fn file(&self, uri: &Uri) -> Option<File> {
+        let path = self.context.path(uri);
+        let units = self.units(&path);
+        Some(File { module: units.first()?.analysis.program().module(&path)?.clone(), units })
+    }
+
+    pub fn cursor(&self, at: &TextDocumentPositionParams) -> Option<(File, TextSize)> {
+        let file = self.file(&at.text_document.uri)?;
+        let offset = documents::offset(&file.module.source, at.position);
+        Some((file, offset))
+    }
+
+    /// All findings in a file, or `None` if a change came in between.
+    pub fn findings(&self, path: &Path) -> Option<Vec<Diagnostic>> {
+        match &*self.units(path) {
+            [] => Some(Workspace::errors_in(&self.open_units(), path)),
+            units => Workspace::diagnostics_in(units, path, &self.outdated),
+        }
+    }
+
+    pub fn location(&self, span: &Span) -> Option<Location> {
+        Some(Location::new(self.context.uri(span.path())?, documents::range(span)))
+    }
+
+    pub fn schema_location(&self, location: &xpa_xml::Location) -> Option<Location> {
+        self.location(&Span::new(&self.workspace.source(&location.path).ok()?, location.range))
+    }
+
+    pub fn workspace_edit(&self, edits: &[Edit]) -> Option<WorkspaceEdit> {
+        let mut changes = HashMap::<_, Vec<_>>::new();
+        for edit in edits {
+            let change = TextEdit::new(documents::range(&edit.span), edit.text.clone());
+            changes.entry(self.context.uri(edit.span.path())?).or_default().push(change);
+        }
+        Some(WorkspaceEdit::new(changes))
+    }
+}
