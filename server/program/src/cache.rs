@@ -1,10 +1,23 @@
 //! What is kept of each file from one load to the next.
 
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use dashmap::DashMap;
+
+use crate::{xquery, xslt};
+
 /// Keeps the lowered form of each file while its `Arc<Source>` is the same, so that an edit lowers one file.
 #[derive(Default)]
-pub struct Cache {}
+pub struct Cache {
+    pub(crate) stylesheets: DashMap<PathBuf, Arc<xslt::File>>,
+    pub(crate) queries: DashMap<PathBuf, Arc<xquery::File>>,
+}
 
 impl Cache {
     /// Drops what is kept of a file.
-    pub fn forget(&self, _path: &std::path::Path) {}
+    pub fn forget(&self, path: &Path) {
+        self.stylesheets.remove(path);
+        self.queries.remove(path);
+    }
 }

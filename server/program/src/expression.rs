@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use smol_str::SmolStr;
 use text_size::{TextRange, TextSize};
-use xpa_syntax::{Expr, Pattern, SequenceType};
-use xpa_xml::{Source, ValueMap};
+use xpa_syntax::{Expr, Namespaces, Pattern, SequenceType};
+use xpa_xml::{Name, Source, ValueMap, XML_NAMESPACE, is_ncname};
 
 use crate::{Edit, Span};
 
@@ -29,6 +29,43 @@ pub struct StaticContext {
     pub backwards_compatible: bool,
     /// Whether a default collation is declared, so that equal strings may be spelt differently.
     pub custom_collation: bool,
+}
+
+/// Why a string is not a name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum NameError {
+    Malformed,
+    UnboundPrefix,
+}
+
+impl StaticContext {
+    pub fn namespace(&self, prefix: &str) -> Option<SmolStr> {
+        match prefix {
+            "" => Some(self.default_element_namespace.clone()),
+            "xml" => Some(SmolStr::new_static(XML_NAMESPACE)),
+            _ => self.prefixes.iter().find(|(known, _)| known == prefix).map(|(_, uri)| uri.clone()),
+        }
+    }
+
+    /// Expands `local`, `prefix:local` or `Q{uri}local`. Without a prefix, a name is in no namespace.
+    pub fn expand(&self, written: &str) -> Result<Name, NameError> {
+        let braced = written.strip_prefix("Q{").and_then(|rest| rest.split_once('}'));
+        let (namespace, local) = match (braced, written.split_once(':')) {
+            (Some((uri, local)), _) if !uri.contains('{') => (Some(uri.trim().into()), local),
+            (_, Some((prefix, local))) if is_ncname(prefix) => (self.namespace(prefix), local),
+            _ => (Some(SmolStr::default()), written),
+        };
+        if !is_ncname(local) {
+            return Err(NameError::Malformed);
+        }
+        Ok(Name::new(namespace.ok_or(NameError::UnboundPrefix)?, local))
+    }
+}
+
+impl Namespaces for StaticContext {
+    fn resolve(&self, prefix: &str) -> Option<SmolStr> {
+        self.namespace(prefix)
+    }
 }
 
 impl Snippet {

@@ -64,7 +64,7 @@ impl Program {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Module {
     pub source: Arc<Source>,
     /// The tree of an XSLT module.
@@ -94,7 +94,7 @@ impl Module {
 }
 
 /// An include or import, and the file that it names.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Link {
     pub span: Span,
     pub target: PathBuf,

@@ -34,6 +34,12 @@ impl Span {
         Self::new(&self.source, range)
     }
 
+    /// The local part of the name that the span holds, without its prefix or `Q{uri}`.
+    pub fn local_part(&self) -> Self {
+        let skipped = self.text().rfind([':', '}']).map_or(0, |separator| separator + 1);
+        self.with_range(TextRange::new(self.range.start() + TextSize::new(skipped as u32), self.range.end()))
+    }
+
     /// Whether a cursor at `offset` of `path` is in the span or at one of its ends.
     pub fn touches(&self, path: &Path, offset: TextSize) -> bool {
         self.range.contains_inclusive(offset) && self.path() == path

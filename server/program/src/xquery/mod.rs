@@ -1,14 +1,22 @@
-//! The XQuery front end.
+//! From an XQuery entry file to the program model, with the static errors found on the way.
+
+mod comments;
+mod imports;
+mod link;
+mod lower;
+mod prolog;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use xpa_xml::{Resolver, Source};
+
+pub(crate) use lower::File;
+
+use crate::{Cache, Program};
 
 /// Reads the query or library whose module is `entry`. `workspace` lists the XQuery files that an import with no
 /// usable location may mean; it is called at most once, and only if there is such an import.
-pub fn load(
-    entry: std::sync::Arc<xpa_xml::Source>,
-    _resolver: &xpa_xml::Resolver,
-    _cache: &crate::Cache,
-    _workspace: &dyn Fn() -> Vec<std::path::PathBuf>,
-) -> crate::Program {
-    let mut program = crate::Program::new(crate::Language::XQuery);
-    program.modules.push(crate::Module::new(entry).into());
-    program
+pub fn load(entry: Arc<Source>, resolver: &Resolver, cache: &Cache, workspace: &dyn Fn() -> Vec<PathBuf>) -> Program {
+    link::program(imports::follow(entry, resolver, cache, workspace), resolver)
 }

@@ -1,14 +1,39 @@
 //! From an XSLT entry file to the program model, with the static errors found on the way.
+//!
+//! `graph` follows includes and imports, while `statics` settles `use-when` and shadow attributes. Each module is
+//! then checked and lowered on its own, in parallel, and `link` puts the results together.
 
+mod check;
+mod component;
+mod element;
+mod file;
+mod graph;
+mod link;
+mod lower;
+mod statics;
 pub mod vocabulary;
 
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use xpa_xml::{Resolver, Source};
+
+pub(crate) use file::File;
+
+use crate::{Cache, Program};
+
 /// Reads the stylesheet whose principal module is `entry`.
-pub fn load(
-    entry: std::sync::Arc<xpa_xml::Source>,
-    _resolver: &xpa_xml::Resolver,
-    _cache: &crate::Cache,
-) -> crate::Program {
-    let mut program = crate::Program::new(crate::Language::Xslt);
-    program.modules.push(crate::Module::new(entry).into());
-    program
+pub fn load(entry: Arc<Source>, resolver: &Resolver, cache: &Cache) -> Program {
+    load_with_packages(entry, resolver, cache, &Vec::new)
+}
+
+/// As [`load`]. `workspace` lists the stylesheets that an `xsl:use-package` may mean, and is called only if there is
+/// one.
+pub fn load_with_packages(
+    entry: Arc<Source>,
+    resolver: &Resolver,
+    cache: &Cache,
+    workspace: &dyn Fn() -> Vec<PathBuf>,
+) -> Program {
+    link::Stylesheet::read(entry, resolver, cache).into_program(resolver, cache, workspace)
 }

@@ -1,0 +1,141 @@
+//! The modules of a query, put together, and the names that they need from one another.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use xpa_syntax::is_vendor_namespace;
+use xpa_xml::{Name, Resolver};
+
+use super::imports::Unit;
+use super::lower::Member;
+use crate::resolve::{Demand, ImportedSchemas, undeclared};
+use crate::{Diagnostic, Language, Module, Program, Routine, Span, Symbol, SymbolKind};
+
+pub(super) fn program(units: Vec<Unit>, resolver: &Resolver) -> Program {
+    let mut program = Program::new(Language::XQuery);
+    program.context_item = units[0].file.context_item.clone();
+    for (index, unit) in units.iter().enumerate() {
+        let file = &unit.file;
+        let is_interface = |routine: &Routine| {
+            index == 0
+                && file.target.is_some()
+                && file.members.iter().any(|member| member.declaration.span == routine.span && !member.is_private)
+        };
+        program.routines.extend(
+            file.routines
+                .iter()
+                .map(|routine| Routine { public: routine.public || is_interface(routine), ..routine.clone() }),
+        );
+        program.modules.push(match unit.links.is_empty() {
+            true => file.module.clone(),
+            false => Arc::new(Module { links: unit.links.clone(), ..Module::clone(&file.module) }),
+        });
+        // A processor's own module calls none of the user's functions by name.
+        let missing = unit.unresolved.iter().find(|uri| !is_vendor_namespace(&uri.value));
+        let gap = file.gap.clone().or_else(|| missing.map(|uri| Span::new(&file.module.source, uri.range)));
+        program.gap = program.gap.take().or(gap);
+        program.diagnostics.extend(file.diagnostics.iter().chain(&unit.diagnostics).cloned());
+        Scope::new(unit, &units, resolver, &mut program.diagnostics).check(&mut program.diagnostics);
+    }
+    program
+}
+
+/// What one module can refer to.
+struct Scope<'a> {
+    unit: &'a Unit,
+    imported: Vec<&'a Unit>,
+    /// Its own members, and those of the modules that it imports, private ones included.
+    members: FxHashMap<&'a Name, Vec<(&'a Member, bool)>>,
+    schemas: ImportedSchemas,
+}
+
+impl<'a> Scope<'a> {
+    fn new(unit: &'a Unit, units: &'a [Unit], resolver: &Resolver, diagnostics: &mut Vec<Diagnostic>) -> Self {
+        let mut imported: Vec<_> =
+            unit.imported.iter().map(|index| &units[*index]).filter(|other| !std::ptr::eq(*other, unit)).collect();
+        imported.sort_by_key(|other| &other.file.module.source.path);
+        imported.dedup_by_key(|other| &other.file.module.source.path);
+        let mut members = FxHashMap::<_, Vec<(&Member, bool)>>::default();
+        for member in imported.iter().flat_map(|other| &other.file.members) {
+            members.entry(&member.declaration.name).or_default().push((member, !member.is_private));
+        }
+        for member in &unit.file.members {
+            let namesakes = members.entry(&member.declaration.name).or_default();
+            let is_imported_twin = |(other, is_visible): &&(&Member, bool)| {
+                *is_visible
+                    && other.declaration.symbol == member.declaration.symbol
+                    && other.declaration.span.path() != member.declaration.span.path()
+            };
+            if let Some((other, _)) = namesakes.iter().find(is_imported_twin) {
+                let code = if member.declaration.kind == SymbolKind::Function { "XQST0034" } else { "XQST0049" };
+                let span = member.declaration.span.clone();
+                let error = Diagnostic::static_error(
+                    code,
+                    span.clone(),
+                    format!("an imported module declares `{}` too", span.text()),
+                );
+                diagnostics.push(error.with_related(other.declaration.span.clone(), "the imported declaration"));
+            }
+            namesakes.push((member, true));
+        }
+        let mut schemas = ImportedSchemas::default();
+        for import in &unit.file.module.schema_imports {
+            if let Some(found) = schemas.import(import, resolver) {
+                let message = format!("this schema is for the namespace `{found}`, not `{}`", import.namespace);
+                diagnostics.push(Diagnostic::static_error("XQST0059", import.span.clone(), message));
+            }
+        }
+        Self { unit, imported, members, schemas }
+    }
+
+    fn check(&self, diagnostics: &mut Vec<Diagnostic>) {
+        // Half-typed code may hide the declaration of any name.
+        if self.unit.file.gap.is_none() {
+            let file = &self.unit.file;
+            diagnostics.extend(file.demands.iter().filter_map(|demand| self.unmet(demand)));
+            diagnostics.extend(file.schema_demands.iter().filter_map(|demand| self.schemas.check(demand)));
+        }
+    }
+
+    fn unmet(&self, demand: &Demand) -> Option<Diagnostic> {
+        let Symbol::Global { kind, name, arity } = &demand.symbol else { return None };
+        let fits = |member: &Member| match &member.declaration.symbol {
+            Symbol::Global { kind: own, arity: most, .. } => {
+                own == kind && (most - member.optional.min(*most)..=*most).contains(arity)
+            }
+            Symbol::Local(_) => false,
+        };
+        let mut fitting = self.members.get(name).into_iter().flatten().filter(|(member, _)| fits(member));
+        if fitting.clone().any(|(_, is_visible)| *is_visible) || self.may_be_elsewhere(*kind, name) {
+            return None;
+        }
+        let visible = self
+            .members
+            .values()
+            .flatten()
+            .filter(|(_, is_visible)| *is_visible)
+            .map(|(member, _)| &member.declaration);
+        let locals =
+            self.unit.file.module.symbols.declarations.iter().filter(|declaration| declaration.scope.is_some());
+        let error = undeclared(demand, visible.chain(locals))?;
+        Some(match fitting.next() {
+            Some((private, _)) => {
+                let message = format!("`{}` is private to its module", demand.span.text());
+                Diagnostic { message, help: None, fixes: Vec::new(), ..error }
+                    .with_related(private.declaration.span.clone(), "declared here")
+            }
+            None => error,
+        })
+    }
+
+    /// Whether the processor, or a module that was not read in full, may declare the name.
+    fn may_be_elsewhere(&self, kind: SymbolKind, name: &Name) -> bool {
+        let uri = &name.namespace;
+        let is_target = |unit: &Unit| unit.file.target.as_ref() == Some(uri);
+        let is_read = is_target(self.unit) || self.imported.iter().any(|other| is_target(other));
+        self.unit.unresolved.iter().any(|import| import.value == *uri)
+            || self.imported.iter().any(|other| is_target(other) && other.file.gap.is_some())
+            || (is_vendor_namespace(uri) && !is_read)
+            || (kind == SymbolKind::Function && self.schemas.may_have_type(name))
+    }
+}

@@ -1,0 +1,297 @@
+//! One file, from its syntax tree to routines, expressions and symbols.
+
+use std::sync::Arc;
+
+use smol_str::SmolStr;
+use text_size::TextRange;
+use xpa_syntax::{
+    Annotation, DeclarationKind, Expr, FunctionDeclaration, Import, SequenceType, Setter, VariableDeclaration,
+    namespace,
+};
+use xpa_xml::Source;
+
+use super::comments::Comments;
+use super::prolog;
+use crate::resolve::{Binder, CODEPOINT_COLLATION, Demand, Host, SchemaDemand, expanded};
+use crate::{
+    Binding, Cache, Code, Content, Declaration, DeclaredType, Diagnostic, Expression, Located, Module, Precedence,
+    Routine, RoutineKind, SchemaImport, Snippet, Span, StaticContext, Symbol, SymbolKind,
+};
+
+pub(crate) struct File {
+    /// Without its links, which depend on other files.
+    pub(super) module: Arc<Module>,
+    /// The namespace of a library module.
+    pub(super) target: Option<SmolStr>,
+    pub(super) imports: Vec<Import>,
+    /// `public` is what a routine has if the file is not the entry.
+    pub(super) routines: Vec<Routine>,
+    pub(super) members: Vec<Member>,
+    pub(super) context_item: Option<Arc<Expression>>,
+    pub(super) demands: Vec<Demand>,
+    pub(super) schema_demands: Vec<SchemaDemand>,
+    /// A syntax error, which may hide declarations.
+    pub(super) gap: Option<Span>,
+    pub(super) diagnostics: Vec<Diagnostic>,
+}
+
+/// A global function or variable.
+pub(super) struct Member {
+    pub declaration: Declaration,
+    pub is_private: bool,
+    /// How many of a function's parameters have defaults.
+    pub optional: usize,
+}
+
+/// The expressions of a module that lie in no other.
+pub(super) fn expressions(module: &xpa_syntax::Module) -> impl Iterator<Item = &Expr> {
+    let declared = module.declarations.iter().filter_map(|declaration| match &declaration.kind {
+        DeclarationKind::Variable(variable) => variable.value.as_ref(),
+        DeclarationKind::Function(function) => function.body.as_ref(),
+        DeclarationKind::ContextItem(item) => item.value.as_ref(),
+        _ => None,
+    });
+    declared.chain(&module.body)
+}
+
+impl File {
+    pub(super) fn open(source: Arc<Source>, cache: &Cache) -> Arc<Self> {
+        let kept = cache.queries.get(&*source.path).map(|file| file.clone());
+        kept.filter(|file| Arc::ptr_eq(&file.module.source, &source)).unwrap_or_else(|| {
+            let file = Arc::new(Self::lower(source.clone()));
+            cache.queries.insert(source.path.to_path_buf(), file.clone());
+            file
+        })
+    }
+
+    fn lower(source: Arc<Source>) -> Self {
+        let parsed = xpa_syntax::parse_xquery(&source.text);
+        let snippet = Snippet { source: source.clone(), value: None, context: static_context(&parsed.tree).into() };
+        let comments = Comments { snippet: &snippet, ranges: &parsed.comments };
+        let first = parsed.tree.first();
+        let dialect = first.map(|module| module.dialect).unwrap_or_default();
+        let target = first.and_then(|module| Some(module.target.as_ref()?.uri.value.clone()));
+        let mut lowerer = Lowerer {
+            snippet: &snippet,
+            comments: &comments,
+            faults: parsed.errors.iter().filter(|error| error.is_grammatical()).map(|error| error.range).collect(),
+            is_library: target.is_some(),
+            binder: Binder { host: Host::Query(dialect), ..Binder::default() },
+            module: Module { directives: comments.directives(&parsed.tree), ..Module::new(source.clone()) },
+            routines: Vec::new(),
+            members: Vec::new(),
+            imports: Vec::new(),
+            context_item: None,
+        };
+        if let Some(fault) = &source.fault {
+            lowerer.binder.report(Diagnostic::new(Code::SyntaxError, snippet.span(fault.range), &fault.message));
+        }
+        lowerer.binder.parse_errors(&parsed, &snippet);
+        parsed.tree.into_iter().for_each(|module| lowerer.module(module));
+        let Lowerer { binder, module, routines, members, imports, context_item, faults, .. } = lowerer;
+        let Binder { symbols, demands, schema_demands, diagnostics, .. } = binder;
+        let (module, gap) = (Arc::new(Module { symbols, ..module }), faults.first().map(|fault| snippet.span(*fault)));
+        Self {
+            module,
+            target,
+            imports,
+            routines,
+            members,
+            context_item,
+            demands,
+            schema_demands,
+            gap,
+            diagnostics,
+        }
+    }
+}
+
+fn static_context(modules: &[xpa_syntax::Module]) -> StaticContext {
+    let mut context = StaticContext::default();
+    for module in modules {
+        context.prefixes.extend(
+            prolog::namespace_bindings(module).map(|binding| (binding.prefix.clone(), binding.uri.value.clone())),
+        );
+        for declaration in &module.declarations {
+            match &declaration.kind {
+                DeclarationKind::Setter { setter: Setter::DefaultElementNamespace, value: Some(uri) } => {
+                    context.default_element_namespace = uri.value.clone();
+                }
+                DeclarationKind::ImportSchema(import) if import.default_element_namespace => {
+                    context.default_element_namespace = import.binding.uri.value.clone();
+                }
+                DeclarationKind::Setter { setter: Setter::DefaultCollation, value: Some(uri) } => {
+                    context.custom_collation = uri.value != CODEPOINT_COLLATION;
+                }
+                _ => {}
+            }
+        }
+    }
+    for (prefix, uri) in namespace::PREDECLARED {
+        if context.prefixes.iter().all(|(declared, _)| declared != prefix) {
+            context.prefixes.push((prefix.into(), uri.into()));
+        }
+    }
+    context
+}
+
+struct Lowerer<'a> {
+    snippet: &'a Snippet,
+    comments: &'a Comments<'a>,
+    faults: Vec<TextRange>,
+    is_library: bool,
+    binder: Binder,
+    module: Module,
+    routines: Vec<Routine>,
+    members: Vec<Member>,
+    imports: Vec<Import>,
+    context_item: Option<Arc<Expression>>,
+}
+
+impl Lowerer<'_> {
+    fn module(&mut self, module: xpa_syntax::Module) {
+        self.binder.muted = false;
+        prolog::check(&module, self.snippet, &self.faults, &mut self.binder);
+        for declaration in module.declarations {
+            self.enter(declaration.range);
+            match declaration.kind {
+                DeclarationKind::Function(function) => self.function(*function, declaration.range),
+                DeclarationKind::Variable(variable) => self.variable(*variable, declaration.range),
+                DeclarationKind::ContextItem(item) => {
+                    self.declared_type(item.declared_type);
+                    self.context_item = item.value.map(|value| self.expression(value)).filter(|_| !item.external);
+                }
+                DeclarationKind::ImportModule(import) if !self.binder.muted => self.imports.push(import),
+                DeclarationKind::ImportSchema(Import { binding, locations, .. }) => {
+                    self.module.schema_imports.push(SchemaImport {
+                        span: self.snippet.span(locations.first().unwrap_or(&binding.uri).range),
+                        namespace: binding.uri.value,
+                        locations: locations.iter().map(|location| location.value.to_string()).collect(),
+                    })
+                }
+                _ => {}
+            }
+        }
+        if let Some(body) = module.body {
+            let range = body.range;
+            self.enter(range);
+            self.routine(RoutineKind::Main, TextRange::empty(range.start()), range, Some(body));
+        }
+    }
+
+    /// Mutes the binder for a part that has a syntax error, which may be reported at the token after it.
+    fn enter(&mut self, range: TextRange) {
+        let is_next = |fault: &TextRange| {
+            fault.start() >= range.end()
+                && !self.snippet.slice(TextRange::new(range.end(), fault.start())).contains(';')
+        };
+        self.binder.muted = self.faults.iter().any(|fault| range.intersect(*fault).is_some() || is_next(fault));
+        self.binder.locals.clear();
+    }
+
+    fn expression(&mut self, tree: Expr) -> Arc<Expression> {
+        self.binder.expr(&tree, self.snippet);
+        let expression = Located { tree, snippet: self.snippet.clone(), broken: self.binder.muted };
+        self.module.expressions.push_mut(expression.into()).clone()
+    }
+
+    fn declared_type(&mut self, declared: Option<SequenceType>) -> Option<DeclaredType> {
+        let tree = declared?;
+        self.binder.sequence_type(&tree, self.snippet);
+        Some(Located { tree, snippet: self.snippet.clone(), broken: self.binder.muted })
+    }
+
+    fn routine(&mut self, kind: RoutineKind, name: TextRange, extent: TextRange, body: Option<Expr>) -> &mut Routine {
+        let content = Content { select: body.map(|body| self.expression(body)), body: Vec::new() };
+        self.routines.push_mut(Routine {
+            kind,
+            span: self.snippet.span(name),
+            extent: self.snippet.span(extent),
+            parameters: Vec::new(),
+            declared: None,
+            content: content.into(),
+            precedence: Precedence::default(),
+            public: false,
+            conditional: false,
+        })
+    }
+
+    /// Declares a member, and tells whether an annotation hands it to the processor, as those of RESTXQ do.
+    fn declare(
+        &mut self,
+        mut declaration: Declaration,
+        annotations: &[Annotation],
+        extent: TextRange,
+        optional: usize,
+    ) -> bool {
+        self.binder.annotations(annotations, self.snippet);
+        let is_private = annotations.iter().any(|annotation| annotation.name.is(namespace::XQUERY, "private"));
+        let is_called_from_outside = annotations.iter().any(|annotation| !annotation.name.is_in(namespace::XQUERY));
+        declaration.extent = self.snippet.span(extent);
+        declaration.documentation = self.comments.documentation(extent);
+        declaration.exported |= is_called_from_outside || optional > 0 || (self.is_library && !is_private);
+        self.binder.symbols.declarations.push(declaration.clone());
+        self.members.push(Member { declaration, is_private, optional });
+        is_called_from_outside
+    }
+
+    fn variable(&mut self, variable: VariableDeclaration, extent: TextRange) {
+        let VariableDeclaration { annotations, binding, external, value } = variable;
+        let Some(name) = expanded(&binding.name) else { return };
+        let (symbol, span) =
+            (Symbol::global(SymbolKind::Variable, name.clone()), self.snippet.span(binding.name.range));
+        let kind = if external { SymbolKind::Parameter } else { SymbolKind::Variable };
+        let detail = binding.declared_type.as_ref().map(|declared| self.snippet.slice(declared.range).into());
+        self.declare(
+            Declaration { detail, exported: external, ..Declaration::new(symbol, kind, name.clone(), span) },
+            &annotations,
+            extent,
+            0,
+        );
+        let declared = self.declared_type(binding.declared_type);
+        self.binder.defining = Some(name.clone());
+        self.routine(RoutineKind::Variable { name, external }, binding.name.range, extent, value).declared = declared;
+        self.binder.defining = None;
+    }
+
+    fn function(&mut self, function: FunctionDeclaration, extent: TextRange) {
+        let Some(name) = expanded(&function.name) else { return };
+        let typed = |declared: &Option<SequenceType>| {
+            declared.as_ref().map(|declared| format!(" as {}", self.snippet.slice(declared.range))).unwrap_or_default()
+        };
+        let listed: Vec<_> = function
+            .parameters
+            .iter()
+            .map(|parameter| format!("${}{}", parameter.name, typed(&parameter.declared_type)))
+            .collect();
+        let detail = Some(format!("{}({}){}", function.name, listed.join(", "), typed(&function.result)));
+        let (symbol, span) = (Symbol::function(name.clone(), listed.len()), self.snippet.span(function.name.range));
+        let declaration = Declaration { detail, ..Declaration::new(symbol, SymbolKind::Function, name.clone(), span) };
+        let public = self.declare(declaration, &function.annotations, extent, function.defaults.len());
+        function.defaults.iter().for_each(|default| self.binder.expr(default, self.snippet));
+        self.binder.parameters(&function.parameters, extent, self.snippet);
+        let parameter = |parameter: xpa_syntax::Binding| Binding {
+            name: expanded(&parameter.name).unwrap_or_default(),
+            span: self.snippet.span(parameter.name.range),
+            declared: parameter.declared_type.map(|tree| Located {
+                tree,
+                snippet: self.snippet.clone(),
+                broken: self.binder.muted,
+            }),
+            content: Content::default(),
+            tunnel: false,
+            required: true,
+        };
+        let parameters = function.parameters.into_iter().map(parameter).collect();
+        let declared = self.declared_type(function.result);
+        let routine = self.routine(
+            RoutineKind::Function { name, keeps_focus: false },
+            function.name.range,
+            extent,
+            function.body,
+        );
+        // A call that leaves out arguments is not linked to the routine, so it counts as one from outside.
+        (routine.parameters, routine.declared, routine.public) =
+            (parameters, declared, public || !function.defaults.is_empty());
+    }
+}
