@@ -1,18 +1,22 @@
 //! One program under its schemas.
-#![allow(unused_variables)]
 
 use std::path::Path;
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 
+use rayon::prelude::*;
 use xpa_program::{Diagnostic, Program};
 
 use crate::Schemas;
+use crate::flow::{Flow, Prover};
+use crate::rules::{self, Lexicon};
 
 /// Cheap to make: the flow is computed on first use, and then shared by all questions.
 pub struct Analysis {
     program: Arc<Program>,
     schemas: Schemas,
+    flow: OnceLock<Flow>,
+    lexicon: OnceLock<Lexicon>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -36,9 +40,17 @@ pub struct Stats {
     pub unmodelled: usize,
 }
 
+impl Findings {
+    fn add(&mut self, diagnostics: Vec<Diagnostic>, (calls, undecided): (usize, usize)) {
+        self.diagnostics.extend(diagnostics);
+        self.stats.solver_calls += calls;
+        self.stats.undecided += undecided;
+    }
+}
+
 impl Analysis {
     pub fn new(program: Arc<Program>, schemas: Schemas) -> Self {
-        Self { program, schemas }
+        Self { program, schemas, flow: OnceLock::new(), lexicon: OnceLock::new() }
     }
 
     pub fn program(&self) -> &Arc<Program> {
@@ -49,13 +61,47 @@ impl Analysis {
         &self.schemas
     }
 
+    /// Two threads may both compute it. To wait for the other could block the pool that it works on.
+    pub(crate) fn flow(&self, cancel: &AtomicBool) -> Option<&Flow> {
+        if self.flow.get().is_none() {
+            _ = self.flow.set(Flow::new(&self.program, &self.schemas, cancel)?);
+        }
+        self.flow.get()
+    }
+
     /// The findings of every rule, or `None` if `cancel` became true.
     pub fn diagnostics(&self, cancel: &AtomicBool) -> Option<Findings> {
-        todo!()
+        self.findings(&|_| true, cancel)
     }
 
     /// Those of [`Analysis::diagnostics`] that are in one file, for much less work.
     pub fn diagnostics_in(&self, path: &Path, cancel: &AtomicBool) -> Option<Findings> {
-        todo!()
+        self.findings(&|file| file == path, cancel)
+    }
+
+    fn findings(&self, wanted: &(dyn Fn(&Path) -> bool + Sync), cancel: &AtomicBool) -> Option<Findings> {
+        let (program, flow) = (&*self.program, self.flow(cancel)?);
+        let routines: Vec<_> =
+            program.routines().filter(|(_, routine)| wanted(routine.span.path())).map(|(id, _)| id).collect();
+        let check = |id| {
+            let prover = Prover::new(flow, cancel);
+            let found =
+                (!cancel.load(Ordering::Relaxed)).then(|| rules::check_routine(&prover, program, &self.lexicon, id));
+            (found.unwrap_or_default(), prover.counts())
+        };
+        let mut findings = Findings::default();
+        for (diagnostics, counts) in routines.into_par_iter().map(check).collect::<Vec<_>>() {
+            findings.add(diagnostics, counts);
+        }
+        let prover = Prover::new(flow, cancel);
+        let whole = rules::check_program(&prover, program, wanted, &mut findings.stats);
+        findings.add(whole, prover.counts());
+        for module in program.modules.iter().filter(|module| wanted(&module.source.path)) {
+            let broken =
+                module.expressions.iter().map(|one| one.broken).chain(module.patterns.iter().map(|one| one.broken));
+            findings.stats.expressions += broken.clone().count();
+            findings.stats.skipped += broken.filter(|broken| *broken).count();
+        }
+        (!cancel.load(Ordering::Relaxed)).then_some(findings)
     }
 }

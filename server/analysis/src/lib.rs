@@ -1,8 +1,11 @@
 //! Flow, rules and editor features as plain data. Internal to xpath-analyzer, with no stable interface.
 
 mod analysis;
+mod describe;
+mod flow;
 mod insight;
 pub mod navigation;
+mod production;
 pub mod project;
 mod rules;
 mod schemas;

@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use globset::GlobMatcher;
+use xpa_engine::Solver;
 use xpa_schema::{Basis, Grammar};
 
 /// A grammar with the answers found for it so far. Clones share those, so keep one while its files are unchanged.
 #[derive(Clone)]
 pub struct Schema {
-    grammar: Arc<Grammar>,
+    solver: Arc<Solver>,
     /// How messages name it, such as `shop.dtd`.
     pub name: String,
     /// Why it is only a guess that documents follow it, as a clause. Findings that rest on it are then unproved.
@@ -17,19 +18,21 @@ pub struct Schema {
 
 impl Schema {
     pub fn new(grammar: Arc<Grammar>, name: impl Into<String>) -> Self {
-        Self { grammar, name: name.into(), guess: None }
+        Self { solver: Arc::new(Solver::new(grammar)), name: name.into(), guess: None }
     }
 
     pub fn grammar(&self) -> &Arc<Grammar> {
-        &self.grammar
+        self.solver.grammar()
+    }
+
+    pub(crate) fn solver(&self) -> &Arc<Solver> {
+        &self.solver
     }
 
     /// Why what holds under this schema may not hold of real documents.
     pub(crate) fn doubt(&self) -> Option<String> {
         match self.grammar().basis() {
-            Basis::Samples(count) => {
-                Some(format!("it occurs in none of the {count} samples, but may in other documents"))
-            }
+            Basis::Samples(count) => Some(format!("other documents may differ from the {count} samples")),
             Basis::Partial(reason) => Some(format!("{} was read only in part: {reason}", self.name)),
             Basis::Schema => self.guess.clone(),
         }

@@ -100,7 +100,7 @@ impl Solver {
         self.flow.catalogue.formula(types)
     }
 
-    pub fn members<'a>(&'a self, types: &'a NodeTypes) -> impl Iterator<Item = NodeType<'a>> {
+    pub fn members<'a>(&'a self, types: &NodeTypes) -> impl Iterator<Item = NodeType<'a>> {
         self.flow.catalogue.members(types)
     }
 

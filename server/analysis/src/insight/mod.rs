@@ -1,14 +1,21 @@
 //! What the flow tells an editor.
-#![allow(unused_variables)]
+
+mod hover;
+mod names;
+mod templates;
 
 use std::path::Path;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
-use text_size::TextSize;
-use xpa_program::{RoutineId, Span, Witness};
-use xpa_xml::{Location, Name};
+use text_size::{TextRange, TextSize};
+use xpa_engine::{Formula, Shape};
+use xpa_program::{Program, RoutineId, Span, Witness};
+use xpa_syntax::AxisStep;
+use xpa_xml::Name;
 
 use crate::Analysis;
+use crate::flow::{Facts, Prover, Selection, Text, Tree, TreeId, Value, Walker};
 
 #[derive(Clone, Debug)]
 pub struct Hover {
@@ -43,34 +50,58 @@ pub struct ContextHint {
 }
 
 impl Analysis {
-    /// About the step, or else the path or pattern, at the cursor.
-    pub fn hover(&self, path: &Path, offset: TextSize) -> Option<Hover> {
-        todo!()
+    /// Looks at all the code of the routine that has the cursor in it.
+    fn at<T>(&self, path: &Path, offset: TextSize, look: impl FnOnce(&Cursor) -> Option<T>) -> Option<T> {
+        let (program, never) = (&**self.program(), AtomicBool::new(false));
+        let routines = program.routines().filter(|(_, routine)| routine.extent.touches(path, offset));
+        let (id, _) = routines.min_by_key(|(_, routine)| routine.extent.range.len())?;
+        let prover = Prover::new(self.flow(&never)?, &never);
+        look(&Cursor { program, prover: &prover, id, facts: Walker::explore(&prover, program, id), offset })
+    }
+}
+
+struct Cursor<'c> {
+    program: &'c Program,
+    prover: &'c Prover<'c>,
+    id: RoutineId,
+    facts: Facts<'c>,
+    offset: TextSize,
+}
+
+impl<'c> Cursor<'c> {
+    fn is_in(&self, text: Text, range: TextRange) -> bool {
+        text.snippet.offset(self.offset).is_some_and(|offset| range.contains_inclusive(offset))
     }
 
-    /// The names that the step at the cursor could have, on its axis and in its context. For an abbreviated child
-    /// step, the attributes too. `None` if there is no step.
-    pub fn candidates(&self, path: &Path, offset: TextSize) -> Option<Vec<Candidate>> {
-        todo!()
+    /// The axis step at the cursor: its selection, and its place among the stages.
+    fn step(&self) -> Option<(&Selection<'c>, usize, &'c AxisStep)> {
+        let stages = self
+            .facts
+            .selections
+            .iter()
+            .flat_map(|selection| (0..selection.stages.len()).map(move |at| (selection, at)));
+        let steps = stages.filter_map(|(selection, at)| Some((selection, at, selection.stages[at].axis_step()?)));
+        let is_written =
+            |selection: &Selection, at: usize| !selection.stages[at].step.is_some_and(|step| step.is_double_slash());
+        steps
+            .filter(|(selection, at, step)| is_written(selection, *at) && self.is_in(selection.text, step.range))
+            .last()
     }
 
-    /// The enumerated values of the left side of the comparison whose right side is at the cursor.
-    pub fn compared_values(&self, path: &Path, offset: TextSize) -> Vec<String> {
-        todo!()
-    }
-
-    /// The span of the step at the cursor, and where the schema declares what it selects.
-    pub fn step_declarations(&self, path: &Path, offset: TextSize) -> Option<(Span, Vec<Location>)> {
-        todo!()
-    }
-
-    /// The name of the `xsl:apply-templates`, `xsl:next-match` or `xsl:apply-imports` at the cursor, and the rules
-    /// that it can fire.
-    pub fn fired_rules(&self, path: &Path, offset: TextSize) -> Option<(Span, Vec<RoutineId>)> {
-        todo!()
-    }
-
-    pub fn context_hints(&self, path: &Path) -> Vec<ContextHint> {
-        todo!()
+    /// The trees that have a grammar, or else the input's guess at nodes of unknown trees.
+    fn known(&self, value: &Value) -> Vec<(&'c Tree, Formula)> {
+        let trees = &self.prover.flow.trees;
+        let known: Vec<_> = value
+            .nodes()
+            .filter(|(id, _)| *id != TreeId::UNKNOWN)
+            .map(|(id, nodes)| (&trees[id], nodes.clone()))
+            .collect();
+        match value.on(TreeId::UNKNOWN) {
+            Some(nodes) if known.is_empty() => {
+                let tests = nodes.conjuncts().iter().filter(|part| matches!(part.shape(), Shape::Test(_)));
+                vec![(&trees[TreeId::INPUT], Formula::all(tests.cloned()))]
+            }
+            _ => known,
+        }
     }
 }

@@ -125,7 +125,7 @@ impl Catalogue {
         self.costs.get_or_init(|| self.grammar.types().map(|(id, _)| self.grammar.cost(id)).collect())
     }
 
-    pub fn members<'a>(&'a self, types: &'a NodeTypes) -> impl Iterator<Item = NodeType<'a>> {
+    pub fn members<'a>(&'a self, types: &NodeTypes) -> impl Iterator<Item = NodeType<'a>> {
         let elements = types
             .elements
             .iter()

@@ -1,0 +1,224 @@
+//! Nodes, places and witnesses in the user's terms.
+
+use std::sync::Arc;
+
+use xpa_engine::{Formula, Kinds, NodeType, Shape};
+use xpa_program::{ModeName, Span, StaticContext, Witness};
+use xpa_schema::{AttributeUse, NameClass, Text};
+use xpa_xml::{Document, Location, Name, NodeId};
+
+use crate::flow::{Cause, Flow, Tree, TreeId, Value};
+
+/// An element or attribute that a grammar declares.
+pub struct Declared<'t> {
+    pub name: &'t Name,
+    pub is_attribute: bool,
+    pub location: Option<&'t Location>,
+    pub documentation: Option<&'t Arc<str>>,
+}
+
+/// The declarations that nodes with this property can have, in the grammar's order.
+pub fn declarations<'t>(tree: &'t Tree, formula: &Formula) -> Vec<Declared<'t>> {
+    let mut found = Vec::new();
+    // XML Schema allows its instance attributes everywhere, so they say nothing about one element.
+    let is_named =
+        formula.conjuncts().iter().any(|part| matches!(part.shape(), Shape::Test(test) if test.tests_name()));
+    let is_own = |declaration: &AttributeUse| {
+        is_named || declaration.names.as_single().is_none_or(|name| name.namespace != xpa_syntax::namespace::XSI)
+    };
+    let mut add = |names: &'t NameClass, is_attribute, location, documentation| {
+        let names = names.as_finite().unwrap_or_default().iter();
+        found.extend(names.map(|name| Declared { name, is_attribute, location, documentation }));
+    };
+    for member in tree.solver.members(&tree.types(formula)) {
+        match member {
+            NodeType::Element(id) => {
+                let element = &tree.grammar()[id];
+                add(&element.names, false, element.location.as_ref(), element.documentation.as_ref());
+            }
+            NodeType::Attribute { declaration, .. } if is_own(declaration) => {
+                add(&declaration.names, true, declaration.location.as_ref(), declaration.documentation.as_ref());
+            }
+            _ => {}
+        }
+    }
+    found
+}
+
+/// One declaration for each name.
+pub fn names<'t>(tree: &'t Tree, formula: &Formula) -> Vec<Declared<'t>> {
+    let mut seen = rustc_hash::FxHashSet::default();
+    let mut found = declarations(tree, formula);
+    found.retain(|declared| seen.insert((declared.name, declared.is_attribute)));
+    found
+}
+
+impl Declared<'_> {
+    pub fn spelling(&self, context: &StaticContext) -> String {
+        let name = spelling(self.name, self.is_attribute, context).unwrap_or_else(|| self.name.local.to_string());
+        if self.is_attribute { format!("@{name}") } else { name }
+    }
+}
+
+/// The name as a name test, if a prefix in scope allows that.
+pub fn spelling(name: &Name, is_attribute: bool, context: &StaticContext) -> Option<String> {
+    let default = if is_attribute { "" } else { context.default_element_namespace.as_str() };
+    if name.namespace == default {
+        return Some(name.local.to_string());
+    }
+    let bound = context.prefixes.iter().find(|(prefix, uri)| *uri == name.namespace && !prefix.is_empty());
+    let prefix =
+        bound.map(|(prefix, _)| prefix.as_str()).or((name.namespace == xpa_syntax::namespace::XML).then_some("xml"));
+    prefix.map(|prefix| format!("{prefix}:{}", name.local))
+}
+
+/// The kinds of node with this property, each as a test: `item`, `@id`, `text()`.
+pub fn node_tests(tree: &Tree, formula: &Formula, context: &StaticContext) -> Vec<String> {
+    let types = tree.types(formula);
+    let mut tests: Vec<String> = Vec::new();
+    if types.kinds().intersects(Kinds::DOCUMENT) {
+        tests.push("/".into());
+    }
+    let own_name = formula.conjuncts().iter().find_map(|part| match part.shape() {
+        Shape::Test(test) => test.name().map(|name| (name, test.kinds == Kinds::ATTRIBUTE)),
+        _ => None,
+    });
+    if let Some((name, is_attribute)) = own_name.filter(|_| !types.is_empty()) {
+        return vec![Declared { name: &name, is_attribute, location: None, documentation: None }.spelling(context)];
+    }
+    let is_open = |member: NodeType| match member {
+        NodeType::Element(id) => tree.grammar()[id].names.is_wildcard().then_some("*"),
+        NodeType::Attribute { declaration, .. } => declaration.names.is_wildcard().then_some("@*"),
+        _ => None,
+    };
+    let mut open: Vec<&str> = tree.solver.members(&types).filter_map(is_open).collect();
+    open.sort_unstable();
+    open.dedup();
+    if tree.schema.is_some() || open.is_empty() {
+        tests.extend(names(tree, formula).iter().map(|declared| declared.spelling(context)));
+    }
+    let leaves =
+        [(Kinds::TEXT, "text()"), (Kinds::COMMENT, "comment()"), (Kinds::INSTRUCTION, "processing-instruction()")];
+    open.extend(leaves.iter().filter(|(kind, _)| types.kinds().intersects(*kind)).map(|(_, test)| *test));
+    tests.extend(open.into_iter().map(String::from));
+    tests
+}
+
+/// The values that these nodes can have, if the grammar lists them all.
+pub fn enumeration(tree: &Tree, formula: &Formula) -> Option<Vec<String>> {
+    let mut values: Vec<String> = Vec::new();
+    for member in tree.solver.members(&tree.types(formula)) {
+        let datatype = match member {
+            NodeType::Attribute { declaration, .. } => &declaration.datatype,
+            NodeType::Element(id) => match &tree.grammar()[id].content.text {
+                Text::Value(datatype) => datatype,
+                _ => return None,
+            },
+            _ => return None,
+        };
+        for value in datatype.enumeration()? {
+            if !values.contains(&value) {
+                values.push(value);
+            }
+        }
+    }
+    Some(values).filter(|values| !values.is_empty())
+}
+
+/// The kinds of item in a value, each as a test.
+pub fn item_tests(flow: &Flow, value: &Value, context: &StaticContext) -> Vec<String> {
+    let known = value.nodes().filter(|(tree, _)| *tree != TreeId::UNKNOWN);
+    let mut tests: Vec<String> =
+        known.flat_map(|(tree, nodes)| node_tests(&flow.trees[tree], nodes, context)).collect();
+    let mut seen = rustc_hash::FxHashSet::default();
+    tests.retain(|test| seen.insert(test.clone()));
+    tests
+}
+
+/// "`a`, `b` and `c`", or the first few "and 12 more".
+pub fn list(items: &[impl AsRef<str>], conjunction: &str) -> String {
+    const SHOWN: usize = 8;
+    let quoted: Vec<String> = items.iter().take(SHOWN).map(|item| format!("`{}`", item.as_ref())).collect();
+    match quoted.split_last() {
+        _ if items.len() > SHOWN => format!("{} {conjunction} {} more", quoted.join(", "), items.len() - SHOWN),
+        Some((last, rest)) if !rest.is_empty() => format!("{} {conjunction} {last}", rest.join(", ")),
+        _ => quoted.concat(),
+    }
+}
+
+/// Code on one line, cut if it is long.
+pub fn excerpt(code: &str) -> String {
+    const LONGEST: usize = 72;
+    let line = code.split_whitespace().collect::<Vec<_>>().join(" ");
+    match line.char_indices().nth(LONGEST) {
+        Some((end, _)) => format!("{}…", &line[..end]),
+        None => line,
+    }
+}
+
+/// `main.xsl:4`
+pub fn place(span: &Span) -> String {
+    location(&span.source.location(span.range))
+}
+
+pub fn location(location: &Location) -> String {
+    format!("{}:{}", location.path.file_name().unwrap_or_default().to_string_lossy(), location.line)
+}
+
+pub fn mode(name: &ModeName) -> String {
+    match name {
+        ModeName::Unnamed => "the unnamed mode".into(),
+        ModeName::Named(name) => format!("mode `{}`", name.local),
+    }
+}
+
+/// Where a value's nodes of unknown trees come from, as a noun phrase.
+pub fn unknown_origin(value: &Value) -> String {
+    let Some(blocker) = &value.blocker else { return "items of unknown origin".into() };
+    let (text, at) = (excerpt(blocker.span.text()), place(&blocker.span));
+    match blocker.cause {
+        Cause::Document => format!("nodes from `{text})` at {at}"),
+        Cause::ExternalParameter => format!("nodes given for the parameter `{text}` at {at}"),
+        Cause::EntryParameter => format!("nodes that an outside caller gives for `{text}` at {at}"),
+        Cause::Gap => format!("nodes from the code that cannot be read at {at}"),
+        Cause::Opaque => format!("nodes from `{text}` at {at}"),
+    }
+}
+
+pub fn witness(document: &Document, context: NodeId, target: NodeId, mark: &str) -> Witness {
+    let marks = if context == target || context == document.root().id() {
+        vec![(target, mark)]
+    } else {
+        vec![(context, "context"), (target, mark)]
+    };
+    Witness {
+        xml: document.to_xml(),
+        context: document.path_of(context),
+        target: document.path_of(target),
+        display: document.to_indented(&marks),
+    }
+}
+
+/// The candidate that `written` is most likely a misspelling of.
+pub fn closest<T>(written: &str, candidates: impl IntoIterator<Item = T>, spelling: impl Fn(&T) -> &str) -> Option<T> {
+    let length = written.chars().count();
+    let limit = if length <= 4 {
+        1
+    } else if length <= 11 {
+        2
+    } else {
+        3
+    };
+    let lower = written.to_lowercase();
+    let distance = |candidate: &T| {
+        let other = spelling(candidate);
+        let near = other != written && other.len().abs_diff(written.len()) <= 2 * limit;
+        near.then(|| strsim::damerau_levenshtein(&lower, &other.to_lowercase()))
+            .filter(|distance| *distance <= limit && *distance < length)
+    };
+    candidates
+        .into_iter()
+        .filter_map(|candidate| Some((distance(&candidate)?, candidate)))
+        .min_by_key(|(distance, _)| *distance)
+        .map(|(_, best)| best)
+}

@@ -1,0 +1,85 @@
+//! When an expression has no item, and when it has several.
+
+use text_size::TextRange;
+use xpa_engine::Bounds;
+use xpa_program::StaticContext;
+use xpa_syntax::{
+    Call, Comparison, Expr, ExprKind, Number, NumberKind, Path, PathStart, QName, Relation, Step, namespace,
+};
+
+use super::facts::{Definition, Evaluation, Facts};
+use super::translation;
+use super::value::Value;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Count {
+    None,
+    Several,
+}
+
+impl Facts<'_> {
+    /// The item that decides how many items the expression has, and the bounds on when it has that many.
+    pub fn when(&self, evaluation: &Evaluation, count: Count) -> (Value, Bounds) {
+        match (&evaluation.expr.kind, evaluation.local) {
+            (ExprKind::ContextItem, _) | (_, Some(Definition::Item | Definition::Document)) => {
+                return (Value::default(), Bounds::constant(false));
+            }
+            (_, Some(Definition::Expr(definition))) => {
+                if let Some(definition) = self.evaluation(definition) {
+                    return self.when(definition, count);
+                }
+            }
+            _ => {}
+        }
+        let test = counting(evaluation.expr, count);
+        let context = &evaluation.text.snippet.context;
+        let first = self.evaluation(first_operand(evaluation.expr));
+        match first.map(|first| (first, &first.expr.kind)) {
+            Some((first @ Evaluation { local: Some(Definition::Item), .. }, ExprKind::Variable(name))) => (
+                first.value.clone(),
+                translation::with(&test, context, false, |translator| translator.condition_on(name, &test)),
+            ),
+            _ => (
+                evaluation.focus.clone(),
+                translation::with(&test, context, false, |translator| translator.condition(&test)),
+            ),
+        }
+    }
+
+    /// An upper bound on the items at which the expression has that many items.
+    pub fn cases(&self, evaluation: &Evaluation, count: Count) -> Value {
+        let (subject, bounds) = self.when(evaluation, count);
+        if bounds.upper.is_false() { Value::default() } else { subject.narrowed(&bounds.upper) }
+    }
+}
+
+impl Count {
+    /// When a step selects that many nodes from its context node.
+    pub fn of_step(self, step: &Step, context: &StaticContext) -> Bounds {
+        let path = Path { start: PathStart::Context, steps: vec![step.clone()] };
+        let test = counting(&Expr { kind: ExprKind::Path(path), range: step.range }, self);
+        translation::with(&test, context, false, |translator| translator.condition(&test))
+    }
+}
+
+/// The expression that a path or a filter starts from.
+fn first_operand(expr: &Expr) -> &Expr {
+    match &expr.kind {
+        ExprKind::Path(Path { start: PathStart::Expr(inner), .. })
+        | ExprKind::Filter { base: inner, .. }
+        | ExprKind::Parenthesized(inner) => first_operand(inner),
+        ExprKind::Union(operands) => operands.first().map_or(expr, first_operand),
+        _ => expr,
+    }
+}
+
+/// `count(expr) = 0` or `count(expr) > 1`.
+fn counting(expr: &Expr, count: Count) -> Expr {
+    let range = TextRange::default();
+    let name = QName { prefix: "".into(), local: "count".into(), namespace: Some(namespace::FN.into()), range };
+    let call = ExprKind::Call(Box::new(Call { name, arguments: vec![expr.clone()], arrow: false }));
+    let (relation, value) = if count == Count::None { (Relation::Equal, 0.0) } else { (Relation::Greater, 1.0) };
+    let [left, right] = [call, ExprKind::Number(Number { kind: NumberKind::Integer, value })]
+        .map(|kind| Box::new(Expr { kind, range }));
+    Expr { kind: ExprKind::Comparison { operator: Comparison::General(relation), left, right }, range }
+}

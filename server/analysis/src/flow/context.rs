@@ -1,0 +1,115 @@
+//! Sharper readings of the cells, once they are complete.
+//!
+//! A cell knows only types. The formulas that its sources last contributed are as sound, and keep paths and
+//! conditions: they stand in for the types where they are few and small.
+
+use xpa_engine::{Formula, NodeTypes};
+use xpa_program::{Program, RoutineId};
+
+use super::Flow;
+use super::cell::{Cell, Contribution};
+use super::dispatch::passed_on;
+use super::index::ModeId;
+use super::tree::TreeId;
+use super::value::Value;
+
+/// Each of these makes every question in a routine harder.
+const MOST_SOURCES: usize = 4;
+const MOST_RIVALS: usize = 4;
+const DEEPEST: u32 = 10;
+
+impl Flow {
+    pub fn sources(&self, cell: &Cell) -> &[Contribution] {
+        self.sources.get(cell).map_or(&[], |sources| sources)
+    }
+
+    pub fn sharp_value(&self, cell: &Cell) -> Value {
+        let sources = self.sources(cell);
+        self.value(cell).redescribed(|tree, types| {
+            few(sources.iter().filter_map(|source| source.value.on(tree).cloned())).unwrap_or_else(|| types.clone())
+        })
+    }
+
+    /// The ways in which nodes of these types are sent to a mode: by an instruction, from outside, or with no source by
+    /// a built-in rule.
+    pub fn senders<'f>(
+        &'f self,
+        program: &'f Program,
+        mode: ModeId,
+        id: TreeId,
+        types: &'f NodeTypes,
+    ) -> impl Iterator<Item = (Option<&'f Contribution>, Formula)> {
+        let tree = &self.trees[id];
+        let built_in = self.sent(mode, id).into_iter().map(move |sent| {
+            let unmatched = tree.solver.formula(&sent.intersection(&self.table(program, mode, id).unmatched));
+            (None, passed_on(self.index.mode(mode).built_in, &unmatched))
+        });
+        (self.sources(&Cell::Sent(mode)).iter())
+            .filter_map(move |source| Some((Some(source), source.value.on(id)?.clone())))
+            .chain(built_in)
+            .filter(move |(_, formula)| tree.types(formula).intersects(types))
+    }
+
+    /// The nodes that a template rule is run on.
+    pub fn sharp_matches(&self, program: &Program, rule: RoutineId) -> Value {
+        self.value(&Cell::Matched(rule)).redescribed(|tree, _| {
+            Formula::any(self.index.modes_of(rule).iter().map(|mode| self.matches_in(program, rule, *mode, tree)))
+        })
+    }
+
+    fn matches_in(&self, program: &Program, rule: RoutineId, mode: ModeId, tree: TreeId) -> Formula {
+        let Some(sent) = self.sent(mode, tree) else { return Formula::falsity() };
+        let (ranking, table) = (self.ranking(program, mode), self.table(program, mode, tree));
+        let places = ranking.places_of(rule);
+        let mut types = NodeTypes::default();
+        places.iter().for_each(|place| _ = types.union_with(&table.wins[*place].intersection(sent)));
+        let mut rivals_left = MOST_RIVALS;
+        let won = places.iter().filter(|place| table.wins[**place].intersects(sent)).map(|&place| {
+            let own = &ranking.contenders[place];
+            let rivals = ranking.rivals(place, table).into_iter().filter(|at| table.matches[*at].intersects(&types));
+            let beaten: Vec<Formula> = (rivals.map(|at| &ranking.contenders[at]))
+                .filter(|rival| {
+                    rival.blocks(own) && !rival.bounds.lower.is_false() && !rival.bounds.lower.uses().propositions
+                })
+                .map(|rival| !&rival.bounds.lower)
+                .filter(|unmatched| unmatched.uses().axes)
+                .take(rivals_left)
+                .collect();
+            rivals_left -= beaten.len();
+            own.bounds.upper.and(&Formula::all(beaten))
+        });
+        let won = Formula::any(won);
+        let senders = few(self.senders(program, mode, tree, &types).map(|(_, formula)| formula));
+        Formula::all([won, self.trees[tree].solver.formula(&types)].into_iter().chain(senders))
+    }
+}
+
+/// The disjunction, unless it is large.
+fn few(formulas: impl Iterator<Item = Formula>) -> Option<Formula> {
+    let mut distinct: Vec<Formula> = Vec::new();
+    for formula in formulas {
+        if !distinct.contains(&formula) {
+            if distinct.len() == MOST_SOURCES || formula.depth() > DEEPEST {
+                return None;
+            }
+            distinct.push(formula);
+        }
+    }
+    Some(Formula::any(distinct))
+}
+
+impl Flow {
+    /// The rules that can be run on nodes of these types, of those that are sent to the mode. Strongest first.
+    pub fn rules_run_on(&self, program: &Program, mode: ModeId, tree: TreeId, types: &NodeTypes) -> Vec<RoutineId> {
+        let Some(sent) = self.sent(mode, tree).map(|sent| sent.intersection(types)) else { return Vec::new() };
+        let mut rules = Vec::new();
+        for (contender, wins) in
+            self.ranking(program, mode).contenders.iter().zip(&self.table(program, mode, tree).wins)
+        {
+            if wins.intersects(&sent) && !rules.contains(&contender.rule) {
+                rules.push(contender.rule);
+            }
+        }
+        rules
+    }
+}

@@ -1,0 +1,151 @@
+//! Which nodes reach each expression of a program.
+//!
+//! A walk over a routine computes an upper bound on each value. [`fixpoint`] repeats such walks, with types for what
+//! passes between routines, until nothing grows. A last walk over each routine then reads those cells more sharply,
+//! asks the solver which branches can be taken, and records [`Facts`].
+
+mod cardinality;
+mod cell;
+mod context;
+mod dispatch;
+mod entry;
+mod facts;
+mod fixpoint;
+mod graph;
+mod index;
+mod prover;
+mod translation;
+mod tree;
+mod value;
+pub mod visit;
+mod walk;
+
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use rustc_hash::FxHashMap;
+use xpa_engine::NodeTypes;
+use xpa_program::{MatchPattern, Program};
+use xpa_syntax::{Axis, ExprKind, NameTest, NodeTest};
+use xpa_xml::Name;
+
+pub use cardinality::Count;
+pub use cell::{Cell, Contribution};
+pub use dispatch::{Contender, Ranking, Table, passed_on};
+pub use facts::*;
+pub use graph::Passing;
+pub use index::{ModeId, Space, expanded};
+pub use prover::{Presence, Prover};
+pub use translation::address;
+pub use tree::{Tree, TreeId};
+pub use value::{Cause, Site, Value};
+pub use walk::Walker;
+
+use crate::Schemas;
+use crate::production::BuiltTrees;
+use cell::Cells;
+use dispatch::Dispatch;
+use graph::Graph;
+use index::Index;
+use translation::Translations;
+use tree::Trees;
+
+/// Belongs to one program, which its methods take so that it borrows nothing.
+pub struct Flow {
+    pub schemas: Schemas,
+    pub trees: Trees,
+    pub index: Index,
+    pub graph: Graph,
+    pub translations: Translations,
+    /// `None` while built trees have no grammar, and count as any tree.
+    built: Option<BuiltTrees>,
+    dispatch: Vec<Dispatch>,
+    cells: Cells,
+    sources: FxHashMap<Cell, Vec<Contribution>>,
+}
+
+impl Flow {
+    /// `None` if it is cancelled.
+    pub fn new(program: &Program, schemas: &Schemas, cancel: &AtomicBool) -> Option<Self> {
+        let index = Index::new(program);
+        let graph = Graph::new(program, &index);
+        let trees = Trees::new(schemas, &matched_names(program));
+        let tables = || (0..trees.len()).map(|_| Arc::default()).collect();
+        let dispatch = index.modes().map(|_| Dispatch { ranking: Arc::default(), tables: tables() }).collect();
+        let mut flow = Self {
+            schemas: schemas.clone(),
+            trees,
+            index,
+            graph,
+            translations: Translations::default(),
+            built: None,
+            dispatch,
+            cells: Cells::default(),
+            sources: FxHashMap::default(),
+        };
+        fixpoint::solve(&mut flow, program, cancel)?;
+        let opened = flow.value(&Cell::Opened).fresh().to_vec();
+        if !opened.is_empty() {
+            let (built, tree) = BuiltTrees::derive(&flow, program, &opened);
+            flow.trees = flow.trees.with_built(tree);
+            flow.built = Some(built);
+            flow.dispatch.iter_mut().for_each(|mode| mode.tables[TreeId::BUILT.index()] = Arc::default());
+            flow.cells.clear();
+            flow.sources.clear();
+            fixpoint::solve(&mut flow, program, cancel)?;
+        }
+        Some(flow)
+    }
+
+    pub fn value(&self, cell: &Cell) -> &Value {
+        static NOTHING: std::sync::LazyLock<Value> = std::sync::LazyLock::new(Value::default);
+        self.cells.get(cell).map_or(&NOTHING, |summary| summary.value(&self.trees))
+    }
+
+    /// The types of the nodes that are sent to a mode, by its built-in rules too.
+    pub fn sent(&self, mode: ModeId, tree: TreeId) -> Option<&NodeTypes> {
+        self.cells.get(&Cell::Sent(mode))?.on(tree)
+    }
+
+    pub fn ranking(&self, program: &Program, mode: ModeId) -> &Ranking {
+        let rank = || Ranking::new(self.index.mode(mode), program, &self.graph, &self.translations);
+        self.dispatch[mode.index()].ranking.get_or_init(rank)
+    }
+
+    pub fn table(&self, program: &Program, mode: ModeId, tree: TreeId) -> &Table {
+        self.dispatch[mode.index()].tables[tree.index()]
+            .get_or_init(|| Table::new(self.ranking(program, mode), &self.trees[tree]))
+    }
+
+    /// Why no finding that rests on the flow is proved.
+    pub fn doubt(&self) -> Option<String> {
+        self.trees.iter().find_map(|(_, tree)| tree.schema.as_ref()?.doubt())
+    }
+}
+
+/// Whether a pattern can match an item that is not a node.
+pub fn matches_other_items(pattern: &MatchPattern) -> bool {
+    pattern.tree.alternatives.iter().any(|alternative| match &alternative.expr.kind {
+        ExprKind::Filter { base, .. } => base.kind == ExprKind::ContextItem,
+        kind => *kind == ExprKind::ContextItem,
+    })
+}
+
+/// The element names that template rules match, sorted.
+fn matched_names(program: &Program) -> Vec<Name> {
+    /// The grammar of all documents is quadratic in them. Beyond, rules are only told apart less well.
+    const MOST: usize = 1000;
+    let patterns = program.routines.iter().filter_map(|routine| routine.rule()).map(|rule| &rule.pattern.tree);
+    let mut names: Vec<Name> = (patterns.flat_map(|pattern| &pattern.alternatives))
+        .filter_map(|alternative| {
+            let ExprKind::Path(path) = &alternative.expr.kind else { return None };
+            let step = path.steps.last()?.as_axis().filter(|step| step.axis != Axis::Attribute)?;
+            let NodeTest::Name(NameTest::Name(name)) = &step.test else { return None };
+            expanded(name).filter(|_| !name.is_missing())
+        })
+        .collect();
+    names.sort_unstable();
+    names.dedup();
+    names.truncate(MOST);
+    names
+}

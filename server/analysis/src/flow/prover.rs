@@ -1,0 +1,82 @@
+//! Questions about values, put to the solver and counted.
+
+use std::cell::Cell;
+use std::sync::atomic::AtomicBool;
+
+use xpa_engine::{Answer, Formula};
+
+use super::Flow;
+use super::tree::TreeId;
+use super::value::Value;
+
+/// Whether a value has items, from the least to the surest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Presence {
+    /// It is proved to have none.
+    Absent,
+    /// It has none of a known grammar, but may have other items.
+    Unknown,
+    /// It may have some in content that a grammar leaves open.
+    Wildcard,
+    /// It may have declared nodes.
+    Present,
+}
+
+pub struct Prover<'f> {
+    pub flow: &'f Flow,
+    pub cancel: &'f AtomicBool,
+    calls: Cell<usize>,
+    undecided: Cell<usize>,
+}
+
+impl<'f> Prover<'f> {
+    pub fn new(flow: &'f Flow, cancel: &'f AtomicBool) -> Self {
+        Self { flow, cancel, calls: Cell::new(0), undecided: Cell::new(0) }
+    }
+
+    /// How many questions were asked, and how many of them stayed undecided.
+    pub fn counts(&self) -> (usize, usize) {
+        (self.calls.get(), self.undecided.get())
+    }
+
+    /// False only with a proof that no node of the tree has the property.
+    pub fn may_hold(&self, tree: TreeId, formula: &Formula) -> bool {
+        self.calls.update(|calls| calls + 1);
+        let answer = self.flow.trees[tree].solver.satisfiable(formula, self.cancel);
+        self.undecided.update(|undecided| undecided + usize::from(answer == Answer::Unknown));
+        answer != Answer::No
+    }
+
+    pub fn is_empty(&self, value: &Value) -> bool {
+        value.is_described() && !value.nodes().any(|(tree, formula)| self.may_hold(tree, formula))
+    }
+
+    pub fn presence(&self, value: &Value) -> Presence {
+        let mut presence = if value.is_described() { Presence::Absent } else { Presence::Unknown };
+        for (tree, formula) in value.nodes().filter(|(tree, _)| *tree != TreeId::UNKNOWN) {
+            presence = presence.max(self.presence_on(tree, formula));
+            if presence == Presence::Present {
+                return presence;
+            }
+        }
+        match value.on(TreeId::UNKNOWN) {
+            Some(formula) if presence == Presence::Absent => self.presence_on(TreeId::UNKNOWN, formula),
+            _ => presence,
+        }
+    }
+
+    pub fn presence_on(&self, id: TreeId, formula: &Formula) -> Presence {
+        let tree = &self.flow.trees[id];
+        match () {
+            () if !self.may_hold(id, formula) => Presence::Absent,
+            () if id == TreeId::UNKNOWN => Presence::Unknown,
+            () if tree.has_declared(&tree.types(formula)) => Presence::Present,
+            () => Presence::Wildcard,
+        }
+    }
+
+    /// The first kind of tree in which the value has declared nodes.
+    pub fn main_tree<'v>(&self, value: &'v Value) -> Option<(TreeId, &'v Formula)> {
+        value.nodes().find(|(tree, formula)| self.presence_on(*tree, formula) == Presence::Present)
+    }
+}

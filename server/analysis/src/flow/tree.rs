@@ -1,0 +1,146 @@
+//! The kinds of tree that nodes come from, each with its grammar.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use xpa_engine::{Formula, NodeType, NodeTypes, Solver};
+use xpa_schema::{Grammar, Precision, TypeSet};
+use xpa_xml::Name;
+
+use crate::{Schema, Schemas};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct TreeId(u16);
+
+impl TreeId {
+    /// The input, and other documents of its schema.
+    pub const INPUT: Self = Self(0);
+    /// Any tree at all, those of the other kinds included.
+    pub const UNKNOWN: Self = Self(1);
+    /// The trees that the program builds and then reads.
+    pub const BUILT: Self = Self(2);
+
+    pub fn index(self) -> usize {
+        self.0.into()
+    }
+}
+
+#[derive(Clone)]
+pub struct Tree {
+    pub solver: Arc<Solver>,
+    pub schema: Option<Schema>,
+    /// The types that something declares, as opposed to content that is left open.
+    declared: TypeSet,
+    /// Whether open content is all that is known, so that it counts as declared.
+    open: bool,
+}
+
+impl Tree {
+    fn new(solver: Arc<Solver>, schema: Option<Schema>, open: bool) -> Self {
+        let types = solver.grammar().types();
+        let declared =
+            types.filter(|(_, element)| element.precision != Precision::Wildcard).map(|(id, _)| id).collect();
+        Self { solver, schema, declared, open }
+    }
+
+    fn of_schema(schema: &Schema) -> Self {
+        Self::new(schema.solver().clone(), Some(schema.clone()), false)
+    }
+
+    pub fn built(grammar: Arc<Grammar>) -> Self {
+        Self::new(Arc::new(Solver::new(grammar)), None, false)
+    }
+
+    pub fn grammar(&self) -> &Grammar {
+        self.solver.grammar()
+    }
+
+    pub fn types(&self, formula: &Formula) -> Arc<NodeTypes> {
+        self.solver.types(formula)
+    }
+
+    pub fn is_declared(&self, member: &NodeType) -> bool {
+        self.open
+            || match member {
+                NodeType::Document | NodeType::Parentless(_) => true,
+                NodeType::Attribute { owner, declaration } => {
+                    self.declared.contains(*owner) && !declaration.names.is_wildcard()
+                }
+                NodeType::Element(id) | NodeType::Text(id) | NodeType::Comment(id) | NodeType::Instruction(id) => {
+                    self.declared.contains(*id)
+                }
+            }
+    }
+
+    /// Whether some of these nodes stand outside wildcards.
+    pub fn has_declared(&self, types: &NodeTypes) -> bool {
+        types.elements().intersects(&self.declared)
+            || self.solver.members(types).any(|member| self.is_declared(&member))
+    }
+}
+
+#[derive(Clone)]
+pub struct Trees(Vec<Tree>);
+
+impl Trees {
+    /// Where there is no schema, each of `names` gets a type of its own, so that types tell template rules apart.
+    pub fn new(schemas: &Schemas, names: &[Name]) -> Self {
+        let unknown = Tree::new(open_solver(names, true), None, true);
+        let input =
+            schemas.input.as_ref().map_or_else(|| Tree::new(open_solver(names, false), None, true), Tree::of_schema);
+        let mut trees = Self(vec![input, unknown.clone(), unknown]);
+        let documents = schemas.documents.iter().map(|document| &document.schema);
+        for schema in documents.chain(schemas.parameters.iter().map(|parameter| &parameter.schema)) {
+            if trees.of_schema(schema) == TreeId::UNKNOWN {
+                trees.0.push(Tree::of_schema(schema));
+            }
+        }
+        trees
+    }
+
+    pub fn of_schema(&self, schema: &Schema) -> TreeId {
+        self.iter().find(|(_, tree)| Arc::ptr_eq(&tree.solver, schema.solver())).map_or(TreeId::UNKNOWN, |(id, _)| id)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (TreeId, &Tree)> {
+        (0..).map(TreeId).zip(&self.0)
+    }
+
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn with_built(&self, built: Tree) -> Self {
+        let mut trees = self.clone();
+        trees.0[TreeId::BUILT.index()] = built;
+        trees
+    }
+}
+
+impl std::ops::Index<TreeId> for Trees {
+    type Output = Tree;
+
+    fn index(&self, id: TreeId) -> &Tree {
+        &self.0[id.index()]
+    }
+}
+
+/// A solver for all documents, or all trees. The last few are kept, so that their answers outlive an edit.
+fn open_solver(names: &[Name], any_top: bool) -> Arc<Solver> {
+    const KEPT: usize = 8;
+    type Key = (Vec<Name>, bool);
+    static RECENT: Mutex<Vec<(Key, Arc<Solver>)>> = Mutex::new(Vec::new());
+
+    let mut recent = RECENT.lock().unwrap_or_else(PoisonError::into_inner);
+    let entry = match recent.iter().position(|(key, _)| key.0 == names && key.1 == any_top) {
+        Some(index) => recent.remove(index),
+        None => {
+            let split = names.iter().cloned();
+            let grammar = if any_top { Grammar::any_tree_split(split) } else { Grammar::any_split(split) };
+            ((names.to_vec(), any_top), Arc::new(Solver::new(grammar)))
+        }
+    };
+    let solver = entry.1.clone();
+    recent.insert(0, entry);
+    recent.truncate(KEPT);
+    solver
+}

@@ -1,0 +1,164 @@
+//! Function calls.
+
+use xpa_engine::translate::root;
+use xpa_engine::{Formula, Kinds};
+use xpa_program::RoutineKind;
+use xpa_syntax::{Call, Expr, ExprKind, ItemType, functions, namespace};
+
+use super::Walker;
+use crate::flow::cell::{Cell, Producer};
+use crate::flow::facts::Text;
+use crate::flow::index::Space;
+use crate::flow::value::{Cause, Site, Value};
+use crate::flow::visit::pattern_of;
+
+/// The standard functions whose result is some of the items of their first argument.
+const SELECTORS: &[&str] = &[
+    "exactly-one",
+    "filter",
+    "head",
+    "innermost",
+    "one-or-more",
+    "outermost",
+    "remove",
+    "reverse",
+    "sort",
+    "subsequence",
+    "tail",
+    "trace",
+    "unordered",
+    "zero-or-one",
+];
+
+const EXSLT_SETS: &str = "http://exslt.org/sets";
+
+/// Whether evaluating the expression may contribute to a cell.
+pub(super) fn has_effect(expr: &Expr) -> bool {
+    expr.any(|part| match &part.kind {
+        ExprKind::Call(call) => {
+            call.standard_name().is_none_or(|name| name == "key" || name.starts_with("accumulator-"))
+        }
+        _ => false,
+    })
+}
+
+impl<'p> Walker<'_, 'p> {
+    pub(super) fn call(&mut self, expr: &'p Expr, call: &'p Call, text: Text<'p>) -> Value {
+        let (name, arity) = (&call.name, call.arguments.len());
+        let callees = self.flow.index.functions(self.program, name, arity);
+        let standard = name.namespace.as_ref().and_then(|uri| functions::find(uri, &name.local, arity));
+        let atomises = standard.is_some_and(|function| {
+            !matches!(function.result_type().item, Some(ItemType::Item | ItemType::Node(_))) && !has_effect(expr)
+        });
+        if callees.is_empty() && (atomises || name.is_in(namespace::XS)) {
+            call.arguments.iter().for_each(|argument| self.consume_expr(argument, text));
+            return Value::other();
+        }
+        let mut arguments: Vec<Value> = call.arguments.iter().map(|argument| self.expr(argument, text)).collect();
+        let span = || text.span(expr.range);
+        if call.is_partial() {
+            return Value::other();
+        }
+        if !callees.is_empty() {
+            let mut result = self.overridden_by_gap();
+            for id in callees {
+                let function = self.program.routine(id);
+                let keeps_focus = matches!(function.kind, RoutineKind::Function { keeps_focus: true, .. });
+                self.write(Cell::Called(id), if keeps_focus { self.focus.clone() } else { Value::other() }, || {
+                    Some(span())
+                });
+                for position in 0..function.parameters.len() {
+                    match arguments.get(position) {
+                        Some(value) => self.write(Cell::Argument(id, position), value.clone(), || Some(span())),
+                        None => self.set(Cell::Omitted(id, position)),
+                    }
+                }
+                result.add(&self.read(Cell::Result(Producer::Routine(id))));
+            }
+            return result;
+        }
+        match (call.standard_name(), name.local.as_str(), arity) {
+            (Some(local), _, 1..) if SELECTORS.contains(&local) => arguments.swap_remove(0),
+            (Some(local), ..) => self.standard_call(local, call, &arguments, text).unwrap_or_else(|| {
+                match standard.map(|function| &function.result_type().item) {
+                    Some(Some(ItemType::Item | ItemType::Node(_))) | None => Value::unknown(span(), Cause::Opaque),
+                    Some(_) => Value::other(),
+                }
+            }),
+            // EXSLT's, and the vendors' functions that it standardised. A string becomes a text node.
+            (None, "node-set" | "nodeset", 1) => {
+                let mut nodes = arguments.swap_remove(0);
+                if std::mem::take(&mut nodes.other) { nodes.or(&Value::built_at(Site::Text)) } else { nodes }
+            }
+            (None, "distinct" | "difference" | "intersection" | "leading" | "trailing", 1..)
+                if name.is_in(EXSLT_SETS) =>
+            {
+                arguments.swap_remove(0)
+            }
+            (None, ..) => Value::unknown(span(), Cause::Opaque),
+        }
+    }
+
+    /// The functions whose nodes are followed.
+    fn standard_call(&mut self, local: &str, call: &'p Call, arguments: &[Value], text: Text<'p>) -> Option<Value> {
+        let mut node_at = |position: usize| {
+            let value = arguments.get(position).unwrap_or(&self.focus).clone();
+            self.open(value)
+        };
+        let name = call.arguments.first().and_then(Expr::as_string);
+        Some(match local {
+            "root" => node_at(0).map(|_, formula| {
+                let top = !Formula::exists(xpa_engine::Axis::Parent, Formula::truth());
+                root(formula).or(&top.and(&Formula::kind(!Kinds::DOCUMENT)))
+            }),
+            "id" | "element-with-id" => node_at(1).map(|_, _| Formula::kind(Kinds::ELEMENT)),
+            "idref" => node_at(1).map(|_, _| Formula::kind(Kinds::ELEMENT | Kinds::ATTRIBUTE)),
+            "key" => {
+                let trees = node_at(2).map(|_, _| Formula::truth());
+                let keys = self.use_on(Space::Key, name, &trees, text);
+                trees.narrowed(&keys)
+            }
+            "accumulator-before" | "accumulator-after" => {
+                self.use_on(Space::Accumulator, name, &self.focus.map(|_, _| Formula::truth()), text);
+                return None;
+            }
+            "current" => self.current.clone(),
+            "current-group" => self.group.clone()?,
+            "insert-before" => Value::any([arguments.first()?, arguments.get(2)?]),
+            "error" => Value::default(),
+            "doc" | "document" | "collection" => self.documents(local, call, text),
+            _ => return None,
+        })
+    }
+
+    /// Notes that keys or an accumulator are used on these trees, and gives what their patterns match.
+    fn use_on(&mut self, space: Space, name: Option<&str>, trees: &Value, text: Text<'p>) -> Formula {
+        let ids = self.flow.index.named_by(self.program, space, name, &text.snippet.context);
+        ids.iter().for_each(|id| self.write(Cell::Called(*id), trees.clone(), || None));
+        if ids.is_empty() || self.program.gap.is_some() {
+            return Formula::truth();
+        }
+        let patterns = ids.iter().filter_map(|id| pattern_of(self.program.routine(*id)));
+        Formula::any(patterns.map(|pattern| self.flow.translations.pattern(pattern)))
+    }
+
+    fn documents(&self, function: &str, call: &'p Call, text: Text<'p>) -> Value {
+        let uri = call.arguments.first().and_then(Expr::as_string);
+        // A fragment identifier may select any node.
+        let is_whole = function != "document" || !uri.is_some_and(|uri| uri.contains('#'));
+        let nodes = if is_whole { Formula::kind(Kinds::DOCUMENT) } else { Formula::truth() };
+        let is_stylesheet = function != "collection" && uri == Some("");
+        let configured = self.flow.schemas.documents.iter().find(|one| match (&one.uri, uri) {
+            (None, _) => !is_stylesheet,
+            (Some(glob), uri) => uri.is_some_and(|uri| glob.is_match(uri)),
+        });
+        match configured {
+            Some(one) => Value::of(self.flow.trees.of_schema(&one.schema), nodes),
+            None => {
+                let range = call.arguments.last().map_or(call.name.range, |last| call.name.range.cover(last.range));
+                let nodes = if function == "collection" { Formula::truth() } else { nodes };
+                Value::unknown_nodes(nodes, text.span(range), Cause::Document)
+            }
+        }
+    }
+}

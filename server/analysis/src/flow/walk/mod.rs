@@ -1,0 +1,260 @@
+//! One walk over one routine, computing an upper bound on each value in it.
+
+mod call;
+mod clause;
+mod condition;
+mod expression;
+mod instruction;
+mod path;
+mod routine;
+
+use smol_str::SmolStr;
+use xpa_engine::Formula;
+use xpa_engine::translate::kind_test;
+use xpa_program::{Program, RoutineId, Span};
+use xpa_syntax::{ItemType, Occurrence, QName, SequenceType};
+use xpa_xml::Name;
+
+use super::Flow;
+use super::cell::{Cell, Contribution, Producer};
+use super::facts::{Definition, Facts, Text};
+use super::index::{Space, expanded};
+use super::prover::Prover;
+use super::tree::TreeId;
+use super::value::{Cause, Site, Value};
+
+pub struct Walker<'f, 'p> {
+    flow: &'f Flow,
+    program: &'p Program,
+    routine: RoutineId,
+    purpose: Purpose<'f>,
+    /// The context item. Where there is none, or nothing is known of it, it may be any item that is not a node.
+    focus: Value,
+    /// What `current()` gives, and whether it is still the context item.
+    current: Value,
+    at_current: bool,
+    group: Option<Value>,
+    locals: Vec<Local<'p>>,
+    /// What conditions have replaced, to be put back when their branches end.
+    trail: Vec<condition::Replaced>,
+    reads: Vec<Cell>,
+    contributions: Vec<Contribution>,
+    facts: Facts<'p>,
+}
+
+#[derive(Clone, Copy)]
+enum Purpose<'f> {
+    /// To find the routine's contributions. Only types decide what can run.
+    Contribute,
+    /// To record facts while the flow is incomplete, by types alone.
+    Sketch,
+    /// To record facts about the code that can run.
+    Judge(&'f Prover<'f>),
+    /// To record facts about all code, as if what cannot run could.
+    Explore(&'f Prover<'f>),
+}
+
+struct Local<'p> {
+    namespace: Option<SmolStr>,
+    local: SmolStr,
+    value: Value,
+    definition: Definition<'p>,
+}
+
+impl<'f, 'p> Walker<'f, 'p> {
+    fn new(flow: &'f Flow, program: &'p Program, routine: RoutineId, purpose: Purpose<'f>) -> Self {
+        Self {
+            flow,
+            program,
+            routine,
+            purpose,
+            focus: Value::other(),
+            current: Value::other(),
+            at_current: false,
+            group: None,
+            locals: Vec::new(),
+            trail: Vec::new(),
+            reads: Vec::new(),
+            contributions: Vec::new(),
+            facts: Facts::default(),
+        }
+    }
+
+    /// The cells that the routine reads, and what it puts into others.
+    pub(super) fn contributions(flow: &'f Flow, program: &'p Program, id: RoutineId) -> (Vec<Cell>, Vec<Contribution>) {
+        let mut walker = Self::new(flow, program, id, Purpose::Contribute);
+        walker.routine(None);
+        (walker.reads, walker.contributions)
+    }
+
+    /// The facts of the code that can run, with the context item narrowed by `only` if that is given.
+    pub fn judge(prover: &'f Prover<'f>, program: &'p Program, id: RoutineId, only: Option<&Value>) -> Facts<'p> {
+        Self::new(prover.flow, program, id, Purpose::Judge(prover)).into_facts(only)
+    }
+
+    /// Like [`Walker::judge`], from types alone.
+    pub fn sketch(flow: &'f Flow, program: &'p Program, id: RoutineId, only: Option<&Value>) -> Facts<'p> {
+        Self::new(flow, program, id, Purpose::Sketch).into_facts(only)
+    }
+
+    pub fn explore(prover: &'f Prover<'f>, program: &'p Program, id: RoutineId) -> Facts<'p> {
+        Self::new(prover.flow, program, id, Purpose::Explore(prover)).into_facts(None)
+    }
+
+    fn into_facts(mut self, only: Option<&Value>) -> Facts<'p> {
+        self.routine(only);
+        self.facts
+    }
+
+    fn records(&self) -> bool {
+        !matches!(self.purpose, Purpose::Contribute)
+    }
+
+    fn is_sharp(&self) -> bool {
+        matches!(self.purpose, Purpose::Judge(_) | Purpose::Explore(_))
+    }
+
+    fn explores(&self) -> bool {
+        matches!(self.purpose, Purpose::Explore(_))
+    }
+
+    fn is_empty(&self, value: &Value) -> bool {
+        match self.purpose {
+            Purpose::Judge(prover) | Purpose::Explore(prover) => prover.is_empty(value),
+            Purpose::Contribute | Purpose::Sketch => {
+                value.is_described()
+                    && value.nodes().all(|(tree, formula)| self.flow.trees[tree].types(formula).is_empty())
+            }
+        }
+    }
+
+    fn read(&mut self, cell: Cell) -> Value {
+        let value = if self.is_sharp() { self.flow.sharp_value(&cell) } else { self.flow.value(&cell).clone() };
+        if !self.records() {
+            self.reads.push(cell);
+        }
+        value
+    }
+
+    fn is_set(&mut self, cell: Cell) -> bool {
+        self.read(cell).other
+    }
+
+    fn write(&mut self, cell: Cell, value: Value, span: impl FnOnce() -> Option<Span>) {
+        if !self.records() && !value.is_nothing() {
+            self.contributions.push(Contribution { cell, value, span: span() });
+        }
+    }
+
+    fn set(&mut self, cell: Cell) {
+        self.write(cell, Value::other(), || None);
+    }
+
+    /// The result of a template or a mode, which is only followed once something reads it.
+    fn result(&mut self, producer: Producer) -> Value {
+        self.set(Cell::Wanted(producer));
+        self.read(Cell::Result(producer))
+    }
+
+    /// The same items, with the new nodes among them described by the grammar of built trees.
+    fn open(&mut self, mut value: Value) -> Value {
+        for site in value.take_fresh() {
+            self.write(Cell::Opened, Value::built_at(site), || None);
+            match self.flow.built.as_ref().map(|built| built.nodes_of(site)) {
+                None => value.add_nodes(TreeId::BUILT, Formula::truth()),
+                Some(Some(formula)) => value.add_nodes(TreeId::BUILT, formula),
+                Some(None) => {
+                    value.add(&Value::unknown(self.program.routine(self.routine).span.clone(), Cause::Opaque))
+                }
+            }
+        }
+        value
+    }
+
+    fn built_at(&self, span: &Span) -> Value {
+        Value::built_at(Site::Parent(self.routine, span.range.start()))
+    }
+
+    /// Runs `work` with each item of `items` as the context item, if there is one.
+    fn for_each(&mut self, items: Value, work: impl FnOnce(&mut Self) -> Value) -> Value {
+        if !self.explores() && self.is_empty(&items) {
+            return Value::default();
+        }
+        self.with_focus(items, work)
+    }
+
+    fn with_focus<T>(&mut self, items: Value, work: impl FnOnce(&mut Self) -> T) -> T {
+        let items = self.open(items);
+        let outer = (std::mem::replace(&mut self.focus, items), std::mem::take(&mut self.at_current));
+        let result = self.scoped(work);
+        (self.focus, self.at_current) = outer;
+        result
+    }
+
+    /// Runs `work`, and then forgets the variables that it bound and the conditions that it assumed.
+    fn scoped<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let (locals, trail) = (self.locals.len(), self.trail.len());
+        let result = work(self);
+        self.retract(trail);
+        self.locals.truncate(locals);
+        result
+    }
+
+    fn bind(&mut self, name: &QName, value: Value, definition: Definition<'p>) {
+        self.locals.push(Local { namespace: name.namespace.clone(), local: name.local.clone(), value, definition });
+    }
+
+    fn bind_name(&mut self, name: &Name, value: Value, definition: Definition<'p>) {
+        self.locals.push(Local {
+            namespace: Some(name.namespace.clone()),
+            local: name.local.clone(),
+            value,
+            definition,
+        });
+    }
+
+    fn local(&self, name: &QName) -> Option<usize> {
+        self.locals.iter().rposition(|local| local.local == name.local && local.namespace == name.namespace)
+    }
+
+    fn variable(&mut self, name: &QName, text: Text<'p>) -> Value {
+        if let Some(at) = self.local(name) {
+            return self.locals[at].value.clone();
+        }
+        let flow = self.flow;
+        match expanded(name).map(|name| flow.index.named(Space::Variable, &name)) {
+            None | Some([]) => Value::unknown(text.span(name.range), Cause::Opaque),
+            Some(ids) => {
+                let mut value = self.overridden_by_gap();
+                ids.iter().for_each(|id| value.add(&self.read(Cell::Result(Producer::Routine(*id)))));
+                value
+            }
+        }
+    }
+
+    /// What a declaration in missing code may give in place of one that is known.
+    fn overridden_by_gap(&self) -> Value {
+        let gap = self.program.gap.as_ref().filter(|_| self.program.language == xpa_program::Language::Xslt);
+        gap.map_or_else(Value::default, |gap| Value::unknown(gap.clone(), Cause::Gap))
+    }
+}
+
+/// What is left of a value once it is converted to a declared type.
+fn converted(value: Value, declared: Option<&SequenceType>) -> Value {
+    match declared.map(|declared| &declared.item) {
+        None | Some(Some(ItemType::Item)) => value,
+        Some(None) => Value::default(),
+        Some(Some(ItemType::Node(test))) => {
+            let property = kind_test(test).upper;
+            let mut nodes = value.narrowed(&property);
+            // Namespace nodes are outside the logic, and count as other items.
+            nodes.other &= property.is_false();
+            nodes
+        }
+        Some(Some(_)) => Value::other(),
+    }
+}
+
+fn is_single(declared: Option<&SequenceType>) -> bool {
+    declared.is_some_and(|declared| declared.item.is_some() && declared.occurrence == Occurrence::One)
+}

@@ -1,0 +1,87 @@
+//! The names and values that the schema allows at the cursor.
+
+use std::path::Path;
+
+use text_size::TextSize;
+use xpa_engine::translate::along;
+use xpa_engine::{Formula, Kinds};
+use xpa_program::Span;
+use xpa_syntax::{Axis, ExprKind};
+use xpa_xml::Location;
+
+use super::Candidate;
+use crate::flow::StageKind;
+use crate::{Analysis, describe};
+
+impl Analysis {
+    /// The names that the step at the cursor could have, on its axis and in its context. For an abbreviated child
+    /// step, the attributes too. `None` if there is no step.
+    pub fn candidates(&self, path: &Path, offset: TextSize) -> Option<Vec<Candidate>> {
+        self.at(path, offset, |cursor| {
+            let (selection, at, step) = cursor.step()?;
+            let mut axes = vec![step.axis];
+            axes.extend((step.axis == Axis::Child && step.abbreviated).then_some(Axis::Attribute));
+            let mut found: Vec<Candidate> = Vec::new();
+            for (tree, before) in cursor.known(selection.before(at)) {
+                for &axis in &axes {
+                    let kind = if axis == Axis::Attribute { Kinds::ATTRIBUTE } else { Kinds::ELEMENT };
+                    let is_anchor = matches!(selection.stages[at].kind, StageKind::Anchor(_));
+                    let reached = if is_anchor { Formula::truth() } else { along(axis, &before) };
+                    let names = describe::names(tree, &reached.and(&Formula::kind(kind)));
+                    // Conditions rule out a few names at most, so a long list is not worth a question for each.
+                    let is_short = names.len() <= 24;
+                    for declared in names {
+                        let named = || reached.and(&Formula::named(kind, declared.name));
+                        let is_new = !found
+                            .iter()
+                            .any(|known| known.name == *declared.name && known.is_attribute == declared.is_attribute);
+                        if is_new
+                            && !(is_short
+                                && tree.solver.satisfiable(&named(), cursor.prover.cancel) == xpa_engine::Answer::No)
+                        {
+                            let (name, documentation) = (declared.name.clone(), declared.documentation.cloned());
+                            found.push(Candidate { name, is_attribute: declared.is_attribute, documentation });
+                        }
+                    }
+                }
+            }
+            Some(found)
+        })
+    }
+
+    /// The enumerated values of the left side of the comparison whose right side is at the cursor.
+    pub fn compared_values(&self, path: &Path, offset: TextSize) -> Vec<String> {
+        let values = self.at(path, offset, |cursor| {
+            cursor.facts.expressions.iter().find_map(|comparison| {
+                let ExprKind::Comparison { left, right, .. } = &comparison.expr.kind else { return None };
+                let offset = comparison.text.snippet.offset(cursor.offset)?;
+                // A side that is yet to be typed may stand before the white space that the cursor is after.
+                let between = comparison
+                    .text
+                    .snippet
+                    .text()
+                    .get(usize::from(right.range.end().min(offset))..usize::from(offset))?;
+                let left =
+                    cursor.facts.evaluation(left).filter(|_| offset > left.range.end() && between.trim().is_empty())?;
+                cursor.known(&left.value).iter().find_map(|(tree, nodes)| describe::enumeration(tree, nodes))
+            })
+        });
+        values.unwrap_or_default()
+    }
+
+    /// The span of the step at the cursor, and where the schema declares what it selects.
+    pub fn step_declarations(&self, path: &Path, offset: TextSize) -> Option<(Span, Vec<Location>)> {
+        self.at(path, offset, |cursor| {
+            let (selection, at, step) = cursor.step()?;
+            let mut locations: Vec<Location> = Vec::new();
+            for (tree, nodes) in cursor.known(&selection.stages[at].value) {
+                for location in describe::declarations(tree, &nodes).iter().filter_map(|declared| declared.location) {
+                    if !locations.contains(location) {
+                        locations.push(location.clone());
+                    }
+                }
+            }
+            Some((selection.text.span(step.range), locations))
+        })
+    }
+}

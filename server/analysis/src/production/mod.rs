@@ -1,0 +1,263 @@
+//! What code can build, as regular expressions over its constructors.
+//!
+//! The expressions are content [`Model`]s whose letters are [`Item`]s. They give the grammar of the trees that a
+//! program reads again, and are what an output schema is checked against.
+
+mod built;
+mod expression;
+mod flatten;
+mod instruction;
+mod selection;
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+use smol_str::SmolStr;
+use xpa_engine::{Formula, Kinds};
+use xpa_program::{Program, RoutineId, RoutineKind, Span};
+use xpa_schema::{Model, NameClass, TypeId, TypeSet};
+use xpa_xml::Name;
+
+pub use built::BuiltTrees;
+
+use crate::flow::{Facts, Flow, ModeId, Prover, Site, Space, TreeId, Value, Walker};
+
+/// The letter of an item in a model.
+pub type ItemId = TypeId;
+
+pub enum Item {
+    Element {
+        names: NameClass,
+        content: Model,
+        origin: Rc<Origin>,
+    },
+    /// A deep copy of an element of this type.
+    Copy(TreeId, TypeId),
+    /// With no origin, it is a copy.
+    Attribute {
+        names: NameClass,
+        values: Values,
+        origin: Option<Rc<Origin>>,
+    },
+    /// It may be no text at all, unless its value is known.
+    Text(Values, Option<Rc<Origin>>),
+    /// Any nodes.
+    Unknown,
+    /// What a template, a function or a variable gives. Flattening replaces it.
+    Call(Model),
+    /// A call on white space, in which any text that is not fixed is white space too.
+    Blank(Model),
+}
+
+/// What is known of a string.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Values {
+    Any,
+    Fixed(SmolStr),
+    /// One of an enumeration in the input, at the nodes with this property.
+    Listed(Vec<String>, Formula),
+}
+
+/// A constructor, and the context items that it runs on.
+pub struct Origin {
+    pub span: Span,
+    pub focus: Value,
+    /// A built-in rule has none.
+    pub routine: Option<RoutineId>,
+    /// The whole constructor.
+    pub extent: Span,
+}
+
+/// The context nodes that a routine is looked at for. A rule that copies its node builds something else for each.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+enum Only {
+    All,
+    Type(TreeId, TypeId),
+    Attribute(TreeId, Option<Name>),
+    Leaves(TreeId),
+}
+
+impl Only {
+    fn value(&self) -> Option<Value> {
+        Some(match self {
+            Self::All => return None,
+            Self::Type(tree, id) => Value::of(*tree, Formula::types(TypeSet::single(*id))),
+            Self::Attribute(tree, Some(name)) => Value::of(*tree, Formula::named(Kinds::ATTRIBUTE, name)),
+            Self::Attribute(tree, None) => Value::of(*tree, Formula::kind(Kinds::ATTRIBUTE)),
+            Self::Leaves(tree) => Value::of(*tree, Formula::kind(Kinds::TEXT | Kinds::COMMENT | Kinds::INSTRUCTION)),
+        })
+    }
+}
+
+/// What an item stands for, where it is made once.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+enum Key {
+    Routine(RoutineId, Only),
+    Site(Site),
+    /// The rules of a mode, or only its built-in one, run on an element or a document.
+    Rules(ModeId, TreeId, TypeId),
+    BuiltIn(ModeId, TreeId, TypeId),
+    Copy(TreeId, TypeId),
+    /// By the address of its declaration.
+    CopiedAttribute(usize),
+    Text,
+    Blank,
+    Unknown,
+}
+
+pub struct Productions<'f, 'p> {
+    flow: &'f Flow,
+    program: &'p Program,
+    /// Without one, only types say what is empty.
+    prover: Option<&'f Prover<'f>>,
+    items: Vec<Item>,
+    keys: FxHashMap<Key, ItemId>,
+    pending: VecDeque<(Key, ItemId)>,
+    facts: FxHashMap<(RoutineId, Only), Rc<Facts<'p>>>,
+    /// How many more routines may be looked into. What the others give is unknown.
+    budget: usize,
+    /// The calls that stand for constructors of documents, and of elements.
+    documents: TypeSet,
+    elements: TypeSet,
+    flattened: FxHashMap<ItemId, Option<(Model, usize)>>,
+    copiers: FxHashMap<RoutineId, bool>,
+}
+
+/// One routine, as it runs on some of its context nodes.
+struct Unit<'p> {
+    routine: RoutineId,
+    only: Only,
+    facts: Rc<Facts<'p>>,
+}
+
+impl<'f, 'p> Productions<'f, 'p> {
+    pub fn new(flow: &'f Flow, program: &'p Program, prover: Option<&'f Prover<'f>>, budget: usize) -> Self {
+        Self {
+            flow,
+            program,
+            prover,
+            items: Vec::new(),
+            keys: FxHashMap::default(),
+            pending: VecDeque::new(),
+            facts: FxHashMap::default(),
+            budget,
+            documents: TypeSet::new(),
+            elements: TypeSet::new(),
+            flattened: FxHashMap::default(),
+            copiers: FxHashMap::default(),
+        }
+    }
+
+    /// What a run of the program gives.
+    pub fn result(&mut self) -> Model {
+        let (flow, program) = (self.flow, self.program);
+        let initial = Name::new(xpa_syntax::namespace::XSLT, "initial-template");
+        let named = flow.index.named(Space::Template, &initial).iter().copied();
+        let mains =
+            program.routines().filter(|(_, routine)| matches!(routine.kind, RoutineKind::Main)).map(|(id, _)| id);
+        let mut starts: Vec<Model> = named.chain(mains).map(|id| self.keyed(Key::Routine(id, Only::All))).collect();
+        if starts.is_empty() && program.language == xpa_program::Language::Xslt {
+            starts.push(self.keyed(Key::Rules(
+                flow.index.mode_id(&program.initial_mode),
+                TreeId::INPUT,
+                TypeId::DOCUMENT,
+            )));
+        }
+        self.expand_all();
+        self.flat(&Model::choice(starts))
+    }
+
+    pub fn item(&self, id: ItemId) -> &Item {
+        &self.items[id.index()]
+    }
+
+    fn add(&mut self, item: Item) -> Model {
+        self.items.push(item);
+        Model::element(ItemId::from_index(self.items.len() - 1))
+    }
+
+    fn once(&mut self, key: Key, make: impl FnOnce() -> Item) -> ItemId {
+        let next = ItemId::from_index(self.items.len());
+        let id = *self.keys.entry(key).or_insert(next);
+        if id == next {
+            self.items.push(make());
+        }
+        id
+    }
+
+    fn call(&mut self, key: Key) -> ItemId {
+        let count = self.items.len();
+        let id = self.once(key.clone(), || Item::Call(Model::NotAllowed));
+        if self.items.len() > count {
+            self.pending.push_back((key, id));
+        }
+        id
+    }
+
+    fn keyed(&mut self, key: Key) -> Model {
+        Model::element(self.call(key))
+    }
+
+    fn any_text(&mut self) -> Model {
+        Model::element(self.once(Key::Text, || Item::Text(Values::Any, None)))
+    }
+
+    fn blank(&mut self) -> Model {
+        Model::element(self.once(Key::Blank, || Item::Text(Values::Fixed(" ".into()), None)))
+    }
+
+    fn unknown(&mut self) -> Model {
+        Model::element(self.once(Key::Unknown, || Item::Unknown)).zero_or_more()
+    }
+
+    fn expand_all(&mut self) {
+        while let Some((key, id)) = self.pending.pop_front() {
+            let model = match key {
+                Key::Routine(routine, only) => self.unit(routine, only).map(|unit| self.routine(&unit)),
+                Key::Site(Site::Parent(routine, offset)) => {
+                    self.unit(routine, Only::All).map(|unit| self.site(&unit, offset, id))
+                }
+                Key::Site(Site::Text) => Some(self.any_text()),
+                Key::Site(Site::Leaf) => Some(self.any_attribute().optional()),
+                Key::Rules(mode, tree, node) => Some(self.rules_on(mode, &Only::Type(tree, node), None)),
+                Key::BuiltIn(mode, tree, node) => Some(self.built_in(mode, tree, node)),
+                Key::Copy(..) | Key::CopiedAttribute(_) | Key::Text | Key::Blank | Key::Unknown => None,
+            };
+            self.items[id.index()] = Item::Call(model.unwrap_or_else(|| self.unknown()));
+        }
+    }
+
+    fn any_attribute(&mut self) -> Model {
+        self.add(Item::Attribute { names: NameClass::any_attribute(), values: Values::Any, origin: None })
+    }
+
+    fn unit(&mut self, routine: RoutineId, only: Only) -> Option<Unit<'p>> {
+        let key = (routine, only.clone());
+        if !self.facts.contains_key(&key) {
+            self.budget = self.budget.checked_sub(1)?;
+            let focus = only.value();
+            let facts = match self.prover {
+                Some(prover) => Walker::judge(prover, self.program, routine, focus.as_ref()),
+                None => Walker::sketch(self.flow, self.program, routine, focus.as_ref()),
+            };
+            self.facts.insert(key.clone(), Rc::new(facts));
+        }
+        Some(Unit { routine, only, facts: self.facts[&key].clone() })
+    }
+
+    /// What was seen in the routine of a constructor.
+    pub fn facts_of(&mut self, origin: &Origin) -> Option<Rc<Facts<'p>>> {
+        self.unit(origin.routine?, Only::All).map(|unit| unit.facts)
+    }
+
+    fn is_empty(&self, value: &Value) -> bool {
+        match self.prover {
+            Some(prover) => prover.is_empty(value),
+            None => {
+                value.is_described()
+                    && value.nodes().all(|(tree, formula)| self.flow.trees[tree].types(formula).is_empty())
+            }
+        }
+    }
+}

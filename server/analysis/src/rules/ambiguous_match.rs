@@ -1,0 +1,104 @@
+manual! {
+    /// Two rules of the same precedence and priority match one node, which the witness shows.
+    ///
+    /// A processor may stop with an error, or take the later rule. Give one of them a `priority`.
+    ///
+    /// ```xml
+    /// <xsl:template match="copy[loan]">Lent</xsl:template>
+    /// <xsl:template match="copy[@status = 'missing']">Lost</xsl:template>
+    /// ```
+    ///
+    /// Ties are intended in a mode that says `on-multiple-match="use-last"`, and where the later rule uses
+    /// `xsl:next-match`. Two different string tests, such as `contains(@class, …)`, are taken to exclude each other.
+}
+
+use xpa_engine::Formula;
+use xpa_program::{Code, Diagnostic, Fix, FixKind};
+
+use super::check::Check;
+use super::edit;
+use crate::describe;
+use crate::flow::{Contender, ModeId, Passing, TreeId};
+
+const MOST_PARTNERS: usize = 16;
+const MOST_STRONGER: usize = 24;
+
+pub fn check(check: &mut Check) {
+    let flow = check.flow;
+    for &mode in flow.index.modes_of(check.id).iter().filter(|mode| !flow.index.mode(**mode).uses_last) {
+        for &place in flow.ranking(check.program, mode).places_of(check.id) {
+            if let Some(finding) = tie(check, mode, place) {
+                return check.report(finding);
+            }
+        }
+    }
+}
+
+fn tie(check: &Check, mode: ModeId, place: usize) -> Option<Diagnostic> {
+    let (flow, program) = (check.flow, check.program);
+    let sent = flow.sent(mode, TreeId::INPUT)?;
+    let (ranking, table) = (flow.ranking(program, mode), flow.table(program, mode, TreeId::INPUT));
+    let own = &ranking.contenders[place];
+    if own.bounds.lower.is_false() || !table.wins[place].intersects(sent) {
+        return None;
+    }
+    let rivals = ranking.rivals(place, table);
+    let is_partner = |at: &&usize| {
+        let other = &ranking.contenders[**at];
+        let is_plain = |contender: &Contender| !contender.bounds.lower.uses().propositions;
+        other.ties_with(own)
+            && other.rule != own.rule
+            && other.passing != Passing::ToNext
+            && ((is_plain(own) && is_plain(other)) || own.bounds.lower == other.bounds.lower)
+    };
+    rivals.iter().filter(is_partner).take(MOST_PARTNERS).find_map(|&at| {
+        let other = &ranking.contenders[at];
+        let both = own.bounds.lower.and(&other.bounds.lower);
+        let types = flow.trees[TreeId::INPUT].types(&both).intersection(sent).intersection(&table.wins[place]);
+        let stronger =
+            rivals.iter().filter(|at| ranking.contenders[**at].blocks(own) && table.matches[**at].intersects(&types));
+        let unmatched: Vec<Formula> = stronger.map(|at| !&ranking.contenders[*at].bounds.upper).collect();
+        if types.is_empty() || unmatched.len() > MOST_STRONGER || !check.prover.may_hold(TreeId::INPUT, &both) {
+            return None;
+        }
+        let tied = both.and(&Formula::all(unmatched));
+        let mut senders =
+            flow.senders(program, mode, TreeId::INPUT, &types).take(MOST_PARTNERS).map(|(_, sent)| sent.and(&tied));
+        let reached = senders.find(|nodes| check.prover.may_hold(TreeId::INPUT, nodes))?;
+        let witness = flow.trees[TreeId::INPUT].solver.witness(&reached)?;
+        let finding = describe_tie(check, own, other)?;
+        let mut finding = if witness.exact {
+            finding
+        } else {
+            finding.unproved("the witness rests on something that is not modelled exactly")
+        };
+        finding.witness =
+            Some(describe::witness(&witness.document, witness.document.root().id(), witness.node, "both rules match"));
+        Some(finding)
+    })
+}
+
+fn describe_tie(check: &Check, own: &Contender, other: &Contender) -> Option<Diagnostic> {
+    let written = |contender: &Contender| {
+        let pattern = &check.program.routine(contender.rule).rule()?.pattern;
+        let range = pattern.tree.alternatives[contender.alternative].expr.range;
+        Some((pattern.snippet.span(range), describe::excerpt(pattern.snippet.slice(range))))
+    };
+    let ((span, text), (other_span, other_text)) = (written(own)?, written(other)?);
+    let message = format!("`{text}` ties with `{other_text}` at {}", describe::place(&other_span));
+    let mut finding = Diagnostic::new(Code::AmbiguousMatch, span, message)
+        .with_label(format!("both can match one node, with priority {}", own.priority))
+        .with_related(other_span, "the later rule, which most processors take")
+        .with_help("give the rule that should win a higher `priority`");
+    let above = own.priority.floor() + 1.0;
+    for (winner, title) in [(own, "Let this rule win"), (other, "Let the later rule win")] {
+        if let Some(edit) = edit::set_priority(check.program, check.program.routine(winner.rule), above) {
+            finding = finding.with_fix(Fix {
+                title: format!("{title}, with priority {above}"),
+                kind: FixKind::Guess,
+                edits: vec![edit],
+            });
+        }
+    }
+    Some(finding)
+}

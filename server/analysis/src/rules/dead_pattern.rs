@@ -1,0 +1,94 @@
+manual! {
+    /// A pattern of a key, of `xsl:number`, of a grouping or of an accumulator matches nothing, or one of its
+    /// alternatives does not.
+    ///
+    /// The key then finds nothing, the number counts nothing, or no group starts.
+    ///
+    /// ```xml
+    /// <xsl:key name="by-barcode" match="shelf/copy" use="@barcode"/>
+    /// ```
+}
+
+use text_size::TextRange;
+use xpa_program::{Code, Diagnostic, MatchPattern};
+
+use super::cause;
+use super::check::Check;
+use crate::describe;
+use crate::flow::{PatternUse, Presence, Text, TreeId, matches_other_items};
+
+pub fn check(check: &mut Check) {
+    for pattern in check.facts.patterns.iter().filter(|pattern| !pattern.is_rule) {
+        report_dead(check, pattern, Code::DeadPattern);
+    }
+}
+
+/// Reports each alternative that matches nothing, and tells whether that is all of them.
+pub fn report_dead<'p>(check: &mut Check<'_, 'p>, used: &PatternUse<'p>, code: Code) -> bool {
+    let (pattern, text) = (used.pattern, Text::of(used.pattern));
+    if pattern.broken || matches_other_items(pattern) {
+        return false;
+    }
+    let first_finding = check.found.len();
+    let mut all_dead = true;
+    for (at, (alternative, matches)) in pattern.tree.alternatives.iter().zip(&used.matches).enumerate() {
+        let (range, presence) = (alternative.expr.range, check.prover.presence(matches));
+        let selection = check.facts.selections.iter().find(|selection| std::ptr::eq(selection.expr, &alternative.expr));
+        let loss = selection
+            .filter(|_| presence != Presence::Present)
+            .and_then(|selection| cause::first_loss(check, selection));
+        // A rule that fits the input, in a mode that only gets other trees, is unreachable rather than dead.
+        let fits_input = || {
+            let upper = check.flow.translations.alternative(alternative, pattern).upper;
+            used.is_rule
+                && matches.on(TreeId::INPUT).is_none()
+                && !check.reaches_modes(TreeId::INPUT)
+                && check.prover.may_hold(TreeId::INPUT, &upper)
+        };
+        let is_dead = (presence == Presence::Absent || loss.is_some()) && !fits_input();
+        all_dead &= is_dead && presence == Presence::Absent;
+        if !is_dead {
+            continue;
+        }
+        check.explain(text, range);
+        if alternative.expr.any(super::branch::is_switch) {
+            continue;
+        }
+        let message = format!("`{}` matches nothing", describe::excerpt(text.snippet.slice(range)));
+        let mut finding = Diagnostic::new(code, text.span(range), message);
+        finding.unnecessary = with_bar(pattern, at).map(|range| text.span(range));
+        if let Some((selection, loss)) = selection.zip(loss) {
+            // The cause of a predicate's failure is often a path inside it.
+            let stage_range = selection.stages[loss.stage].step.map_or(range, |step| step.range);
+            let inner = (check.facts.selections.iter())
+                .filter(|inner| {
+                    inner.text.is(text)
+                        && !std::ptr::eq(*inner, selection)
+                        && stage_range.contains_range(inner.expr.range)
+                })
+                .find_map(|inner| Some((inner, cause::first_loss(check, inner)?)));
+            let (selection, loss) = inner.unwrap_or((selection, loss));
+            finding = cause::explain(check, selection, loss, finding);
+        }
+        check.report_absence(finding, presence, matches);
+    }
+    if all_dead && used.is_rule && check.routine.name().is_none() {
+        let whole = Some(check.routine.extent.clone());
+        check.found[first_finding..]
+            .iter_mut()
+            .filter(|finding| finding.proved)
+            .for_each(|finding| finding.unnecessary.clone_from(&whole));
+    }
+    all_dead
+}
+
+/// An alternative with the `|` that would have to go with it, if there are others.
+fn with_bar(pattern: &MatchPattern, at: usize) -> Option<TextRange> {
+    let range = |at: usize| pattern.tree.alternatives.get(at).map(|alternative| alternative.expr.range);
+    let own = range(at)?;
+    let both = match at.checked_sub(1).and_then(range) {
+        Some(previous) => TextRange::new(previous.end(), own.end()),
+        None => TextRange::new(own.start(), range(at + 1)?.start()),
+    };
+    pattern.snippet.edit(both, "").map(|_| both)
+}

@@ -1,0 +1,62 @@
+manual! {
+    /// A path selects nothing, in every document that the schema allows.
+    ///
+    /// XPath raises no error for a name that does not occur, so the output just lacks something. The finding is at the
+    /// first step that loses every node, and names the likely cause: a misspelling, a missing `$`, `@` or prefix, or a
+    /// child that is really a descendant.
+    ///
+    /// ```xml
+    /// <xsl:template match="book">
+    ///   <xsl:value-of select="subtitel"/>
+    /// </xsl:template>
+    /// ```
+    ///
+    /// `/..` and `[false()]` are empty on purpose, and are not reported. On a tree that has no schema, a name is reported
+    /// unproved if it is in the schema's namespace or close to one of its names, and is not declared.
+}
+
+use xpa_program::{Code, Diagnostic};
+use xpa_syntax::{Axis, ExprKind, PathStart};
+
+use super::cause::{self, Loss};
+use super::check::Check;
+use crate::describe;
+use crate::flow::{Selection, StageKind, expanded};
+
+pub fn check(check: &mut Check) {
+    for selection in check.facts.selections.iter().filter(|selection| !selection.text.broken) {
+        let Some(loss) = cause::first_loss(check, selection) else { continue };
+        let (stage, text) = (&selection.stages[loss.stage], selection.text);
+        let range = stage.step.map_or(selection.expr.range, |step| step.range);
+        let (culprit, shown) = match &stage.kind {
+            StageKind::Predicate(predicate, _) => (predicate.range, range),
+            _ => stage.axis_step().map_or((range, range), |step| (step.range, step.range)),
+        };
+        let is_known = check.is_explained(text, culprit) || is_intended(check, selection, loss);
+        check.explain(text, culprit);
+        if !is_known {
+            let message = format!("`{}` selects nothing", describe::excerpt(text.snippet.slice(shown)));
+            let finding =
+                cause::explain(check, selection, loss, Diagnostic::new(Code::EmptyPath, text.span(range), message));
+            check.report_absence(finding, loss.left, &stage.value);
+        }
+    }
+}
+
+fn is_intended(check: &Check, selection: &Selection, loss: Loss) -> bool {
+    let stage = &selection.stages[loss.stage];
+    if let StageKind::Predicate(predicate, _) = &stage.kind {
+        return super::branch::is_switch(&predicate.expr) || predicate.expr.as_number() == Some(0.0);
+    }
+    let Some(step) = stage.axis_step() else { return false };
+    let name = cause::name_of(step);
+    let from_root =
+        loss.stage == 0 && matches!(&selection.expr.kind, ExprKind::Path(path) if path.start == PathStart::Root);
+    // An entity serves many places, and need not fit each in full.
+    let is_shared = selection.text.snippet.edit(step.range, "").is_none()
+        && name.and_then(expanded).is_none_or(|name| check.lexicon().declares(&name, step.axis == Axis::Attribute));
+    let is_unbound = name.is_some_and(|name| name.namespace.is_none());
+    (from_root && name.is_none() && matches!(step.axis, Axis::Parent | Axis::SelfAxis | Axis::Attribute))
+        || is_shared
+        || is_unbound
+}

@@ -1,0 +1,81 @@
+manual! {
+    /// A template matches nodes, but none of them is ever sent to its mode.
+    ///
+    /// Usually a rule for an ancestor does not apply templates to them, or applies them in another mode.
+    ///
+    /// ```xml
+    /// <xsl:template match="book"><xsl:apply-templates select="title"/></xsl:template>
+    /// <xsl:template match="subtitle"><h4><xsl:apply-templates/></h4></xsl:template>
+    /// ```
+    ///
+    /// A mode that nothing applies is taken for an entry point, which any node can be sent to.
+}
+
+use xpa_engine::Formula;
+use xpa_program::{Code, Diagnostic};
+
+use super::check::Check;
+use crate::describe;
+use crate::flow::{Cell, ModeId, Presence, Text, TreeId, Value, matches_other_items};
+
+pub fn check(check: &mut Check) {
+    let Some(rule) = check.routine.rule().filter(|rule| !rule.pattern.broken && !matches_other_items(&rule.pattern))
+    else {
+        return;
+    };
+    let (flow, modes) = (check.flow, check.flow.index.modes_of(check.id));
+    let gets_known = |mode: &ModeId| flow.value(&Cell::Sent(*mode)).nodes().any(|(tree, _)| tree != TreeId::UNKNOWN);
+    let has_other_cause =
+        check.program.gap.is_some() || modes.iter().any(|mode| flow.value(&Cell::Mistyped(*mode)).other);
+    let matched = flow.translations.pattern(&rule.pattern);
+    if has_other_cause
+        || !modes.iter().any(gets_known)
+        || check.prover.presence_on(TreeId::INPUT, &matched) != Presence::Present
+    {
+        return;
+    }
+    let mut unknown = Value::default();
+    for &mode in modes {
+        for (tree, _) in flow.value(&Cell::Sent(mode)).nodes() {
+            let types = flow.trees[tree].types(&matched);
+            let mut senders = flow.senders(check.program, mode, tree, &types);
+            match senders.find(|(_, sent)| check.prover.may_hold(tree, &sent.and(&matched))) {
+                None => {}
+                Some(_) if tree != TreeId::UNKNOWN => return,
+                Some((source, _)) => unknown.add(source.map_or(flow.value(&Cell::Sent(mode)), |source| &source.value)),
+            }
+        }
+    }
+    let pattern = &rule.pattern;
+    let range =
+        pattern.tree.alternatives.iter().map(|alternative| alternative.expr.range).reduce(|all, one| all.cover(one));
+    let Some(range) =
+        range.filter(|range| !check.is_explained(Text::of(pattern), *range) || pattern.tree.alternatives.len() > 1)
+    else {
+        return;
+    };
+    let mode = if let [only] = modes { describe::mode(&flow.index.mode(*only).name) } else { "its modes".into() };
+    let message = format!("the rule for `{}` is never run", describe::excerpt(pattern.snippet.slice(range)));
+    let mut finding = Diagnostic::new(Code::UnreachableTemplate, pattern.snippet.span(range), message)
+        .with_label(format!("no such node is sent to {mode}"));
+    for span in stoppers(check, modes, &matched).into_iter().take(3) {
+        finding = finding.with_related(span, "this rule is run on an ancestor, and does not send the node on");
+    }
+    let sources =
+        modes.iter().flat_map(|mode| flow.sources(&Cell::Sent(*mode))).filter_map(|source| source.span.as_ref());
+    for span in sources.take(3) {
+        finding = finding.with_related(span.clone(), "other nodes are sent to the mode here");
+    }
+    finding.unnecessary = check.routine.name().is_none().then(|| check.routine.extent.clone());
+    let presence = if unknown.is_nothing() { Presence::Absent } else { Presence::Unknown };
+    check.report_absence(finding, presence, &unknown);
+    check.never_matches();
+}
+
+/// The rules that are run on the parents of the matched nodes.
+fn stoppers(check: &Check, modes: &[ModeId], matched: &Formula) -> Vec<xpa_program::Span> {
+    let parents = xpa_engine::translate::along(xpa_syntax::Axis::Parent, matched);
+    let parents = check.flow.trees[TreeId::INPUT].types(&parents);
+    let rules = modes.iter().flat_map(|mode| check.flow.rules_run_on(check.program, *mode, TreeId::INPUT, &parents));
+    rules.filter(|rule| *rule != check.id).map(|rule| check.program.routine(rule).span.clone()).collect()
+}
