@@ -15,10 +15,10 @@ pub enum Dialect {
 
 const BASEX: &str = "admin archive basex bin client convert crypto csv db fetch file ft geo hash hof html http index \
     input inspect job jobs json lazy out output perm proc prof pkg random repo request rest restxq session sessions \
-    sql store string strings unit update user util validate web ws xquery xslt zip cache";
+    sql store string strings unit update user util validate web ws xquery xslt zip cache webdav";
 const EXIST: &str = "backups compression console contentextraction counter datetime exist exrest httpclient image jndi \
     login mail ngram process range req response scheduler sm sort system text transform validation xmldb xmldiff \
-    xqdm xslfo";
+    xqdm xslfo dbgr exerr exi memsort persistentlogin simplehttp spatial xinclude xqjson";
 const MARKLOGIC: &str = "xdmp cts sem sec dbg dir lock prop error spell rdf sc temporal tde ort cntk vec dav xqe \
     xqterr geogml geojson geokml georss";
 const MARKLOGIC_REBOUND: [(&str, &str); 2] =
@@ -73,6 +73,7 @@ pub(crate) fn vendor_namespace(prefix: &str) -> Option<String> {
         "output" => crate::namespace::SERIALIZATION.into(),
         "rest" | "restxq" => "http://exquery.org/ns/restxq".into(),
         "exist" => "http://exist.sourceforge.net/NS/exist".into(),
+        "jn" | "js" | "libjn" => "http://zorba.io/jsoniq".into(),
         "saxon" => "http://saxon.sf.net/".into(),
         _ if has(BASEX) => format!("http://basex.org/modules/{prefix}"),
         _ if has(EXIST) => format!("http://exist-db.org/xquery/{prefix}"),

@@ -57,7 +57,15 @@ impl Binder {
         }
         let known = functions::all().iter().filter(|function| function.namespace == name.namespace).filter(is_visible);
         let is_vendors = matches!(self.host, Host::Query(dialect) if dialect.is_vendor());
-        if self.probed.contains(&name.local) || self.is_later_function(name, overloads().next().is_some(), is_vendors) {
+        // MarkLogic lets many functions take further arguments or none, and `concat` take one.
+        let is_lax = self.host == Host::Query(Dialect::MarkLogic)
+            && overloads()
+                .next()
+                .is_some_and(|shortest| shortest.variadic || arity > shortest.parameters.len() || arity == 0);
+        if is_lax
+            || self.probed.contains(&name.local)
+            || self.is_later_function(name, overloads().next().is_some(), is_vendors)
+        {
             return;
         }
         let error = match overloads().next() {

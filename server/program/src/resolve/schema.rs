@@ -9,7 +9,7 @@ use xpa_syntax::namespace;
 use xpa_xml::{Document, Name, Node, Resolver};
 
 use super::with_suggestion;
-use crate::{Diagnostic, SchemaImport, Span};
+use crate::{Declaration, Diagnostic, SchemaImport, Span, Symbol};
 
 /// What a name from a schema is used as.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -75,7 +75,9 @@ impl ImportedSchemas {
             .filter_map(|location| self.read(import.span.path(), location, SmolStr::default(), resolver))
             .collect();
         self.follow(resolver);
-        found.into_iter().find(|target| *target != import.namespace)
+        let other = found.into_iter().find(|target| *target != import.namespace);
+        self.is_open |= other.is_some();
+        other
     }
 
     /// Reads a schema that is written inside a stylesheet, and gives the names that it declares twice.
@@ -137,6 +139,15 @@ impl ImportedSchemas {
     /// Whether a call of this name may be that of a constructor function.
     pub(crate) fn may_have_type(&self, name: &Name) -> bool {
         self.is_open || self.declared.get(&("type", name.clone())) == Some(&false)
+    }
+
+    /// The error for a function that has the name and arity of a type's constructor.
+    pub(crate) fn clash(&self, declaration: &Declaration, code: &str) -> Option<Diagnostic> {
+        let Symbol::Global { name, arity: 1, .. } = &declaration.symbol else { return None };
+        let message =
+            || format!("an imported schema has a type `{}`, and so a function of that name", declaration.span.text());
+        (self.declared.get(&("type", name.clone())) == Some(&false))
+            .then(|| Diagnostic::static_error(code, declaration.span.clone(), message()))
     }
 
     pub(crate) fn check(&self, SchemaDemand { name, usage, span, code }: &SchemaDemand) -> Option<Diagnostic> {

@@ -63,6 +63,7 @@ impl Binder {
             return self.report(with_suggestion(error, span.local_part(), &name.local, known));
         };
         match usage {
+            _ if self.host == Host::Query(xpa_syntax::Dialect::MarkLogic) => {}
             SchemaUse::ItemType if !known.is_item_type() => {
                 self.error(code, span, format!("`{written}` is not an atomic type"));
             }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-use xpa_syntax::is_vendor_namespace;
+use xpa_syntax::{Dialect, is_vendor_namespace};
 use xpa_xml::{Name, Resolver};
 
 use super::imports::Unit;
@@ -56,13 +56,15 @@ impl<'a> Scope<'a> {
         imported.sort_by_key(|other| &other.file.module.source.path);
         imported.dedup_by_key(|other| &other.file.module.source.path);
         let mut members = FxHashMap::<_, Vec<(&Member, bool)>>::default();
+        // eXist-db lets any importer call a private function.
+        let hides_private = units.iter().all(|unit| unit.file.dialect != Dialect::Vendor);
         for member in imported.iter().flat_map(|other| &other.file.members) {
-            members.entry(&member.declaration.name).or_default().push((member, !member.is_private));
+            members.entry(&member.declaration.name).or_default().push((member, !(member.is_private && hides_private)));
         }
         for member in &unit.file.members {
             let namesakes = members.entry(&member.declaration.name).or_default();
-            let is_imported_twin = |(other, is_visible): &&(&Member, bool)| {
-                *is_visible
+            let is_imported_twin = |(other, _): &&(&Member, bool)| {
+                !other.is_private
                     && other.declaration.symbol == member.declaration.symbol
                     && other.declaration.span.path() != member.declaration.span.path()
             };
@@ -93,7 +95,11 @@ impl<'a> Scope<'a> {
         if self.unit.file.gap.is_none() {
             let file = &self.unit.file;
             diagnostics.extend(file.demands.iter().filter_map(|demand| self.unmet(demand)));
-            diagnostics.extend(file.schema_demands.iter().filter_map(|demand| self.schemas.check(demand)));
+            let of_schemas =
+                file.schema_demands.iter().filter(|demand| !self.may_be_elsewhere(SymbolKind::Variable, &demand.name));
+            diagnostics.extend(of_schemas.filter_map(|demand| self.schemas.check(demand)));
+            diagnostics
+                .extend(file.members.iter().filter_map(|member| self.schemas.clash(&member.declaration, "XQST0034")));
         }
     }
 
@@ -135,6 +141,7 @@ impl<'a> Scope<'a> {
         let is_read = is_target(self.unit) || self.imported.iter().any(|other| is_target(other));
         self.unit.unresolved.iter().any(|import| import.value == *uri)
             || self.imported.iter().any(|other| is_target(other) && other.file.gap.is_some())
+            || self.imported.iter().chain([&self.unit]).any(|unit| unit.file.types.contains(name))
             || (is_vendor_namespace(uri) && !is_read)
             || (kind == SymbolKind::Function && self.schemas.may_have_type(name))
     }

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use smol_str::SmolStr;
 use text_size::TextRange;
 use xpa_syntax::{
-    Annotation, DeclarationKind, Expr, FunctionDeclaration, Import, SequenceType, Setter, VariableDeclaration,
+    Annotation, DeclarationKind, Dialect, Expr, FunctionDeclaration, Import, SequenceType, Setter, VariableDeclaration,
     namespace,
 };
-use xpa_xml::Source;
+use xpa_xml::{Name, Source};
 
 use super::comments::Comments;
 use super::prolog;
@@ -27,6 +27,9 @@ pub(crate) struct File {
     /// `public` is what a routine has if the file is not the entry.
     pub(super) routines: Vec<Routine>,
     pub(super) members: Vec<Member>,
+    /// The named types and records that it declares.
+    pub(super) types: Vec<Name>,
+    pub(super) dialect: Dialect,
     pub(super) context_item: Option<Arc<Expression>>,
     pub(super) demands: Vec<Demand>,
     pub(super) schema_demands: Vec<SchemaDemand>,
@@ -83,10 +86,20 @@ impl File {
             imports: Vec::new(),
             context_item: None,
         };
-        if let Some(fault) = &source.fault {
+        // The decoder does not read references in the name of the encoding.
+        let is_escaped = first
+            .and_then(|module| module.encoding.as_ref())
+            .is_some_and(|name| snippet.slice(name.range).contains('&'));
+        if let Some(fault) = source.fault.as_ref().filter(|_| !is_escaped) {
             lowerer.binder.report(Diagnostic::new(Code::SyntaxError, snippet.span(fault.range), &fault.message));
         }
         lowerer.binder.parse_errors(&parsed, &snippet);
+        let types = (parsed.tree.iter().flat_map(|module| &module.declarations))
+            .filter_map(|declaration| match &declaration.kind {
+                DeclarationKind::Type(name) => expanded(name),
+                _ => None,
+            })
+            .collect();
         parsed.tree.into_iter().for_each(|module| lowerer.module(module));
         let Lowerer { binder, module, routines, members, imports, context_item, faults, .. } = lowerer;
         let Binder { symbols, demands, schema_demands, diagnostics, .. } = binder;
@@ -94,6 +107,8 @@ impl File {
         Self {
             module,
             target,
+            types,
+            dialect,
             imports,
             routines,
             members,

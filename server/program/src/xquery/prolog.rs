@@ -92,7 +92,7 @@ impl Checker<'_> {
             DeclarationKind::DecimalFormat { name, properties } => {
                 self.decimal_format(name.as_ref(), properties, *range)
             }
-            DeclarationKind::Namespace(_) => {}
+            DeclarationKind::Namespace(_) | DeclarationKind::Type(_) => {}
             DeclarationKind::ImportModule(Import { binding: NamespaceBinding { uri, .. }, .. }) => {
                 if uri.value.is_empty() {
                     self.error("XQST0088", uri.range, "an imported module needs a namespace");

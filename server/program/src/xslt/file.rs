@@ -62,6 +62,10 @@ impl File {
         Arc::ptr_eq(self.document.source(), source) && self.inputs.iter().all(is_same)
     }
 
+    pub(super) fn entity_files(&self) -> impl Iterator<Item = &Path> {
+        self.inputs.iter().map(|(path, _)| path.as_path())
+    }
+
     /// The outermost element of the module: the one with the `id`, or else the document's, or else the first
     /// stylesheet embedded in a document of another kind.
     pub(super) fn root(&self, id: Option<&str>) -> Option<Node<'_>> {

@@ -88,7 +88,7 @@ impl Graph {
         let Walk { mut graph, mut aliases, statics, .. } = walk;
         aliases.sort_by_key(|(level, ..)| graph.levels[*level].rank);
         graph.aliases = aliases.into_iter().map(|(_, from, to)| (from, to)).collect();
-        graph.gap = graph.gap.take().or(statics.gap.clone());
+        graph.gap = statics.gap.clone();
         graph.diagnostics.extend(statics.finish(&graph.levels));
         graph
     }
@@ -173,7 +173,15 @@ impl Walk<'_> {
             let file = if uri.value().ends_with('/') { format!("{}_", uri.value()) } else { uri.value().into() };
             base = xpa_xml::local_path(&base, &file).unwrap_or(base);
         }
-        self.resolver.resolve(&base, href, None)
+        let located = self.resolver.resolve(&base, href, None);
+        // An element from an external entity has the entity's base, and the tree does not tell which entity that is.
+        let file =
+            self.files.get(&*element.document().source().path).into_iter().flatten().filter(|_| element.is_generated());
+        let beside_entities = file
+            .flat_map(|file| file.entity_files())
+            .filter_map(|entity| self.resolver.resolve(entity, href, None).ok());
+        let mut candidates = located.iter().cloned().chain(beside_entities).filter(|_| element.is_generated());
+        candidates.find(|path| self.resolver.files.exists(path)).map_or_else(|| located.clone(), Ok)
     }
 
     fn follow(
@@ -187,7 +195,7 @@ impl Walk<'_> {
         let written = element.attribute("_href").or(element.attribute("href"));
         let span = Span::new(element.document().source(), written.map_or(element.name_range(), Node::value_range));
         let Some(href) = settled.value(element, "href") else {
-            self.graph.gap.get_or_insert(span);
+            self.statics.gap.get_or_insert(span);
             return;
         };
         let is_import = element.name().local == "import";
@@ -201,12 +209,12 @@ impl Walk<'_> {
             }
             Err((code, message)) => {
                 if code == "XTSE0165" {
-                    self.graph.gap.get_or_insert(span.clone());
+                    self.statics.gap.get_or_insert(span.clone());
                 }
                 let error = Diagnostic::static_error(code, span, message);
-                // A remote module is no fault of the stylesheet, and an entity's own base is not known here.
+                // A remote module is no fault of the stylesheet.
                 let is_remote = matches!(self.locate(element, href), Err(ReadError::Remote(_)));
-                let error = match is_remote || element.is_generated() {
+                let error = match is_remote {
                     true => error.unproved("a processor may find it; map it to a local file with a catalog"),
                     false => error,
                 };

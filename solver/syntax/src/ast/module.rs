@@ -37,15 +37,26 @@ pub struct Declaration {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum DeclarationKind {
-    Setter { setter: Setter, value: Option<StringLiteral> },
-    DecimalFormat { name: Option<QName>, properties: Vec<(QName, StringLiteral)> },
+    Setter {
+        setter: Setter,
+        value: Option<StringLiteral>,
+    },
+    DecimalFormat {
+        name: Option<QName>,
+        properties: Vec<(QName, StringLiteral)>,
+    },
     Namespace(NamespaceBinding),
     ImportSchema(Import),
     ImportModule(Import),
     ContextItem(Box<ContextItemDeclaration>),
     Variable(Box<VariableDeclaration>),
     Function(Box<FunctionDeclaration>),
-    Option { name: QName, value: StringLiteral },
+    Option {
+        name: QName,
+        value: StringLiteral,
+    },
+    /// A named type or record of XQuery 4.0.
+    Type(QName),
 }
 
 /// A declaration that may appear once in a prolog.

@@ -140,7 +140,8 @@ impl Parser<'_> {
         let mut annotations = Vec::new();
         while self.is_xquery() && self.eat("%") {
             let name = self.name(Role::Annotation);
-            let arguments = if self.eat("(") { self.annotation_arguments() } else { Vec::new() };
+            let is_empty = self.dialect.is_vendor() && self.eat_all(&["(", ")"]);
+            let arguments = if !is_empty && self.eat("(") { self.annotation_arguments() } else { Vec::new() };
             annotations.push(Annotation { name, arguments });
         }
         annotations

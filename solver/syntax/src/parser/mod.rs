@@ -79,8 +79,8 @@ struct Parser<'a> {
     /// What the prolog and the enclosing constructors declare, innermost last.
     bindings: Vec<(SmolStr, SmolStr)>,
     function_namespace: SmolStr,
-    /// The target namespace of a MarkLogic library, which its unprefixed function names may mean.
-    own_function_namespace: Option<SmolStr>,
+    /// The target namespace of a MarkLogic library, which its unprefixed functions and variables are in.
+    own_namespace: Option<SmolStr>,
     preserves_boundary_space: bool,
     /// The declarations of the start tags that had to be read twice, by position.
     late_namespaces: FxHashMap<usize, Vec<NamespaceAttribute>>,
@@ -106,7 +106,7 @@ impl<'a> Parser<'a> {
             dialect: Dialect::Standard,
             bindings: Vec::new(),
             function_namespace: SmolStr::new_static(namespace::FN),
-            own_function_namespace: None,
+            own_namespace: None,
             preserves_boundary_space: false,
             late_namespaces: FxHashMap::default(),
             depth: 0,

@@ -6,7 +6,7 @@ use super::Parser;
 use super::cursor::{after_trivia, ncname, range, starts_name};
 use super::literal::collapse;
 use crate::dialect::vendor_namespace;
-use crate::{NameTest, QName, Version, functions, namespace};
+use crate::{Dialect, NameTest, QName, Version, functions, namespace};
 
 /// What a name stands for, which decides its namespace when it has no prefix.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -19,7 +19,8 @@ pub(super) enum Role {
     /// An annotation or an option.
     Annotation,
     Pragma,
-    /// A variable, an attribute or an error code.
+    Variable,
+    /// An attribute or an error code.
     Plain,
 }
 
@@ -49,7 +50,7 @@ impl Parser<'_> {
 
     /// `$name`
     pub(super) fn variable_name(&mut self) -> QName {
-        if self.expect("$") { self.name(Role::Plain) } else { self.missing_name() }
+        if self.expect("$") { self.name(Role::Variable) } else { self.missing_name() }
     }
 
     /// A name where no prefix is allowed.
@@ -154,10 +155,16 @@ impl Parser<'_> {
     fn default_namespace(&self, role: Role, local: &str) -> SmolStr {
         match role {
             Role::Element | Role::NewElement => self.bound_namespace("").unwrap_or_default(),
-            Role::Function => match &self.own_function_namespace {
-                Some(own) if functions::overloads(namespace::FN, local).is_empty() => own.clone(),
+            Role::Function => match &self.own_namespace {
+                Some(own)
+                    if self.function_namespace == namespace::FN
+                        && functions::overloads(namespace::FN, local).is_empty() =>
+                {
+                    own.clone()
+                }
                 _ => self.function_namespace.clone(),
             },
+            Role::Variable => self.own_namespace.clone().unwrap_or_default(),
             Role::Annotation => SmolStr::new_static(namespace::XQUERY),
             Role::Pragma | Role::Plain => SmolStr::default(),
         }
@@ -174,7 +181,10 @@ impl Parser<'_> {
         if prefix == "xml" {
             return Some(SmolStr::new_static(namespace::XML));
         }
-        let declared = self.bound_namespace(prefix);
+        // eXist-db does not let the `xmlns` of a constructor hide the prefix of a module.
+        let is_of_prolog = self.dialect == Dialect::Vendor && matches!(role, Role::Function | Role::Variable);
+        let outermost = self.bindings.iter().find(|(bound, _)| is_of_prolog && bound == prefix);
+        let declared = outermost.map(|(_, uri)| uri.clone()).or_else(|| self.bound_namespace(prefix));
         if declared.is_some() || !self.is_xquery() {
             return declared.filter(|uri| !uri.is_empty());
         }
@@ -182,7 +192,7 @@ impl Parser<'_> {
             return Some(SmolStr::new_static(uri));
         }
         // `db:para` in a query that shows no vendor lacks a declaration; it does not mean BaseX's `db`.
-        let may_be_built_in = self.dialect.is_vendor() || !matches!(role, Role::Element | Role::Plain);
+        let may_be_built_in = self.dialect.is_vendor() || !matches!(role, Role::Element | Role::Plain | Role::Variable);
         vendor_namespace(prefix).filter(|_| may_be_built_in).map(SmolStr::from)
     }
 }

@@ -149,6 +149,8 @@ impl Parser<'_> {
             [b'&' | b'|', b'=', ..] if extended => (Level::Equality, vendor, 2),
             [b'|', b'|', ..] => (Level::Concat, Flat(ExprKind::Concat), 2),
             [b'|', ..] => (Level::Union, Flat(ExprKind::Union), 1),
+            // BaseX's update of a record.
+            [b'+', b':', b'=', ..] if extended => (Level::Additive, vendor, 3),
             [b'+', ..] => (Level::Additive, Compute(Arithmetic::Add), 1),
             [b'-', ..] => (Level::Additive, Compute(Arithmetic::Subtract), 1),
             [b'*', ..] => (Level::Multiplicative, Compute(Arithmetic::Multiply), 1),

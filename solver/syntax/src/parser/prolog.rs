@@ -56,7 +56,7 @@ impl Parser<'_> {
         module.dialect = self.dialect;
         if self.eat_all(&["module", "namespace"]) {
             let target = self.namespace_binding();
-            self.own_function_namespace = (self.dialect == Dialect::MarkLogic).then(|| target.uri.value.clone());
+            self.own_namespace = (self.dialect == Dialect::MarkLogic).then(|| target.uri.value.clone());
             module.target = Some(target);
             self.separator();
         }
@@ -121,7 +121,7 @@ impl Parser<'_> {
         let kind = if self.eat("import") { Some(self.import()) } else { self.declared() };
         let range = self.since(start);
         match kind {
-            Some(ContextItem(_) | Variable(_) | Function(_) | Option { .. }) => *is_late = true,
+            Some(ContextItem(_) | Variable(_) | Function(_) | Option { .. } | Type(_)) => *is_late = true,
             Some(_) if *is_late && !self.dialect.is_vendor() => {
                 self.error(range, "this must come before the declarations of variables, functions and options");
             }
@@ -142,12 +142,12 @@ impl Parser<'_> {
             let (external, value) = self.initial_value();
             DeclarationKind::Variable(Box::new(VariableDeclaration { annotations, binding, external, value }))
         } else if self.has_extensions() && self.eat_any(&["record", "type"]).is_some() {
-            // The named types of XQuery 4.0.
-            self.name(Role::Element);
+            let name = self.name(Role::Element);
+            self.eat("*");
             if self.type_declaration().is_none() {
                 self.skip_parenthesized();
             }
-            return None;
+            DeclarationKind::Type(name)
         } else if !annotations.is_empty() {
             self.expected("`function` or `variable`");
             return None;
@@ -198,7 +198,7 @@ impl Parser<'_> {
 
     fn function_declaration(&mut self, annotations: Vec<Annotation>) -> FunctionDeclaration {
         let mut name = self.function_name();
-        if let Some(own) = self.own_function_namespace.as_ref().filter(|_| name.is_in(namespace::FN)) {
+        if let Some(own) = self.own_namespace.as_ref().filter(|_| name.is_in(namespace::FN)) {
             name.namespace = Some(own.clone());
         }
         let mut defaults = Vec::new();

@@ -69,7 +69,7 @@ impl Parser<'_> {
                     Setter::DefaultElementNamespace
                 } else {
                     self.function_namespace = uri.value.clone();
-                    self.own_function_namespace = None;
+
                     Setter::DefaultFunctionNamespace
                 };
                 DeclarationKind::Setter { setter, value: Some(uri) }

@@ -26,7 +26,8 @@ impl Parser<'_> {
         }
         let item = Some(self.item_type());
         let occurrence = match self.rest().as_bytes() {
-            [b'?', b'?', ..] => Occurrence::One,
+            // BaseX's ternary operator.
+            [b'?', b'?', ..] if self.position > self.end => Occurrence::One,
             [b'?', ..] => Occurrence::Optional,
             [b'*', ..] => Occurrence::ZeroOrMore,
             [b'+', ..] => Occurrence::OneOrMore,

@@ -115,8 +115,14 @@ impl Checker<'_, '_> {
         let keys = |source: &Element<'_>| source.parts("merge-key").count();
         let expected = element.parts("merge-source").next().map_or(0, keys);
         for source in element.parts("merge-source").filter(|source| source.presence < Presence::Doubtful) {
-            self.exclusive(source, "XTSE3195", "for-each-item", &["for-each-source", "streamable"]);
-            self.dependent(source, "XTSE3195", "for-each-source", &["use-accumulators"]);
+            self.exclusive(source, "XTSE3195", "for-each-item", &["for-each-source"]);
+            if source.is_yes("streamable") {
+                self.exclusive(source, "XTSE3195", "for-each-item", &["streamable"]);
+            }
+            self.dependent(source, "XTSE0020", "for-each-source", &["type"]);
+            if !source.has("for-each-item") {
+                self.dependent(source, "XTSE3195", "for-each-source", &["use-accumulators"]);
+            }
             if keys(source) != expected && keys(source) > 0 && expected > 0 {
                 self.error(
                     "XTSE2200",
@@ -131,7 +137,7 @@ impl Checker<'_, '_> {
     fn end_of_iteration(&mut self, element: &Element<'_>) {
         let written = element.node.qname();
         let Some(depth) = self.ancestors.iter().rposition(|ancestor| ancestor.name() == "iterate") else {
-            return self.error("XTSE3120", element.span(), format!("`{written}` can only stand in `xsl:iterate`"));
+            return self.error("XTSE0010", element.span(), format!("`{written}` can only stand in `xsl:iterate`"));
         };
         let (iterate, mut inner) = (self.ancestors[depth], element);
         let is_in_tail = self.ancestors[depth..].iter().rev().all(|outer| {

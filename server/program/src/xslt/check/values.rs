@@ -54,6 +54,9 @@ impl Checker<'_, '_> {
             Value::NameTests => return self.name_tests(element, attribute),
             Value::Text if known.name == "use-accumulators" => return self.token_list(element, attribute, known, &[]),
             Value::Text if known.name == "default-collation" => return self.default_collation(attribute),
+            Value::Text if known.name == "start-at" => {
+                (text.split_ascii_whitespace().all(is_integer), "a list of integers".into())
+            }
             Value::OneOfOrName(_) => (false, String::new()),
             Value::OneOf(words) => (words.contains(&text), String::new()),
             Value::Boolean => (is_boolean(text), String::new()),

@@ -58,6 +58,18 @@ pub(super) fn check(components: &[Placed<'_>], diagnostics: &mut Vec<Diagnostic>
             _ => {}
         }
     }
+    let is_streamable = |placed: &&Placed<'_>| placed.value("streamable") == Some("yes");
+    let sets =
+        components.iter().filter(|placed| placed.kind == "attribute-set" && placed.presence < Presence::Doubtful);
+    for (name, span) in sets.clone().filter(is_streamable).flat_map(|placed| &placed.uses) {
+        if sets.clone().any(|used| used.name == *name && !is_streamable(&used) && used.shadowed.is_empty()) {
+            diagnostics.push(Diagnostic::static_error(
+                "XTSE0730",
+                span.clone(),
+                "a streamable attribute set can only use streamable ones",
+            ));
+        }
+    }
     cycles(components, "attribute-set", "XTSE0720", diagnostics);
     cycles(components, "character-map", "XTSE1600", diagnostics);
 }

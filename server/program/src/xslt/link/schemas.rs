@@ -16,8 +16,9 @@ pub(super) fn check(
 ) -> ImportedSchemas {
     let mut schemas = ImportedSchemas::default();
     for import in stylesheet.lowered.iter().flat_map(|lowered| &lowered.module.schema_imports) {
-        if let Some(found) = schemas.import(import, resolver).filter(|_| !import.namespace.is_empty()) {
-            let message = format!("this schema is for the namespace `{found}`, not `{}`", import.namespace);
+        // With a namespace to go by, a processor may take the location as a mere hint.
+        if let Some(found) = schemas.import(import, resolver).filter(|_| import.namespace.is_empty()) {
+            let message = format!("this schema is for the namespace `{found}`, which `namespace` must name");
             diagnostics.push(Diagnostic::static_error("XTSE0220", import.span.clone(), message));
         }
     }
@@ -36,6 +37,8 @@ pub(super) fn check(
         let demands = stylesheet.judged().flat_map(|lowered| lowered.schema_demands.iter().cloned());
         diagnostics
             .extend(demands.chain(strictly_typed(components, routines)).filter_map(|demand| schemas.check(&demand)));
+        let declarations = stylesheet.judged().flat_map(|lowered| &lowered.module.symbols.declarations);
+        diagnostics.extend(declarations.filter_map(|declaration| schemas.clash(declaration, "XTSE0770")));
     }
     schemas
 }
@@ -52,8 +55,9 @@ fn strictly_typed(components: &[Placed<'_>], routines: &[Routine]) -> Vec<Schema
     for rule in routines.iter().filter_map(Routine::rule).filter(|rule| rule.modes.iter().flatten().any(is_strict)) {
         for alternative in &rule.pattern.tree.alternatives {
             if let ExprKind::Path(path) = &alternative.expr.kind
-                && path.start == PathStart::Context
-                && let Some(step) = path.steps.first().and_then(|step| step.as_axis())
+                && !matches!(path.start, PathStart::Expr(_))
+                && let Some(step) =
+                    path.steps.iter().find(|step| !step.is_double_slash()).and_then(|step| step.as_axis())
                 && !matches!(step.axis, Axis::Attribute | Axis::Namespace)
                 && let NodeTest::Name(NameTest::Name(written)) = &step.test
                 && let Some(name) = expanded(written)

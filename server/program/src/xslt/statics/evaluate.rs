@@ -168,8 +168,8 @@ impl<'a> Evaluator<'a> {
             ("concat", _) => return Value::concatenation(arguments.iter().cloned()),
             ("contains", [_, _]) => texts(|text, part| text.contains(part)),
             ("starts-with", [_, _]) => texts(|text, part| text.starts_with(part)),
-            (_, [name, ..]) => {
-                return Value { is_fixed: false, ..Value::derived(self.ask_processor(function, name), &[]) };
+            (_, [_, ..]) => {
+                return Value { is_fixed: false, ..Value::derived(self.ask_processor(function, arguments), &[]) };
             }
             _ => None,
         };
@@ -177,18 +177,19 @@ impl<'a> Evaluator<'a> {
     }
 
     /// What every XSLT 3.0 processor answers.
-    fn ask_processor(&self, function: &str, name: &Value) -> Option<Atom> {
-        let name = self.context.expand(&name.string()?).ok()?;
+    fn ask_processor(&self, function: &str, arguments: &[Value]) -> Option<Atom> {
+        let name = self.context.expand(&arguments.first()?.string()?).ok()?;
         let is_xslt = name.namespace == vocabulary::NAMESPACE;
         match function {
             "system-property" if is_xslt && name.local == "version" => Some(Atom::String("3.0".into())),
             "element-available" if is_xslt && vocabulary::Element::named(&name.local)?.is_instruction() => {
                 Some(Atom::Boolean(true))
             }
-            "function-available"
-                if name.namespace.is_empty() && functions::overloads(namespace::FN, &name.local).is_empty() =>
-            {
-                Some(Atom::Boolean(false))
+            "function-available" if name.namespace.is_empty() => {
+                match functions::overloads(namespace::FN, &name.local) {
+                    [] => Some(Atom::Boolean(false)),
+                    [first, ..] => (!first.xslt_only && arguments.len() == 1).then_some(Atom::Boolean(true)),
+                }
             }
             _ => None,
         }

@@ -14,8 +14,8 @@ use super::element::{context_of, is_yes};
 use super::file::{is_stylesheet, xslt_name};
 use super::graph::Level;
 use super::vocabulary::NAMESPACE;
-use crate::resolve::{Binder, Host, undeclared};
-use crate::{Declaration, Diagnostic, Snippet, Span, Symbol, SymbolKind};
+use crate::resolve::{Binder, Host, ImportedSchemas, undeclared};
+use crate::{Declaration, Diagnostic, Snippet, Span, StaticContext, Symbol, SymbolKind};
 
 /// Whether an element is part of the stylesheet. What is inside it is at most as sure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -70,7 +70,7 @@ struct Variable {
 #[derive(Default)]
 pub(super) struct Statics {
     variables: Vec<Variable>,
-    /// A shadow attribute that leaves a declaration's name, pattern or module open.
+    /// A module that is not found, or a shadow attribute that leaves a name, pattern or module open.
     pub gap: Option<Span>,
     diagnostics: Vec<Diagnostic>,
 }
@@ -118,7 +118,7 @@ impl Statics {
         let condition = match shadows().find(|shadow| shadowed_name(*shadow) == Some("use-when")) {
             Some(shadow) => Some(self.shadowed_expression(shadow, outer)),
             None => {
-                let written = element.attribute_in(if is_xslt { "" } else { NAMESPACE }, "use-when");
+                let written = element.attribute_in(standard_namespace(element), "use-when");
                 written.map(|condition| self.expression(condition, condition.value(), outer))
             }
         };
@@ -213,7 +213,8 @@ impl Statics {
             expressions.iter().for_each(|expr| binder.expr(expr, snippet));
         }
         let mut errors = binder.diagnostics;
-        for demand in &binder.demands {
+        errors.extend(binder.schema_demands.iter().filter_map(|demand| ImportedSchemas::default().check(demand)));
+        for demand in binder.demands.iter().filter(|_| self.gap.is_none()) {
             let visible = || self.variables.iter().map(|variable| &variable.declaration);
             let is_extension = matches!(&demand.symbol, Symbol::Global { name, .. } if xpa_syntax::is_vendor_namespace(&name.namespace));
             if !is_extension && visible().all(|declaration| declaration.symbol != demand.symbol) {
@@ -250,7 +251,17 @@ impl Statics {
     }
 }
 
+/// The namespace that the standard attributes have on this element.
+fn standard_namespace(element: Node<'_>) -> &'static str {
+    if xslt_name(element).is_some() { "" } else { NAMESPACE }
+}
+
 fn snippet(attribute: Node<'_>, text: &str) -> Snippet {
     let source = attribute.document().source().clone();
-    Snippet { source, value: Some((text.into(), attribute.value_map())), context: Arc::new(context_of(attribute)) }
+    let default = attribute
+        .ancestors()
+        .find_map(|element| element.attribute_in(standard_namespace(element), "xpath-default-namespace"));
+    let default_element_namespace = default.map_or("", Node::value).trim().into();
+    let context = StaticContext { default_element_namespace, ..context_of(attribute) };
+    Snippet { source, value: Some((text.into(), attribute.value_map())), context: Arc::new(context) }
 }
