@@ -6,11 +6,12 @@ mod draft;
 mod fixpoint;
 mod flow;
 mod formula;
+pub mod problem;
 mod solver;
 pub mod translate;
 mod witness;
 
 pub use flow::{NodeType, NodeTypes};
 pub use formula::{Axis, Bounds, Formula, Kinds, NodeTest, Proposition, Shape, Threshold, Uses, ValueTest, number};
-pub use solver::{Answer, Counts, Found, Solver, Tier};
+pub use solver::{Answer, Counts, Solver, Tier};
 pub use witness::Witness;

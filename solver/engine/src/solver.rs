@@ -3,8 +3,8 @@
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock};
 
-use xpa_logic::{Budget, Exhausted, Stats};
-use xpa_schema::Grammar;
+use xpa_logic::{Budget, Exhausted};
+use xpa_schema::{Grammar, TypeId};
 
 use crate::cache::Cache;
 use crate::candidate::drafts;
@@ -43,15 +43,15 @@ pub struct Counts {
 }
 
 /// The way of deciding that gave an answer.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Tier {
     Flow,
     Candidate,
-    Fixpoint(Stats),
+    Fixpoint,
 }
 
 /// The end of a search for a witness.
-pub enum Found<T> {
+pub(crate) enum Found<T> {
     /// What the caller made of the witness that it accepted.
     Witness(T),
     /// No tree satisfies the formula.
@@ -117,7 +117,7 @@ impl Solver {
         answer
     }
 
-    fn decide(&self, formula: &Formula, budget: &Budget) -> Answer {
+    pub(crate) fn decide(&self, formula: &Formula, budget: &Budget) -> Answer {
         if self.types(formula).is_empty() {
             return Answer::No;
         }
@@ -174,7 +174,7 @@ impl Solver {
     }
 
     /// Offers witnesses of the formula to `accept`, cheap ones first, until it takes one.
-    pub fn search<T>(
+    pub(crate) fn search<T>(
         &self,
         formula: &Formula,
         budget: &Budget,
@@ -194,7 +194,7 @@ impl Solver {
                 return (Found::Witness(accepted), Tier::Candidate);
             }
         }
-        let (result, stats) = self.fixpoint.solve(&self.flow, &simple, budget);
+        let result = self.fixpoint.solve(&self.flow, &simple, budget).0;
         let mut witness = result.as_ref().ok().and_then(|draft| realise(&self.flow, draft.as_ref()?, formula));
         if let Some(alone) = self.alone(formula).filter(|_| witness.is_none()) {
             witness = ANY.witness(&alone).map(|witness| Witness { exact: false, ..witness });
@@ -206,12 +206,14 @@ impl Solver {
             (None, Err(reason)) if !is_possible => Found::GaveUp(reason),
             (None, _) => Found::Unconfirmed,
         };
-        (found, Tier::Fixpoint(stats))
+        (found, Tier::Fixpoint)
     }
 
-    /// What the fixpoint takes for the formula as it stands, whether or not an earlier tier decides it.
-    pub fn measure(&self, formula: &Formula, budget: &Budget) -> Stats {
-        self.fixpoint.solve(&self.flow, formula, budget).1
+    /// Builds the tables that questions share, which is otherwise done when the first one needs them.
+    pub fn prepare(&self) {
+        let catalogue = &self.flow.catalogue;
+        _ = (catalogue.costs(), catalogue.following(), catalogue.values(), catalogue.grammar.parents(TypeId::DOCUMENT));
+        self.fixpoint.prepare(&catalogue.grammar);
     }
 
     pub fn counts(&self) -> Counts {

@@ -114,40 +114,20 @@ pub struct Automaton {
 }
 
 impl Automaton {
-    /// All trees over one symbol. The root has no siblings.
-    pub fn all_trees() -> Automaton {
-        let mut builder = AutomatonBuilder::default();
-        let (root, forest, end) = (builder.state(false), builder.state(true), builder.state(true));
-        let node = builder.symbol(forest);
-        let nodes = builder.set([node]);
-        builder.edge(root, nodes, end);
-        builder.edge(forest, nodes, forest);
-        builder.finish(root)
-    }
-
-    pub fn root(&self) -> StateId {
-        self.root
-    }
-
-    /// The states that the root leads to.
-    pub fn reachable_states(&self) -> &[StateId] {
-        &self.order
-    }
-
-    pub fn is_accepting(&self, state: StateId) -> bool {
+    pub(crate) fn is_accepting(&self, state: StateId) -> bool {
         self.states[state.index()].accepting
     }
 
-    pub fn edges(&self, state: StateId) -> &[(SetId, StateId)] {
+    pub(crate) fn edges(&self, state: StateId) -> &[(SetId, StateId)] {
         &self.states[state.index()].edges
     }
 
-    pub fn symbols(&self, set: SetId) -> &[SymbolId] {
+    pub(crate) fn symbols(&self, set: SetId) -> &[SymbolId] {
         &self.sets[set.index()]
     }
 
     /// The state of the children of a node of `symbol`.
-    pub fn content(&self, symbol: SymbolId) -> StateId {
+    pub(crate) fn content(&self, symbol: SymbolId) -> StateId {
         self.contents[symbol.index()]
     }
 

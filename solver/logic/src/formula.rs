@@ -93,20 +93,6 @@ pub(crate) enum Operator {
     Variable(Variable),
 }
 
-/// The outermost operator of a formula.
-#[derive(Clone, Copy, Debug)]
-pub enum View<'a> {
-    True,
-    Not(Formula),
-    Is(Field, &'a FixedBitSet),
-    And(Formula, Formula),
-    Forward(Direction, Formula),
-    /// What holds at the parent of a first child, or else at the previous sibling.
-    Backward(Formula, Formula),
-    /// A recursion variable, and its definition.
-    Variable(Variable, Formula),
-}
-
 /// An arena of formulas, in which equal formulas have equal ids.
 #[derive(Clone, Debug)]
 pub struct Formulas {
@@ -234,7 +220,7 @@ impl Formulas {
     }
 
     /// Holds where `body` holds here, or at a node that forward moves reach.
-    pub fn onward(&mut self, body: Formula) -> Formula {
+    pub(crate) fn onward(&mut self, body: Formula) -> Formula {
         if body == Formula::TRUE || body == Formula::FALSE {
             return body;
         }
@@ -242,20 +228,6 @@ impl Formulas {
             let [child, sibling] = Direction::BOTH.map(|direction| formulas.forward(direction, itself));
             formulas.any([body, child, sibling])
         })
-    }
-
-    pub fn view(&self, formula: Formula) -> View<'_> {
-        if formula.is_negated() {
-            return View::Not(!formula);
-        }
-        match *self.operator(formula) {
-            Operator::True => View::True,
-            Operator::Is(field, ref values) => View::Is(field, values),
-            Operator::And(left, right) => View::And(left, right),
-            Operator::Forward(direction, body) => View::Forward(direction, body),
-            Operator::Backward([at_parent, at_previous]) => View::Backward(at_parent, at_previous),
-            Operator::Variable(variable) => View::Variable(variable, self.definition(variable)),
-        }
     }
 
     pub(crate) fn operator(&self, formula: Formula) -> &Operator {
@@ -280,12 +252,12 @@ impl Formulas {
     }
 
     /// The number of operators in the arena.
-    pub fn size(&self) -> usize {
+    pub(crate) fn size(&self) -> usize {
         self.operators.len()
     }
 
     /// The number of values of each field, in the order of declaration.
-    pub fn field_sizes(&self) -> impl Iterator<Item = (Field, usize)> {
+    pub(crate) fn field_sizes(&self) -> impl Iterator<Item = (Field, usize)> {
         self.field_sizes.iter().enumerate().map(|(index, &size)| (Field(index as u32), size))
     }
 

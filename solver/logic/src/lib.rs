@@ -13,11 +13,17 @@ mod model;
 mod problem;
 mod relation;
 mod search;
+mod semantics;
 mod store;
+mod syntax;
+#[cfg(test)]
+mod tests;
 
 pub use automaton::{Automaton, AutomatonBuilder, SetId, StateId, SymbolId};
 pub use budget::{Budget, Exhausted};
 pub use cycle::Cycle;
-pub use formula::{Direction, Field, Formula, Formulas, Program, Variable, View};
+pub use formula::{Direction, Field, Formula, Formulas, Program, Variable};
 pub use model::{Model, ModelNode, NodeId};
 pub use problem::{Outcome, Problem, Solution, Stats};
+pub use semantics::Tree;
+pub use syntax::{Parsed, SyntaxError, parse};

@@ -5,6 +5,7 @@ mod check;
 mod eval;
 mod evolve;
 mod explain;
+mod expression;
 mod init;
 mod solve;
 mod validate;

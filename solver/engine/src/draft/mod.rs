@@ -5,7 +5,7 @@ mod values;
 
 use xpa_schema::TypeId;
 
-pub(crate) use names::{choose_name, representatives};
+pub(crate) use names::{NameTests, Signature, choose_name, representatives};
 pub(crate) use values::{Domain, ValueClass, ValueClasses, choose_value};
 
 use crate::formula::{Formula, Kinds, Shape};

@@ -1,12 +1,13 @@
 //! Finitely many names that stand for all.
 
+use rustc_hash::FxHashSet;
 use smol_str::{SmolStr, format_smolstr};
 use xpa_schema::NameClass;
 use xpa_xml::Name;
 
 use super::{Draft, Fact, Sort};
 use crate::flow::Catalogue;
-use crate::formula::{NodeTest, Shape};
+use crate::formula::{Formula, Kinds, NodeTest, Shape};
 
 /// Members of `names`, among them one for each way in which a member can pass and fail the tests.
 /// `spare` more are invented, for nodes that need distinct names.
@@ -78,5 +79,45 @@ impl Draft<'_> {
             taken.push(self.name(catalogue, attribute, &taken)?);
             Some(taken)
         })
+    }
+}
+
+/// The name tests that apply to one kind of node. Names that pass the same ones need not be told apart.
+pub(crate) struct NameTests<'f>(Vec<(&'f Formula, &'f NodeTest)>);
+
+/// The positions of the tests that a name passes.
+pub(crate) type Signature = Vec<usize>;
+
+impl<'f> NameTests<'f> {
+    pub fn new(atoms: &[&'f Formula], kind: Kinds) -> Self {
+        let tests = atoms.iter().filter_map(|&atom| match atom.shape() {
+            Shape::Test(test) if test.tests_name() && test.kinds.contains(kind) => Some((atom, test)),
+            _ => None,
+        });
+        NameTests(tests.collect())
+    }
+
+    pub fn signature(&self, name: &Name) -> Signature {
+        (0..self.0.len()).filter(|&position| self.0[position].1.accepts_name(name)).collect()
+    }
+
+    /// The signatures of the members of a class, each with one member.
+    pub fn signatures(&self, names: &NameClass) -> Vec<(Signature, Name)> {
+        let mut seen = FxHashSet::default();
+        let members = representatives(names, self.0.iter().map(|test| test.1), 0).into_iter();
+        members
+            .map(|name| (self.signature(&name), name))
+            .filter(|(signature, _)| seen.insert(signature.clone()))
+            .collect()
+    }
+
+    /// Whether only one name has the signature.
+    pub fn is_single(&self, signature: &Signature) -> bool {
+        let mut passed = signature.iter().map(|&position| self.0[position].1);
+        passed.clone().any(|test| test.local.is_some()) && passed.any(|test| test.namespace.is_some())
+    }
+
+    pub fn facts(&self, signature: &Signature) -> impl Iterator<Item = Fact<'f>> {
+        self.0.iter().enumerate().map(|(position, test)| Fact::new(test.0, signature.contains(&position)))
     }
 }

@@ -10,7 +10,7 @@ use xpa_xml::is_space;
 
 use super::{Draft, Fact, Sort};
 use crate::flow::Catalogue;
-use crate::formula::{Proposition, Shape, ValueTest};
+use crate::formula::{Formula, Proposition, Shape, ValueTest};
 
 static ANY: LazyLock<Datatype> = LazyLock::new(Datatype::any);
 
@@ -93,7 +93,15 @@ impl<'g> Domain<'g> {
 pub(crate) struct ValueClasses(pub Vec<ValueClass>);
 
 impl ValueClasses {
-    pub fn new<'t>(tests: impl Iterator<Item = &'t ValueTest>) -> Self {
+    /// The classes for the value tests among the atoms.
+    pub fn of(atoms: &[&Formula]) -> Self {
+        Self::new(atoms.iter().filter_map(|atom| match atom.shape() {
+            Shape::Value(test) => Some(test),
+            _ => None,
+        }))
+    }
+
+    fn new<'t>(tests: impl Iterator<Item = &'t ValueTest>) -> Self {
         let (mut literals, mut thresholds) = (Vec::new(), Vec::new());
         for test in tests {
             match test {

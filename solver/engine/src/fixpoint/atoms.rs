@@ -2,12 +2,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use xpa_logic::{Field, Formula as Logic, Formulas, ModelNode};
-use xpa_schema::NameClass;
 use xpa_schema::datatype::Existence;
-use xpa_xml::Name;
 
-use crate::draft::{Domain, Fact, ValueClass, ValueClasses, representatives};
-use crate::formula::{Formula, Kinds, NodeTest, Shape};
+use crate::draft::{Domain, Fact, ValueClass, ValueClasses};
+use crate::formula::{Formula, Shape};
 
 /// The atoms that some formulas test at their own node, each once.
 pub(super) fn atoms<'f>(formulas: impl IntoIterator<Item = &'f Formula>) -> Vec<&'f Formula> {
@@ -24,46 +22,6 @@ pub(super) fn atoms<'f>(formulas: impl IntoIterator<Item = &'f Formula>) -> Vec<
     found
 }
 
-/// The name tests that apply to one kind of node. Names that pass the same ones need not be told apart.
-pub(super) struct NameTests<'f>(Vec<(&'f Formula, &'f NodeTest)>);
-
-/// The positions of the tests that a name passes.
-pub(super) type Signature = Vec<usize>;
-
-impl<'f> NameTests<'f> {
-    pub fn new(atoms: &[&'f Formula], kind: Kinds) -> Self {
-        let tests = atoms.iter().filter_map(|&atom| match atom.shape() {
-            Shape::Test(test) if test.tests_name() && test.kinds.contains(kind) => Some((atom, test)),
-            _ => None,
-        });
-        NameTests(tests.collect())
-    }
-
-    pub fn signature(&self, name: &Name) -> Signature {
-        (0..self.0.len()).filter(|&position| self.0[position].1.accepts_name(name)).collect()
-    }
-
-    /// The signatures of the members of a class, each with one member.
-    pub fn signatures(&self, names: &NameClass) -> Vec<(Signature, Name)> {
-        let mut seen = FxHashSet::default();
-        let members = representatives(names, self.0.iter().map(|test| test.1), 0).into_iter();
-        members
-            .map(|name| (self.signature(&name), name))
-            .filter(|(signature, _)| seen.insert(signature.clone()))
-            .collect()
-    }
-
-    /// Whether only one name has the signature.
-    pub fn is_single(&self, signature: &Signature) -> bool {
-        let mut passed = signature.iter().map(|&position| self.0[position].1);
-        passed.clone().any(|test| test.local.is_some()) && passed.any(|test| test.namespace.is_some())
-    }
-
-    pub fn facts(&self, signature: &Signature) -> impl Iterator<Item = Fact<'f>> {
-        self.0.iter().enumerate().map(|(position, test)| Fact::new(test.0, signature.contains(&position)))
-    }
-}
-
 /// The fields for the value, the propositions and the mark of a node or of one of its attributes.
 pub(super) struct Properties<'f> {
     tests: Vec<&'f Formula>,
@@ -77,10 +35,7 @@ impl<'f> Properties<'f> {
     pub fn new(atoms: &[&'f Formula], logic: &mut Formulas) -> Self {
         let tests: Vec<&Formula> =
             atoms.iter().copied().filter(|atom| matches!(atom.shape(), Shape::Value(_))).collect();
-        let classes = ValueClasses::new(tests.iter().filter_map(|atom| match atom.shape() {
-            Shape::Value(test) => Some(test),
-            _ => None,
-        }));
+        let classes = ValueClasses::of(atoms);
         let value = logic.field(classes.0.len());
         let flags = atoms.iter().filter(|atom| matches!(atom.shape(), Shape::Mark | Shape::Proposition(_)));
         let flags = flags.map(|&atom| (atom, logic.field(2))).collect();

@@ -4,10 +4,10 @@ use rustc_hash::FxHashMap;
 use xpa_logic::{Field, Formula as Logic, Formulas, Model, ModelNode};
 use xpa_schema::{Attributes, Grammar, NameClass, TypeId, TypeSet};
 
-use super::atoms::{NameTests, Properties, Signature, atoms};
+use super::atoms::{Properties, atoms};
 use super::slots::Slots;
 use super::trees::{Symbol, Trees};
-use crate::draft::{Domain, Draft, Fact, Sort, choose_name, choose_value};
+use crate::draft::{Domain, Draft, Fact, NameTests, Signature, Sort, choose_name, choose_value};
 use crate::flow::Catalogue;
 use crate::formula::{Axis, Formula, Kinds, NodeTest, Shape};
 

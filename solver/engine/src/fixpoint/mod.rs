@@ -9,20 +9,29 @@ mod trees;
 use std::sync::{Arc, OnceLock};
 
 use xpa_logic::{Budget, Exhausted, Formulas, Outcome, Problem, Stats};
-use xpa_schema::TypeSet;
+use xpa_schema::{Grammar, TypeSet};
 
 use crate::draft::Draft;
 use crate::flow::{Bound, Flow};
 use crate::formula::{Axis, Formula, Kinds, Shape};
 use labels::Labels;
 use lower::Lowering;
-use trees::Trees;
+pub(crate) use trees::{Symbol, Trees};
 
 /// The automata of one grammar, without leaves and with them.
 #[derive(Default)]
 pub(crate) struct Fixpoint([OnceLock<Trees>; 2]);
 
 impl Fixpoint {
+    fn trees(&self, grammar: &Grammar, leaves: bool) -> &Trees {
+        self.0[usize::from(leaves)].get_or_init(|| Trees::new(grammar, grammar.automaton(), leaves))
+    }
+
+    pub fn prepare(&self, grammar: &Grammar) {
+        self.trees(grammar, false);
+        self.trees(grammar, true);
+    }
+
     /// A draft of a tree with a document or an element at its root that satisfies the formula, if there is one.
     pub fn solve<'f>(
         &self,
@@ -35,7 +44,7 @@ impl Fixpoint {
         let content = grammar.automaton_for(&mentioned_types(flow, formula));
         let own;
         let trees = if Arc::ptr_eq(&content, grammar.automaton()) {
-            self.0[usize::from(leaves)].get_or_init(|| Trees::new(grammar, &content, leaves))
+            self.trees(grammar, leaves)
         } else {
             own = Trees::new(grammar, &content, leaves);
             &own

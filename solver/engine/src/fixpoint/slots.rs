@@ -7,8 +7,8 @@ use xpa_logic::{Field, Formula as Logic, Formulas};
 use xpa_schema::{AttributeUse, Attributes, NameClass};
 use xpa_xml::Name;
 
-use super::atoms::{NameTests, Properties, Signature, atoms};
-use crate::draft::Domain;
+use super::atoms::{Properties, atoms};
+use crate::draft::{Domain, NameTests, Signature};
 use crate::formula::{Formula, Kinds, Shape};
 
 pub(super) struct Slot<'f> {

@@ -1,11 +1,11 @@
 //! The automaton of a grammar, in the form that the logic searches.
 
 use xpa_logic::{AutomatonBuilder, SymbolId};
-use xpa_schema::{Automaton, Grammar, StateId, TypeId};
+use xpa_schema::{Automaton, Grammar, StateId, TypeId, TypeSet};
 
 /// What a node of the logic's trees is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Symbol {
+pub(crate) enum Symbol {
     Parent(TypeId),
     /// A text node of white space.
     Blank,
@@ -15,7 +15,7 @@ pub(super) enum Symbol {
     Instruction,
 }
 
-pub(super) struct Trees {
+pub(crate) struct Trees {
     pub automaton: xpa_logic::Automaton,
     /// By the index of their ids.
     pub symbols: Vec<Symbol>,
@@ -24,6 +24,15 @@ pub(super) struct Trees {
 impl Trees {
     /// Without `leaves`, the trees are those of the grammar with text, comments and instructions taken out.
     pub fn new(grammar: &Grammar, content: &Automaton, leaves: bool) -> Self {
+        Self::with_tops(grammar, content, grammar.tops(), leaves)
+    }
+
+    /// The trees of the document elements, with nothing but elements in them.
+    pub fn of_elements(grammar: &Grammar) -> Self {
+        Self::with_tops(grammar, grammar.automaton(), grammar.roots(), false)
+    }
+
+    fn with_tops(grammar: &Grammar, content: &Automaton, tops: &TypeSet, leaves: bool) -> Self {
         let mut builder = AutomatonBuilder::default();
         let (root, end) = (builder.state(false), builder.state(true));
         // What can come next if text is passed over unseen.
@@ -43,7 +52,7 @@ impl Trees {
             grammar.types().map(|(id, _)| builder.symbol(states[content.start(id).index()])).collect();
         let sets: Vec<_> =
             content.sets().map(|(_, types)| builder.set(types.iter().map(|id| ids[id.index()]))).collect();
-        let tops = builder.set(grammar.tops().iter().map(|id| ids[id.index()]));
+        let tops = builder.set(tops.iter().map(|id| ids[id.index()]));
         builder.edge(root, tops, end);
         for (id, _) in content.states() {
             for edge in visible(id).into_iter().flat_map(|state| &content[state].edges) {

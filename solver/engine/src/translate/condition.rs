@@ -26,7 +26,7 @@ impl Translator<'_> {
     pub(super) fn truth(&self, expr: &Expr, focus: Focus) -> Bounds {
         let expr = expr.unparenthesized();
         match &expr.kind {
-            ExprKind::Or(operands) => Bounds::any(operands.iter().map(|operand| self.truth(operand, focus))),
+            ExprKind::Or(operands) => Bounds::any(self.operands(operands).map(|operand| self.truth(operand, focus))),
             ExprKind::And(operands) => Bounds::all(operands.iter().map(|operand| self.truth(operand, focus))),
             ExprKind::If(conditional) => self.choice(conditional, focus, |branch| self.truth(branch, focus)),
             _ => match expr.as_standard_call() {

@@ -16,6 +16,7 @@ mod sets;
 mod tally;
 
 use smol_str::SmolStr;
+use text_size::TextRange;
 use xpa_syntax::{Alternative, Expr, Predicate, QName, Step};
 
 pub use node_test::{kind_test, node_test};
@@ -108,15 +109,35 @@ impl<'a> Focus<'a> {
     }
 }
 
+/// Restrictions on the parts of one expression, which go by their ranges.
+#[derive(Default)]
+pub(crate) struct Pins {
+    /// What the nodes of a step must satisfy, after its predicates.
+    pub steps: Vec<(TextRange, Formula)>,
+    pub left_out: Vec<TextRange>,
+}
+
+static NO_PINS: Pins = Pins { steps: Vec::new(), left_out: Vec::new() };
+
 /// Translates the expressions of one environment.
 #[derive(Clone, Copy)]
 pub struct Translator<'a> {
     environment: &'a dyn Environment,
+    pins: &'a Pins,
 }
 
 impl<'a> Translator<'a> {
     pub fn new(environment: &'a dyn Environment) -> Self {
-        Translator { environment }
+        Translator { environment, pins: &NO_PINS }
+    }
+
+    pub(crate) fn pinned(self, pins: &'a Pins) -> Self {
+        Translator { pins, ..self }
+    }
+
+    /// The operands of a union or an `or` that are not left out.
+    fn operands<'e>(&self, operands: &'e [Expr]) -> impl Iterator<Item = &'e Expr> {
+        operands.iter().filter(|operand| !self.pins.left_out.contains(&operand.range))
     }
 
     /// The nodes that `expr` selects from some node that satisfies `from`.
@@ -163,6 +184,12 @@ impl<'a> Translator<'a> {
     fn known(&self, name: &QName, focus: Focus) -> Known {
         if focus.binds(name) { Known::Anything } else { self.environment.variable(name) }
     }
+}
+
+/// Whether the form of an expression shows that it gives strings, numbers or booleans.
+pub(crate) fn is_atomic(expr: &Expr) -> bool {
+    let sort = Translator::new(&Standalone).sort(expr, Focus::new(Subject::Outermost));
+    !matches!(sort, condition::Sort::Nodes | condition::Sort::Anything)
 }
 
 /// The nodes on `axis` of some node that satisfies `from`. Namespace nodes are not modelled: that axis gives truth.

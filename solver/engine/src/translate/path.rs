@@ -19,7 +19,7 @@ impl Translator<'_> {
             ExprKind::Path(path) => self.path(path, path.steps.len(), focus),
             ExprKind::Filter { base, predicates } => self.filtered_base(base, predicates, focus),
             ExprKind::Union(operands) | ExprKind::Sequence(operands) => {
-                Relation::union(operands.iter().map(|operand| self.relation(operand, focus)))
+                Relation::union(self.operands(operands).map(|operand| self.relation(operand, focus)))
             }
             ExprKind::Intersect(left, right) | ExprKind::Except(left, right) => {
                 let keep_shared = matches!(expr.kind, ExprKind::Intersect(..));
@@ -63,7 +63,11 @@ impl Translator<'_> {
 
     pub(super) fn step_relation(&self, step: &Step, predicates: usize, focus: Focus) -> Relation {
         match &step.kind {
-            StepKind::Axis(axis_step) => self.filtered_step(axis_step, &step.predicates[..predicates], focus),
+            StepKind::Axis(axis_step) => {
+                let pinned = self.pins.steps.iter().filter(|pin| pin.0 == axis_step.range).map(|pin| pin.1.clone());
+                self.filtered_step(axis_step, &step.predicates[..predicates], focus)
+                    .filtered(Formula::all(pinned).into())
+            }
             StepKind::Expr(expr) => self.relation(expr, focus.inner(Rank::Unknown)),
         }
     }

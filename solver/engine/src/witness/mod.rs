@@ -1,14 +1,16 @@
 //! From a draft to a complete document, which is then checked.
 
 mod check;
+mod rewrite;
 
+use smol_str::{SmolStr, format_smolstr};
 use xpa_schema::datatype::Demand;
 use xpa_schema::{NameClass, Sketch, SketchElement, SketchId, SketchNode, Text, TypeId};
 use xpa_xml::{Document, Node, NodeId};
 
 pub(crate) use check::Checker;
 
-use crate::draft::{Draft, Sort};
+use crate::draft::{Draft, Fact, Sort};
 use crate::flow::{Bound, Flow};
 use crate::formula::{Formula, Kinds, Proposition, Shape};
 
@@ -21,6 +23,8 @@ pub struct Witness {
     /// False if the document touches a widened part of the grammar, or if the formula holds only by an opaque
     /// proposition or once the node's tree is cut off from its parent.
     pub exact: bool,
+    /// Why the schema itself may refuse the document.
+    pub doubt: Option<String>,
 }
 
 /// Completes the draft, and keeps the document if the formula holds in it.
@@ -28,7 +32,17 @@ pub(crate) fn realise(flow: &Flow, draft: &Draft, formula: &Formula) -> Option<W
     let grammar = &flow.catalogue.grammar;
     let mut writer = Writer::new(flow, draft, formula);
     let sketch = writer.sketch()?;
-    let completed = grammar.complete(&sketch).ok()?;
+    let mut completed = grammar.complete(&sketch).ok()?;
+    if formula.uses().propositions {
+        let written = |node: usize| Some((completed.node(writer.ids[node]?)?, &draft.nodes[node].facts));
+        let wanted = (0..draft.nodes.len()).filter_map(written);
+        let prefixes: Vec<_> =
+            wanted.filter_map(|(id, facts)| Some((id, new_prefix(completed.document.node(id), facts)?))).collect();
+        if !prefixes.is_empty() {
+            completed.document = rewrite::with_prefixes(&completed.document, &prefixes);
+            grammar.validate(&completed.document).is_valid().then_some(())?;
+        }
+    }
     let made = |node: usize| completed.node(writer.ids[node]?);
     let with = |atom: Formula| {
         let has = move |&node: &usize| draft.nodes[node].facts.iter().any(|fact| fact.holds && *fact.formula == atom);
@@ -54,8 +68,22 @@ pub(crate) fn realise(flow: &Flow, draft: &Draft, formula: &Formula) -> Option<W
     let (node, truth) =
         [target].into_iter().chain(target.attributes()).map(truth_at).find(|found| found.1 != Some(false))?;
     let exact = completed.exact && truth.is_some() && checker.top.is_none();
+    let doubt = (!completed.exact)
+        .then(|| grammar.validate(&completed.document).doubt(grammar).unwrap_or("it is incomplete").to_owned());
     checker.chosen.extend(checker.mark);
-    Some(Witness { document: completed.document, node, marked: checker.chosen, exact })
+    Some(Witness { document: completed.document, node, marked: checker.chosen, exact, doubt })
+}
+
+/// The prefix that a name needs for its facts to hold, if it has another.
+fn new_prefix(node: Node, facts: &[Fact]) -> Option<SmolStr> {
+    let prefixes = facts.iter().filter_map(|fact| match fact.formula.shape() {
+        Shape::Proposition(Proposition::Prefix(prefix)) => Some((prefix, fact.holds)),
+        _ => None,
+    });
+    let fits = |chosen: &SmolStr| prefixes.clone().all(|(prefix, holds)| (prefix == chosen) == holds);
+    let invented = (1..=facts.len() + 1).map(|number| format_smolstr!("p{number}"));
+    let is_free = !node.name().namespace.is_empty() && !fits(&node.qname().prefix);
+    prefixes.clone().map(|prefix| prefix.0.clone()).chain(invented).find(|prefix| is_free && fits(prefix))
 }
 
 struct Writer<'a, 'f> {
