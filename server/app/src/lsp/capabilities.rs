@@ -36,8 +36,7 @@ impl Abilities {
             rule_links: is_on("/textDocument/publishDiagnostics/codeDescriptionSupport"),
             action_literals: get("/textDocument/codeAction/codeActionLiteralSupport").is_some(),
             pulls_diagnostics: get("/textDocument/diagnostic").is_some(),
-            refreshes_diagnostics: is_on("/workspace/diagnostics/refreshSupport")
-                || is_on("/workspace/diagnostic/refreshSupport"),
+            refreshes_diagnostics: is_on("/workspace/diagnostics/refreshSupport"),
             refreshes_hints: is_on("/workspace/inlayHint/refreshSupport"),
             answers_configuration: is_on("/workspace/configuration"),
             registers_watchers: is_on("/workspace/didChangeWatchedFiles/dynamicRegistration"),

@@ -16,10 +16,11 @@ use super::snapshot::Snapshot;
 use crate::output::describe_use;
 
 pub const OPEN_WITNESS: &str = "xpath-analyzer.openWitness";
+const EVALUATE: &str = "xpath-analyzer.evaluate";
 pub const CHOOSE_SCHEMA: &str = "xpath-analyzer.chooseSchema";
 /// For clients whose code actions can only be commands.
 pub const APPLY_EDIT: &str = "xpath-analyzer.applyEdit";
-pub const ALL: [&str; 3] = [OPEN_WITNESS, CHOOSE_SCHEMA, APPLY_EDIT];
+pub const ALL: [&str; 4] = [OPEN_WITNESS, EVALUATE, CHOOSE_SCHEMA, APPLY_EDIT];
 
 /// How many schemas a message offers as buttons.
 const OFFERED_SCHEMAS: usize = 20;
@@ -44,6 +45,10 @@ impl Session {
                 let witness =
                     self.answer(move |it| it.witness(&at).ok_or_else(|| refusal("There is no witness here."))).await?;
                 self.show("witness.xml", witness).await
+            }
+            EVALUATE => {
+                let (at, document) = (argument(&parameters, 0)?, argument(&parameters, 1)?);
+                self.show("result.xml", self.answer(move |it| it.evaluate(&at, &document)).await?).await
             }
             CHOOSE_SCHEMA => self.choose_schema(argument(&parameters, 0)?, argument(&parameters, 1)?).await,
             APPLY_EDIT => Ok(self.client.apply_edit(argument(&parameters, 0)?).await?.applied.into()),

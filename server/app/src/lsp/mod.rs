@@ -5,6 +5,7 @@ mod capabilities;
 mod commands;
 mod diagnostics;
 mod documents;
+mod evaluation;
 mod hover;
 mod input;
 mod markdown;

@@ -1,0 +1,35 @@
+// Packs the extension with a server for this machine's platform.
+// Usage: npm run package -- [SERVER [VSIX]]
+
+import * as fs from "node:fs";
+import * as path from "node:path";
+import { createVSIX } from "@vscode/vsce";
+import { build } from "esbuild";
+
+const extension = path.resolve(import.meta.dirname, "..");
+const repository = path.resolve(extension, "../..");
+const executable = process.platform === "win32" ? "xpath-analyzer.exe" : "xpath-analyzer";
+const [server = path.join(repository, "target/release", executable), vsix = "xpath-analyzer.vsix"] = process.argv.slice(2);
+
+if (!fs.existsSync(server)) throw new Error(`${server} does not exist; run \`cargo build --release\` first`);
+fs.rmSync(path.join(extension, "server"), { recursive: true, force: true });
+fs.cpSync(server, path.join(extension, "server", executable), { dereference: true });
+const licences = ["LICENSE-MIT", "LICENSE-APACHE"].map((name) => fs.readFileSync(path.join(repository, name), "utf8"));
+fs.writeFileSync(path.join(extension, "LICENSE"), ["MIT or Apache-2.0, at your option.\n", ...licences].join("\n"));
+
+await build({
+  absWorkingDir: extension,
+  entryPoints: ["src/extension.ts"],
+  outfile: "dist/extension.js",
+  bundle: true,
+  minify: true,
+  platform: "node",
+  external: ["vscode"],
+});
+await createVSIX({
+  cwd: extension,
+  packagePath: path.resolve(vsix),
+  target: `${process.platform}-${process.arch}`,
+  dependencies: false,
+  allowMissingRepository: true,
+});

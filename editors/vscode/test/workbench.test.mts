@@ -1,0 +1,129 @@
+// Installs the packed extension into VS Code, and uses it as an author would. Screenshots go to target/screenshots.
+// Usage: npm test -- [VSIX]
+
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import * as fs from "node:fs";
+import * as path from "node:path";
+import { after, afterEach, before, test } from "node:test";
+import { Workbench, eventually } from "./workbench.mjs";
+
+const repository = path.resolve(import.meta.dirname, "../../..");
+const screenshots = path.join(repository, "target/screenshots");
+const workbench = new Workbench();
+const [stylesheet, query] = ["xsl/catalogue.xsl", "queries/overdue.xq"];
+
+async function screenshot(name: string): Promise<void> {
+  await workbench.page.screenshot({ path: path.join(screenshots, `${name}.png`), animations: "disabled" });
+}
+
+function problem(text: string) {
+  return workbench.page.locator(".markers-panel .monaco-list-row", { hasText: text }).first();
+}
+
+before(async () => {
+  const installation = path.join(repository, "target/workbench");
+  execFileSync(path.join(import.meta.dirname, "install-workbench.sh"), [installation], { stdio: "inherit" });
+  fs.cpSync(path.join(repository, "fixtures/library"), workbench.folder, { recursive: true });
+  fs.writeFileSync(path.join(workbench.folder, "loose.xq"), "/library/shelf/boook\n");
+  fs.rmSync(path.join(workbench.folder, "data/export.xml"));
+  const sample = "<library><shelf><book><title>Dune</title></book></shelf></library>";
+  fs.writeFileSync(path.join(workbench.folder, "data/sample.xml"), sample);
+  await workbench.start(installation, path.resolve(process.argv[2] ?? "xpath-analyzer.vsix"));
+});
+
+afterEach(async (context) => {
+  await screenshot(context.name.replace(/\W+/g, "-"));
+  await workbench.page.keyboard.press("Escape");
+});
+
+after(() => workbench.stop());
+
+void test("XSLT: a misspelt name gets a warning", async () => {
+  await workbench.open("catalogue.xsl");
+  await workbench.editor.locator(".squiggly-warning").first().waitFor();
+  await workbench.statusItem("library.dtd").waitFor();
+  await workbench.page.keyboard.press("Control+Shift+M");
+  await problem("`subtitel` selects nothing").waitFor();
+});
+
+void test("XSLT: a pattern's hover shows a witness", async () => {
+  await workbench.run("View: Toggle Panel Visibility");
+  await workbench.moveTo(stylesheet, 'match="sh$0elf"');
+  const witness = (await workbench.hover()).locator(".monaco-tokenized-source");
+  assert.match(await witness.innerText(), /<library>[^]*<shelf\ssubject=/);
+});
+
+void test("XSLT: a warning's hover explains it", async () => {
+  await workbench.moveTo(stylesheet, "subt$0itel");
+  await (await workbench.hover()).getByText("did you mean").first().waitFor();
+});
+
+void test("XSLT: the quick fix corrects the name", async () => {
+  await workbench.applyQuickFix("subtitle");
+  await workbench.save(stylesheet, 'select="subtitle"');
+});
+
+void test("XSLT: completion offers what the schema allows", async () => {
+  await workbench.moveTo(stylesheet, "loan/$0@due");
+  const offered = await workbench.suggestions("member");
+  assert(!offered.some((label) => label.includes("isbn")), offered.join());
+});
+
+void test("XSLT: a command opens the witness", async () => {
+  await workbench.moveTo(stylesheet, 'match="co$0py"');
+  await workbench.run("XPath Analyzer: Open the Witness");
+  await workbench.line("<copy barcode=").waitFor();
+});
+
+void test("XSLT: a command evaluates the expression on a file", async () => {
+  await workbench.open("catalogue.xsl");
+  await workbench.moveTo(stylesheet, '<h3><xsl:value-of select="ti$0tle"');
+  await workbench.run("XPath Analyzer: Evaluate XPath on a File");
+  await workbench.pick("sample.xml");
+  await workbench.line("<title>Dune</title>").waitFor();
+});
+
+void test("XQuery: a path's hover shows a witness", async () => {
+  await workbench.open("overdue.xq");
+  await workbench.moveTo(query, "copy/lo$0an");
+  const witness = (await workbench.hover()).locator(".monaco-tokenized-source");
+  assert.match(await witness.innerText(), /<loan\s/);
+});
+
+void test("XQuery: completion offers what the schema allows", async () => {
+  await workbench.moveTo(query, "shelf/book/$0copy");
+  const offered = await workbench.suggestions("author");
+  assert(!offered.includes("member"), offered.join());
+});
+
+void test("XQuery: a typo gets a warning, and a quick fix", async () => {
+  await workbench.moveTo(query, "/library/mem$0ber");
+  await workbench.page.keyboard.type("m");
+  await workbench.page.keyboard.press("Escape");
+  await workbench.page.keyboard.press("Control+Shift+M");
+  await problem("`memmber` selects nothing").waitFor();
+  await workbench.open("overdue.xq");
+  await workbench.applyQuickFix("member");
+  await workbench.line("/library/member[").waitFor();
+  await problem("memmber").waitFor({ state: "detached" });
+});
+
+void test("without a schema, the status item leads to one", async () => {
+  await workbench.open("loose.xq");
+  await workbench.page.locator(".notification-toast", { hasText: "needs a schema" }).waitFor();
+  await workbench.statusItem("No schema").click();
+  await workbench.pick("library.dtd");
+  await workbench.line('schema="schema/library.dtd"').waitFor();
+  await problem("`boook` selects nothing").waitFor();
+});
+
+void test("a server that dies is started again", async () => {
+  const first = await eventually("the server", () => workbench.languageServer());
+  process.kill(first, "SIGKILL");
+  await eventually("a new server", () => ![first, undefined].includes(workbench.languageServer()));
+  await workbench.open("loose.xq");
+  await workbench.page.keyboard.press("Control+End");
+  await workbench.page.keyboard.type(", /library/shellf ");
+  await problem("`shellf` selects nothing").waitFor();
+});
