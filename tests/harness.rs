@@ -16,6 +16,28 @@ pub fn stylesheet(version: &str, body: &str) -> String {
     )
 }
 
+/// A small schema, as a file of a [`Project`].
+pub const SHOP: (&str, &str) = (
+    "shop.dtd",
+    "<!ELEMENT shop (item*)>
+<!-- Something for sale. -->
+<!ELEMENT item (title, (price | free))>
+<!ATTLIST item sku CDATA #REQUIRED state (new | used) #IMPLIED>
+<!ELEMENT title (#PCDATA)>
+<!ELEMENT price (#PCDATA)>
+<!ELEMENT free EMPTY>",
+);
+
+/// An XSLT 1.0 [`stylesheet`] with a directive that names [`SHOP`].
+pub fn shop_stylesheet(body: &str) -> String {
+    format!("<?xpath-analyzer schema=\"shop.dtd\" root=\"shop\"?>{}", stylesheet("1.0", body))
+}
+
+/// A rule for `item` that prints `select`.
+pub fn item_rule(select: &str) -> String {
+    format!("<xsl:template match=\"item\"><xsl:value-of select=\"{select}\"/></xsl:template>")
+}
+
 /// A path in the repository, such as `fixtures/library`.
 pub fn repository_path(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)

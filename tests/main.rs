@@ -5,6 +5,7 @@ pub mod harness;
 
 mod check;
 mod configuration;
+mod discovery;
 mod editor;
 mod encodings;
 mod eval;
@@ -15,6 +16,7 @@ mod logic;
 mod lsp;
 mod navigation;
 mod output;
+mod robustness;
 mod rules;
 mod schemas;
 mod solve;

@@ -9,8 +9,10 @@ mod production;
 pub mod project;
 mod rules;
 mod schemas;
+mod trial;
 
 pub use analysis::{Analysis, Findings, Stats};
 pub use insight::{Block, Candidate, ContextHint, Hover};
 pub use rules::manual;
 pub use schemas::{DocumentSchema, ParameterSchema, Schema, Schemas};
+pub use trial::{Trial, trial};
