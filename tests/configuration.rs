@@ -19,7 +19,10 @@ fn flags_win_over_a_directive_and_that_over_the_configuration() {
         ("directed.xsl", &shop_stylesheet(&item_rule(both))),
         ("deep/configured.xsl", &plain(both)),
     ]);
-    assert_eq!(project.check(&[]).summary(), ["deep/configured.xsl:2 empty-path title", "directed.xsl:2 empty-path titel"]);
+    assert_eq!(
+        project.check(&[]).summary(),
+        ["deep/configured.xsl:2 empty-path title", "directed.xsl:2 empty-path titel"]
+    );
     assert_eq!(project.check(&["directed.xsl", "--schema", "old.dtd"]).summary(), ["directed.xsl:2 empty-path title"]);
     assert_eq!(project.check(&["deep"]).schemas[0]["reason"], "named in xpath-analyzer.toml");
 }
@@ -27,7 +30,10 @@ fn flags_win_over_a_directive_and_that_over_the_configuration() {
 #[test]
 fn the_input_may_follow_any_of_several_schemas() {
     let project = Project::new(&[SHOP, OLD, ("main.xsl", &plain("concat(title, titel, tilte)"))]);
-    assert_eq!(project.check(&["--schema", "shop.dtd", "--schema", "old.dtd"]).summary(), ["main.xsl:2 empty-path tilte"]);
+    assert_eq!(
+        project.check(&["--schema", "shop.dtd", "--schema", "old.dtd"]).summary(),
+        ["main.xsl:2 empty-path tilte"]
+    );
 }
 
 #[test]
@@ -41,13 +47,17 @@ fn a_root_flag_narrows_the_schema_of_a_directive() {
 fn a_schema_that_does_not_load_is_reported_at_its_reference_and_proves_nothing() {
     let project = Project::new(&[
         SHOP,
-        ("bad.xsd", "<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema'>\n<xs:element"),
+        ("bad.xsd", "<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema'>\n<xs:element name></xs:element></xs:schema>"),
         (FILE, "[[input]]\nschema = ['shop.dtd',\n  'bad.xsd']"),
         ("a.xsl", &plain("titel")),
         ("b.xsl", &shop_stylesheet(&item_rule("titel")).replace("shop.dtd", "gone.dtd")),
     ]);
     let report = project.check(&[]);
-    let expected = ["a.xsl:2 empty-path titel (unproved)", "b.xsl:1 schema-error gone.dtd", "xpath-analyzer.toml:3 schema-error 'bad.xsd'"];
+    let expected = [
+        "a.xsl:2 empty-path titel (unproved)",
+        "b.xsl:1 schema-error gone.dtd",
+        "xpath-analyzer.toml:3 schema-error 'bad.xsd'",
+    ];
     assert_eq!(report.summary(), expected);
     assert!(report.diagnostics[2].message.contains("bad.xsd:2"), "{report:#?}");
 }
@@ -55,14 +65,16 @@ fn a_schema_that_does_not_load_is_reported_at_its_reference_and_proves_nothing()
 #[test]
 fn a_dtd_with_a_missing_part_is_used_but_proves_nothing() {
     let partial = format!("{}\n<!ENTITY % more SYSTEM 'more.mod'>%more;", SHOP.1);
-    let report = Project::new(&[("shop.dtd", &partial), ("main.xsl", &shop_stylesheet(&item_rule("titel")))]).check(&[]);
+    let report =
+        Project::new(&[("shop.dtd", &partial), ("main.xsl", &shop_stylesheet(&item_rule("titel")))]).check(&[]);
     assert_eq!(report.summary(), ["main.xsl:1 schema-error shop.dtd", "main.xsl:2 empty-path titel (unproved)"]);
     assert!(report.diagnostics[0].message.contains("shop.dtd:8"), "{report:#?}");
 }
 
 #[test]
 fn catalogs_come_from_the_configuration_and_the_environment() {
-    let catalog = "<catalog xmlns='urn:oasis:names:tc:entity:xmlns:xml:catalog'><uri name='urn:shop' uri='shop.dtd'/></catalog>";
+    let catalog =
+        "<catalog xmlns='urn:oasis:names:tc:entity:xmlns:xml:catalog'><uri name='urn:shop' uri='shop.dtd'/></catalog>";
     let main = shop_stylesheet(&item_rule("titel")).replace("shop.dtd", "urn:shop");
     let project = Project::new(&[SHOP, ("catalog.xml", catalog), ("main.xsl", &main)]);
     assert_eq!(project.check(&[]).codes(), ["schema-error"]);
@@ -70,7 +82,10 @@ fn catalogs_come_from_the_configuration_and_the_environment() {
     command.env("XML_CATALOG_FILES", "catalog.xml");
     assert_eq!(Run::of(command, "").json()["diagnostics"][0]["code"], "empty-path");
     project.write(FILE, "catalogs = ['catalog.xml', 'gone.xml']");
-    assert_eq!(project.check(&[]).summary(), ["main.xsl:2 empty-path titel", "xpath-analyzer.toml:1 schema-error 'gone.xml'"]);
+    assert_eq!(
+        project.check(&[]).summary(),
+        ["main.xsl:2 empty-path titel", "xpath-analyzer.toml:1 schema-error 'gone.xml'"]
+    );
 }
 
 #[test]
@@ -78,10 +93,19 @@ fn documents_and_parameters_get_schemas_by_pattern() {
     let project = Project::new(&[
         SHOP,
         OLD,
-        (FILE, "[[document]]\nuri = 'old/*'\nschema = 'old.dtd'\n[[document]]\nschema = 'shop.dtd'\n[[parameter]]\nname = 's*'\nschema = 'shop.dtd'"),
-        ("main.xq", "declare variable $stock external;\ndoc('old/a.xml')//title,\ncollection('all')//titel,\n$stock//titel"),
+        (
+            FILE,
+            "[[document]]\nuri = 'old/*'\nschema = 'old.dtd'\n[[document]]\nschema = 'shop.dtd'\n[[parameter]]\nname = 's*'\nschema = 'shop.dtd'",
+        ),
+        (
+            "main.xq",
+            "declare variable $stock external;\ndoc('old/a.xml')//title,\ncollection('all')//titel,\n$stock//titel",
+        ),
     ]);
-    assert_eq!(project.check(&[]).summary(), ["main.xq:2 empty-path title", "main.xq:3 empty-path titel", "main.xq:4 empty-path titel"]);
+    assert_eq!(
+        project.check(&[]).summary(),
+        ["main.xq:2 empty-path title", "main.xq:3 empty-path titel", "main.xq:4 empty-path titel"]
+    );
 }
 
 #[test]
@@ -105,24 +129,33 @@ fn severities_can_be_changed_and_files_excluded() {
 #[test]
 fn allow_silences_one_rule_in_the_next_element_or_expression() {
     let allowed = format!("<?xpath-analyzer allow='empty-path'?>{}", item_rule("concat(titel, ../item[@sku])"));
-    let main = shop_stylesheet(&format!("{allowed}\n{}", item_rule("titel").replace("item", "shop")));
+    let main = shop_stylesheet(&format!("{allowed}\n{}", item_rule("titel").replace("match", "mode='m' match")));
     let query = "(: xpath-analyzer schema='shop.dtd' :)\n1, (: xpath-analyzer allow='empty-path' :) //titel,\n//tilte";
     let report = Project::new(&[SHOP, ("main.xsl", &main), ("main.xq", query)]).check(&[]);
-    assert_eq!(report.summary(), ["main.xq:3 empty-path tilte", "main.xsl:2 redundant-predicate [@sku]", "main.xsl:3 empty-path titel"]);
+    assert_eq!(
+        report.summary(),
+        ["main.xq:3 empty-path tilte", "main.xsl:2 redundant-predicate [@sku]", "main.xsl:3 empty-path titel"]
+    );
 }
 
 #[test]
 fn mistakes_in_a_directive_are_reported() {
     let main = format!("<?xpath-analyzer shema='a' allow='empty-pth' root=b?>{}", plain("title"));
     let report = Project::new(&[("main.xsl", &main)]).check(&[]);
-    assert_eq!(report.summary(), ["shema", "empty-pth", "root=b"].map(|text| format!("main.xsl:1 schema-error {text}")));
+    assert_eq!(
+        report.summary(),
+        ["shema", "empty-pth", "root=b"].map(|text| format!("main.xsl:1 schema-error {text}"))
+    );
 }
 
 #[test]
 fn a_configuration_that_is_wrong_stops_the_command_with_its_line() {
     for (text, message) in [
         ("\n[[inputs]]", "xpath-analyzer.toml:2: unknown field `inputs`"),
-        ("[rules]\nempty-pth = 'off'", "xpath-analyzer.toml:2: there is no rule `empty-pth`; did you mean `empty-path`?"),
+        (
+            "[rules]\nempty-pth = 'off'",
+            "xpath-analyzer.toml:2: there is no rule `empty-pth`; did you mean `empty-path`?",
+        ),
         ("[rules]\nempty-path = 'loud'", "xpath-analyzer.toml:2: unknown variant `loud`"),
         ("catalogs = 1", "expected a string or a list of strings"),
         ("exclude = ['[']", "xpath-analyzer.toml:1: error parsing glob"),

@@ -20,12 +20,16 @@ fn with_document(text: &str) -> Project {
 fn assert_guessed(report: &Report, schema: &str, reason: &str) {
     assert_eq!(report.summary(), ["main.xsl:2 empty-path titel (unproved)"]);
     let used = &report.schemas[0];
-    assert!(used["files"][0] == schema && used["guessed"] == true && used["reason"].as_str().unwrap().contains(reason), "{used}");
+    assert!(
+        used["files"][0] == schema && used["guessed"] == true && used["reason"].as_str().unwrap().contains(reason),
+        "{used}"
+    );
 }
 
 #[test]
 fn a_document_that_names_the_stylesheet_shows_its_schema() {
-    let location = "<item xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance' xsi:noNamespaceSchemaLocation='../shop.xsd'/>";
+    let location =
+        "<item xmlns:xsi='http://www.w3.org/2001/XMLSchema-instance' xsi:noNamespaceSchemaLocation='../shop.xsd'/>";
     for (document, schema, reason) in [
         (format!("<!DOCTYPE item SYSTEM '../shop.dtd'>{ITEM}"), "shop.dtd", "DOCTYPE"),
         (format!("<!DOCTYPE item [<!ELEMENT item (title)><!ELEMENT title EMPTY>]>{ITEM}"), "data/a.xml", "DOCTYPE"),
@@ -57,14 +61,19 @@ fn a_remote_location_stands_for_a_local_file_of_that_name() {
 
 #[test]
 fn an_imported_schema_is_taken_for_the_input() {
-    let importing = |location| stylesheet("2.0", &format!("<xsl:import-schema schema-location='{location}'/>{}", item_rule("titel")));
+    let importing = |location| {
+        stylesheet("2.0", &format!("<xsl:import-schema schema-location='{location}'/>{}", item_rule("titel")))
+    };
     let project = Project::new(&[XSD, ("main.xsl", &importing("shop.xsd"))]);
     assert_guessed(&project.check(&[]), "shop.xsd", "main.xsl imports it");
     project.write("main.xsl", importing("gone.xsd"));
     assert!(project.check(&[]).only("schema-error").message.contains("gone.xsd"));
 
     let query = "import schema '' at 'shop.xsd'; /item/titel";
-    assert_eq!(Project::new(&[XSD, ("main.xq", query)]).check(&[]).summary(), ["main.xq:1 empty-path titel (unproved)"]);
+    assert_eq!(
+        Project::new(&[XSD, ("main.xq", query)]).check(&[]).summary(),
+        ["main.xq:1 empty-path titel (unproved)"]
+    );
 }
 
 #[test]

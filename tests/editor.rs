@@ -25,7 +25,10 @@ fn apply(client: &mut Client<'_>, name: &str, edit: &Value) {
 }
 
 fn execute(client: &mut Client<'_>, command: &str, arguments: Value) -> Value {
-    client.request("workspace/executeCommand", json!({"command": format!("xpath-analyzer.{command}"), "arguments": arguments}))
+    client.request(
+        "workspace/executeCommand",
+        json!({"command": format!("xpath-analyzer.{command}"), "arguments": arguments}),
+    )
 }
 
 #[test]
@@ -68,7 +71,9 @@ fn fix_all_leaves_one_of_two_predicates_that_imply_each_other() {
 
 #[test]
 fn silencing_a_finding_writes_a_directive_that_works() {
-    let query = format!("{QUERY_DIRECTIVE}declare variable $spare := 1;\nfor $i in //item return <a>{{ $i/titel }}</a>, //tilte");
+    let query = format!(
+        "{QUERY_DIRECTIVE}declare variable $spare := 1;\nfor $i in //item return <a>{{ $i/titel }}</a>, //tilte"
+    );
     let project = typo();
     project.write("main.xq", query);
     let mut client = Client::start(&project);
@@ -85,7 +90,11 @@ fn silencing_a_finding_writes_a_directive_that_works() {
 
 #[test]
 fn choosing_a_schema_writes_or_replaces_the_directive() {
-    let project = Project::new(&[SHOP, ("old/a b.dtd", "<!ELEMENT item ANY>"), ("main.xsl", &stylesheet("1.0", &item_rule("titel")))]);
+    let project = Project::new(&[
+        SHOP,
+        ("old/a b.dtd", "<!ELEMENT item ANY>"),
+        ("main.xsl", &stylesheet("1.0", &item_rule("titel"))),
+    ]);
     let mut client = Client::start(&project);
     client.open("main.xsl");
     let document = json!({"uri": client.uri("main.xsl")});
@@ -137,12 +146,15 @@ fn the_expression_at_the_cursor_is_evaluated_in_its_contexts() {
 
 #[test]
 fn inlay_hints_show_the_context_unless_they_are_switched_off() {
-    let project = Project::new(&[SHOP, ("main.xsl", &shop_stylesheet("<xsl:template match='shop/*'><b/></xsl:template>"))]);
+    let project =
+        Project::new(&[SHOP, ("main.xsl", &shop_stylesheet("<xsl:template match='shop/*'><b/></xsl:template>"))]);
     let mut client = Client::start(&project);
     client.open("main.xsl");
     let range = json!({"start": {"line": 0, "character": 0}, "end": {"line": 9, "character": 0}});
     let parameters = json!({"textDocument": {"uri": client.uri("main.xsl")}, "range": range});
-    assert!(client.request("textDocument/inlayHint", parameters.clone())[0]["label"].as_str().unwrap().contains("item"));
+    assert!(
+        client.request("textDocument/inlayHint", parameters.clone())[0]["label"].as_str().unwrap().contains("item")
+    );
     client.notify("workspace/didChangeConfiguration", json!({"settings": {"xpath-analyzer": {"inlayHints": false}}}));
     assert_eq!(client.request("textDocument/inlayHint", parameters), Value::Null);
 }

@@ -22,8 +22,10 @@ fn findings(name: &str, label: &str, store: impl Fn(&str) -> Vec<u8>) -> Vec<(St
 
 #[test]
 fn every_encoding_and_line_end_gives_the_same_findings() {
-    let expected = [(2, 5), (2, 5), (4, 29)].map(|(line, column)| ("empty-path".to_owned(), line, column, true));
-    let wide = |bytes: fn(u16) -> [u8; 2]| move |text: &str| format!("\u{feff}{text}").encode_utf16().flat_map(bytes).collect();
+    let expected = [(2, 5), (4, 29), (2, 5)].map(|(line, column)| ("empty-path".to_owned(), line, column, true));
+    let wide = |bytes: fn(u16) -> [u8; 2]| {
+        move |text: &str| format!("\u{feff}{text}").encode_utf16().flat_map(bytes).collect()
+    };
     let narrow = |charset: &'static encoding_rs::Encoding| move |text: &str| charset.encode(text).0.into_owned();
     assert_eq!(findings("né", "UTF-8", |text| text.into()), expected);
     assert_eq!(findings("né", "UTF-8", |text| format!("\u{feff}{text}").into()), expected);
@@ -40,7 +42,10 @@ fn every_encoding_and_line_end_gives_the_same_findings() {
 fn bytes_that_contradict_the_declaration_are_named_as_the_cause() {
     let project = Project::new(&[]);
     project.write("a.xq", b"xquery version '3.1' encoding 'UTF-8'; 'caf\xe9'");
-    project.write("a.xsl", [b"<?xml version='1.0' encoding='UTF-8'?><!-- caf\xe9 -->", stylesheet("1.0", "").as_bytes()].concat());
+    project.write(
+        "a.xsl",
+        [b"<?xml version='1.0' encoding='UTF-8'?><!-- caf\xe9 -->", stylesheet("1.0", "").as_bytes()].concat(),
+    );
     let report = project.check(&[]);
     assert_eq!(report.codes(), ["syntax-error"; 2]);
     assert!(report.diagnostics.iter().all(|it| it.message.contains("declares the encoding `UTF-8`")), "{report:#?}");
@@ -48,9 +53,11 @@ fn bytes_that_contradict_the_declaration_are_named_as_the_cause() {
 
 #[test]
 fn paths_may_have_spaces_accents_capitals_and_backslashes() {
-    let main = shop_stylesheet(r#"<xsl:include href="mes pièces\Item.XSL"/>"#).replace("shop.dtd", "mes%20pi%C3%A8ces/SHOP.DTD");
+    let main = shop_stylesheet(r#"<xsl:include href="mes pièces\Item.XSL"/>"#)
+        .replace("shop.dtd", "mes%20pi%C3%A8ces/SHOP.DTD");
     let module = stylesheet("1.0", &item_rule("titel"));
-    let project = Project::new(&[("mes pièces/SHOP.DTD", SHOP.1), ("MAIN.XSL", &main), ("mes pièces/Item.XSL", &module)]);
+    let project =
+        Project::new(&[("mes pièces/SHOP.DTD", SHOP.1), ("MAIN.XSL", &main), ("mes pièces/Item.XSL", &module)]);
     assert_eq!(project.check(&[]).summary(), ["mes pièces/Item.XSL:2 empty-path titel"]);
 }
 

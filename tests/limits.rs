@@ -25,7 +25,9 @@ fn deep_nesting_is_refused_without_overflowing_the_stack() {
 #[test]
 fn deep_nesting_in_a_schema_is_refused() {
     let (open, close) = ("(".repeat(20_000), ")".repeat(20_000));
-    for (name, text) in [("a.dtd", format!("<!ELEMENT a {open}a{close}>")), ("a.rnc", format!("element a {{ {open}text{close} }}"))] {
+    for (name, text) in
+        [("a.dtd", format!("<!ELEMENT a {open}a{close}>")), ("a.rnc", format!("element a {{ {open}text{close} }}"))]
+    {
         let project = Project::new(&[(name, &text), ("a.xq", &format!("(: xpath-analyzer schema='{name}' :) 1"))]);
         assert_refused(&project, "nest");
     }
@@ -62,8 +64,11 @@ fn an_external_entity_must_be_a_local_regular_file() {
 #[test]
 fn the_content_of_an_external_entity_reaches_no_message() {
     let template = "<xsl:template match='/' expand-text='yes'>&e;</xsl:template>";
-    for (content, body) in [("hunter2 <hunter2", template), ("hunter2", "&e;"), ("{ $hunter2 }", template), ("{1 hunter2}", template)] {
-        let project = Project::new(&[("a.xsl", &with_doctype("<!ENTITY e SYSTEM 'private'>", body)), ("private", content)]);
+    for (content, body) in
+        [("hunter2 <hunter2", template), ("hunter2", "&e;"), ("{ $hunter2 }", template), ("{1 hunter2}", template)]
+    {
+        let project =
+            Project::new(&[("a.xsl", &with_doctype("<!ENTITY e SYSTEM 'private'>", body)), ("private", content)]);
         for format in ["text", "json"] {
             let run = project.run(&["check", "--format", format]);
             assert!(run.status == 1 && !run.stdout.contains("hunter2"), "{run:#?}");

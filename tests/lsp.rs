@@ -54,13 +54,19 @@ fn a_client_without_capabilities_gets_plain_answers() {
     let parameters = json!({"textDocument": {"uri": client.uri("main.xsl")}, "range": diagnostic["range"], "context": {"diagnostics": []}});
     let command = client.request("textDocument/codeAction", parameters)[0].take();
     assert_eq!(client.request("workspace/executeCommand", command), true);
-    assert!(client.wait_for(|message| message["method"] == "workspace/applyEdit").to_string().contains("\"newText\":\"title\""));
+    assert!(
+        client
+            .wait_for(|message| message["method"] == "workspace/applyEdit")
+            .to_string()
+            .contains("\"newText\":\"title\"")
+    );
 }
 
 #[test]
 fn a_client_that_pulls_is_told_when_to_pull_again() {
     let project = typo();
-    let capabilities = json!({"textDocument": {"diagnostic": {}}, "workspace": {"diagnostics": {"refreshSupport": true}}});
+    let capabilities =
+        json!({"textDocument": {"diagnostic": {}}, "workspace": {"diagnostics": {"refreshSupport": true}}});
     let mut client = Client::start_with(&project, json!({"capabilities": capabilities}));
     client.open("main.xsl");
     assert_eq!(codes(&client.diagnostics("main.xsl")), ["empty-path"]);
@@ -91,7 +97,11 @@ fn a_change_to_the_schema_is_noticed_in_a_buffer_and_on_disk() {
 #[test]
 fn a_module_opened_alone_is_judged_through_its_stylesheet() {
     let main = shop_stylesheet("<xsl:include href='item.xsl'/><xsl:param name='unit'/><xsl:template match='prize'/>");
-    let project = Project::new(&[SHOP, ("main.xsl", &main), ("item.xsl", &stylesheet("1.0", &item_rule("concat(titel, $unit)")))]);
+    let project = Project::new(&[
+        SHOP,
+        ("main.xsl", &main),
+        ("item.xsl", &stylesheet("1.0", &item_rule("concat(titel, $unit)"))),
+    ]);
     let mut client = Client::start(&project);
     client.open("item.xsl");
     client.published("item.xsl", &["empty-path"]);
@@ -122,7 +132,11 @@ fn settings_and_the_configuration_change_without_a_restart() {
 #[test]
 fn each_workspace_folder_has_its_own_project() {
     let main = shop_stylesheet("<xsl:include href='parts/item.xsl'/>");
-    let project = Project::new(&[("b/shop.dtd", SHOP.1), ("b/main.xsl", &main), ("b/parts/item.xsl", &stylesheet("1.0", &item_rule("titel")))]);
+    let project = Project::new(&[
+        ("b/shop.dtd", SHOP.1),
+        ("b/main.xsl", &main),
+        ("b/parts/item.xsl", &stylesheet("1.0", &item_rule("titel"))),
+    ]);
     let folder = |name| json!([{"uri": file_uri(&project.path(name)), "name": name}]);
     let mut client = Client::start_with(&project, json!({"capabilities": {}, "workspaceFolders": folder("a")}));
     client.open("b/parts/item.xsl");

@@ -10,14 +10,29 @@ fn typo() -> Project {
 
 #[test]
 fn text_shows_an_excerpt_and_the_schema() {
-    insta::assert_snapshot!(typo().run(&["check"]).stdout, @"");
+    insta::assert_snapshot!(typo().run(&["check"]).stdout, @r#"
+    warning[empty-path]: `titel` selects nothing
+     --> main.xsl:2:60
+      |
+    2 | <!-- 𝒳 --><xsl:template match="item"><xsl:value-of select="titel"/></xsl:template>
+      |                                                            ^^^^^ `item` has no such child
+      |
+      = note: shop.dtd:3 allows `title`, `price` and `free`
+      = help: did you mean `title`?
+
+    main.xsl: input schema shop.dtd (root shop): named by the directive in main.xsl
+    Checked 1 file: 1 warning.
+    "#);
 }
 
 #[test]
 fn json_counts_characters_and_gives_the_smallest_edit() {
     let report = typo().run(&["check", "--format", "json"]).json();
     let edit = json!({"file": "main.xsl", "line": 2, "column": 60, "end_line": 2, "end_column": 65, "text": "title"});
-    assert_eq!(report["diagnostics"][0]["fixes"], json!([{"title": "Change to `title`", "kind": "guess", "edits": [edit]}]));
+    assert_eq!(
+        report["diagnostics"][0]["fixes"],
+        json!([{"title": "Change to `title`", "kind": "guess", "edits": [edit]}])
+    );
     assert_eq!((&report["stats"]["undecided"], &report["stats"]["skipped"]), (&json!(0), &json!(0)));
 }
 
@@ -28,14 +43,18 @@ fn sarif_has_rules_locations_and_fixes() {
     assert_eq!((&log["version"], &result["level"]), (&json!("2.1.0"), &json!("warning")));
     assert_eq!(run["tool"]["driver"]["rules"][result["ruleIndex"].as_u64().unwrap() as usize]["id"], "empty-path");
     let region = json!({"startLine": 2, "startColumn": 60, "endLine": 2, "endColumn": 65});
-    assert_eq!(result["locations"][0]["physicalLocation"], json!({"artifactLocation": {"uri": "main.xsl"}, "region": region}));
+    assert_eq!(
+        result["locations"][0]["physicalLocation"],
+        json!({"artifactLocation": {"uri": "main.xsl"}, "region": region})
+    );
     assert_eq!(result["fixes"][0]["artifactChanges"][0]["replacements"][0]["insertedContent"]["text"], "title");
 }
 
 #[test]
 fn github_has_one_line_for_a_finding() {
     let output = typo().run(&["check", "--format", "github"]).stdout;
-    let start = "::warning file=main.xsl,line=2,endLine=2,col=60,endColumn=65,title=empty-path::`titel` selects nothing";
+    let start =
+        "::warning file=main.xsl,line=2,endLine=2,col=60,endColumn=65,title=empty-path::`titel` selects nothing";
     assert!(output.starts_with(start) && output.lines().count() == 2, "{output}");
 }
 

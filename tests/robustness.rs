@@ -154,7 +154,8 @@ fn five_thousand_rapid_edits_leave_no_request_open_and_nothing_stale() {
         assert!([Value::Null, json!(-32800), json!(-32801)].contains(&response["error"]["code"]), "{response}");
     }
     let (expected, version) = (fresh_check(&client, name), client.version(name));
-    let is_final = |message: &Value| message["params"]["diagnostics"].as_array().is_some_and(|it| comparable(it) == expected);
+    let is_final =
+        |message: &Value| message["params"]["diagnostics"].as_array().is_some_and(|it| comparable(it) == expected);
     client.wait_for(|message| message["params"]["version"] == version && is_final(message));
     let versions: Vec<i64> = client.unread.iter().filter_map(|message| message["params"]["version"].as_i64()).collect();
     assert!(versions.is_sorted(), "{versions:?}");

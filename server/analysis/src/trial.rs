@@ -34,7 +34,10 @@ struct Scene {
 impl Host for Scene {
     fn variable(&self, name: &QName) -> Result<Value> {
         let bound = self.variables.iter().rfind(|bound| name.is(&bound.0.namespace, &bound.0.local));
-        bound.map_or_else(|| Err(Error::new(format!("`${name}` has no value without running the code"))), |it| it.1.clone())
+        bound.map_or_else(
+            || Err(Error::new(format!("`${name}` has no value without running the code"))),
+            |it| it.1.clone(),
+        )
     }
 
     fn call(&self, name: &QName, _: &[Value], _: Focus) -> Result<Value> {
@@ -56,7 +59,8 @@ struct Stage<'d> {
 pub fn trial(program: &Program, module: &Module, offset: TextSize, document: &Document) -> Option<Result<Trial>> {
     let scenes = vec![Scene { focus: NodeId::DOCUMENT.into(), variables: Vec::new() }];
     let mut stage = Stage { document, scenes, is_cut_short: false };
-    let holds = |snippet: &Snippet| snippet.value.as_ref().is_some_and(|(_, map)| map.whole().contains_inclusive(offset));
+    let holds =
+        |snippet: &Snippet| snippet.value.as_ref().is_some_and(|(_, map)| map.whole().contains_inclusive(offset));
     for routine in &program.routines {
         if let (RoutineKind::Variable { name, .. }, Some(select)) = (&routine.kind, &routine.content.select) {
             stage.bind(name.clone(), &select.tree, &select.snippet);
@@ -122,9 +126,10 @@ impl Stage<'_> {
         let mut matched = Vec::new();
         for alternative in pattern.tree.alternatives.iter().map(|alternative| &alternative.expr) {
             let kind = match &alternative.kind {
-                ExprKind::Path(path) if path.start == PathStart::Context => {
-                    ExprKind::Path(Path { start: PathStart::Expr(Box::new(everywhere.clone())), steps: path.steps.clone() })
-                }
+                ExprKind::Path(path) if path.start == PathStart::Context => ExprKind::Path(Path {
+                    start: PathStart::Expr(Box::new(everywhere.clone())),
+                    steps: path.steps.clone(),
+                }),
                 absolute => absolute.clone(),
             };
             matched.push(self.value(&Expr { kind, range: alternative.range }, &pattern.snippet, &self.scenes[0])?);
@@ -134,7 +139,9 @@ impl Stage<'_> {
 
     /// Follows the rules, loops and variables of a stylesheet down to `place`, an attribute or a text node.
     fn enter_instructions(&mut self, module: &Module, place: Node<'_>) -> Result<()> {
-        let is_in = |snippet: &Snippet, attribute: Node<'_>| snippet.value.as_ref().is_some_and(|it| it.1.whole() == attribute.value_range());
+        let is_in = |snippet: &Snippet, attribute: Node<'_>| {
+            snippet.value.as_ref().is_some_and(|it| it.1.whole() == attribute.value_range())
+        };
         let select = |element: Node<'_>| -> Option<&Arc<Expression>> {
             let attribute = element.attribute("select").filter(|attribute| *attribute != place)?;
             module.expressions.iter().find(|expression| is_in(&expression.snippet, attribute))
@@ -153,10 +160,14 @@ impl Stage<'_> {
                 }
             }
             let sorts = index > 0 && is(path[index - 1], &["sort"]);
-            let pattern = element.attribute("match").and_then(|it| module.patterns.iter().find(|pattern| is_in(&pattern.snippet, it)));
+            let pattern = element
+                .attribute("match")
+                .and_then(|it| module.patterns.iter().find(|pattern| is_in(&pattern.snippet, it)));
             if let Some(pattern) = pattern {
                 self.focus_on(|stage, _| stage.matches(pattern))?;
-            } else if let Some(select) = select(element).filter(|_| sorts || is(element, &["for-each", "for-each-group", "iterate"])) {
+            } else if let Some(select) =
+                select(element).filter(|_| sorts || is(element, &["for-each", "for-each-group", "iterate"]))
+            {
                 self.focus_on(|stage, scene| stage.nodes(stage.value(&select.tree, &select.snippet, scene)?))?;
             }
         }
@@ -166,7 +177,8 @@ impl Stage<'_> {
     /// Follows constructors and FLWOR expressions down to the plain XPath expression at `cursor`.
     fn enter_expression<'e>(&mut self, expr: &'e Expr, snippet: &Snippet, cursor: TextSize) -> Result<&'e Expr> {
         let holds = |expr: &Expr| expr.range.contains_inclusive(cursor);
-        let is_plain = !expr.any(|it| matches!(it.kind, ExprKind::Flwor(_) | ExprKind::DirectElement(_) | ExprKind::Computed(_)));
+        let is_plain =
+            !expr.any(|it| matches!(it.kind, ExprKind::Flwor(_) | ExprKind::DirectElement(_) | ExprKind::Computed(_)));
         let mut inner = None;
         expr.for_each_child(|child| inner = inner.or(Some(child).filter(|child| holds(child))));
         let Some(inner) = inner.filter(|_| !is_plain) else { return Ok(expr) };
@@ -174,7 +186,9 @@ impl Stage<'_> {
         let name = |name: &QName| Name::new(name.namespace.clone().unwrap_or_default(), name.local.clone());
         for clause in clauses {
             match clause {
-                Clause::Let(bound) if bound.value.range.end() < cursor => self.bind(name(&bound.binding.name), &bound.value, snippet),
+                Clause::Let(bound) if bound.value.range.end() < cursor => {
+                    self.bind(name(&bound.binding.name), &bound.value, snippet)
+                }
                 Clause::For(each) if each.value.range.end() < cursor => self.branch(|stage, scene| {
                     let items = stage.value(&each.value, snippet, scene)?.into_items().into_iter().take(CONTEXTS + 1);
                     let with = |item| [&scene.variables[..], &[Rc::new((name(&each.binding.name), Ok(item)))]].concat();

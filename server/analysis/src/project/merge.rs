@@ -6,6 +6,7 @@ use std::sync::atomic::AtomicBool;
 
 use rustc_hash::FxHashMap;
 use xpa_program::{Diagnostic, FixKind, Severity};
+use xpa_syntax::namespace::XSLT;
 
 use super::unit::Unit;
 use super::workspace::Workspace;
@@ -19,7 +20,24 @@ impl Unit {
         if let Some(&severity) = self.configuration.severities.get(&diagnostic.code) {
             diagnostic.severity = if diagnostic.proved { severity? } else { severity?.min(Severity::Information) };
         }
-        Some(diagnostic)
+        Some(self.without_foreign_text(diagnostic))
+    }
+
+    /// An external entity may name any file. Unless that holds XSLT, no message may quote it.
+    fn without_foreign_text(&self, diagnostic: Diagnostic) -> Diagnostic {
+        let span = &diagnostic.span;
+        let document = self.analysis.program().module(span.path()).and_then(|module| module.document.as_deref());
+        let is_foreign = document.is_some_and(|document| {
+            document.external_references().iter().any(|reference| reference.contains_range(span.range))
+                && document.errors().iter().all(|error| error.message != diagnostic.message)
+                && !document.nodes().any(|node| node.range() == span.range && node.name().namespace == XSLT)
+        });
+        if !is_foreign {
+            return diagnostic;
+        }
+        let Diagnostic { code, span, severity, proved, spec_code, .. } = diagnostic;
+        let message = "the content of this external entity is at fault, and is not quoted";
+        Diagnostic { severity, proved, spec_code, ..Diagnostic::new(code, span, message) }
     }
 
     /// The findings that need no solver.

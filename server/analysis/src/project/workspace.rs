@@ -214,13 +214,14 @@ impl View<'_> {
         self.state.programs.get(entry.into(), &self.workspace.store, |files| {
             let resolver = Resolver::new(files, self.configuration(entry).catalogs.clone());
             let source = resolver.read(entry)?;
-            let queries = || {
+            let language = self.workspace.language(entry).unwrap_or(Language::Xslt);
+            let neighbours = || {
                 let code = self.surroundings(entry).code.clone();
-                code.into_iter().filter(|path| self.workspace.language(path) == Some(Language::XQuery)).collect()
+                code.into_iter().filter(|path| self.workspace.language(path) == Some(language)).collect()
             };
-            Ok(Arc::new(match self.workspace.language(entry) {
-                Some(Language::XQuery) => xquery::load(source, &resolver, &self.state.lowered, &queries),
-                _ => xslt::load(source, &resolver, &self.state.lowered),
+            Ok(Arc::new(match language {
+                Language::XQuery => xquery::load(source, &resolver, &self.state.lowered, &neighbours),
+                Language::Xslt => xslt::load_with_packages(source, &resolver, &self.state.lowered, &neighbours),
             }))
         })
     }

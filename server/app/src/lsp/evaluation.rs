@@ -21,7 +21,8 @@ impl Snapshot {
         let (file, offset) = self.cursor(at).ok_or_else(nothing)?;
         let (path, resolver) = (self.context.path(document), self.workspace.resolver(file.path()));
         // A large document should not stay in the workspace's memory.
-        let files: &dyn xpa_xml::Files = if self.context.document(&path).is_some() { &*resolver.files } else { &xpa_xml::Disk };
+        let files: &dyn xpa_xml::Files =
+            if self.context.document(&path).is_some() { &*resolver.files } else { &xpa_xml::Disk };
         let source = files.read(&path).map_err(|error| refusal(error.to_string()))?;
         let document = Document::parse(source.clone(), &resolver);
         if let Some(error) = document.errors().first() {
@@ -35,7 +36,8 @@ impl Snapshot {
 fn page(trial: &Trial, document: &Document) -> String {
     let name = document.source().path.file_name().unwrap_or_default().display();
     let more = if trial.is_cut_short { "the first " } else { "" };
-    let mut page = comment(&format!("{} in {name}, for {more}{}", trial.span.text(), count(trial.results.len(), "context")));
+    let mut page =
+        comment(&format!("{} in {name}, for {more}{}", trial.span.text(), count(trial.results.len(), "context")));
     for (context, result) in &trial.results {
         let place = describe(document.node(*context));
         match result {

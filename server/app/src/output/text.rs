@@ -73,11 +73,15 @@ pub fn diagnostic(finding: &Diagnostic) -> String {
     let (lines, first_line, range) = excerpt(&finding.span);
     let annotation = AnnotationKind::Primary.span(range).label(finding.label.as_deref().map(printable));
     let snippet = Snippet::source(lines).line_start(first_line).path(shown(finding.span.path())).annotation(annotation);
-    let related = finding.related.iter().map(|related| match &related.place {
+    let related = finding.related.iter().filter_map(|related| match &related.place {
         Place::Code(span) => {
-            format!("{}:{}: {}", shown(span.path()), span.source.line(span.range.start()), related.message)
+            Some(format!("{}:{}: {}", shown(span.path()), span.source.line(span.range.start()), related.message))
         }
-        Place::Schema(location) => format!("{location}: {}", related.message),
+        Place::Schema(location) => {
+            let place = location.to_string();
+            let is_mentioned = finding.notes.iter().chain([&finding.message]).any(|text| text.contains(&place));
+            (!is_mentioned).then(|| format!("{place}: {}", related.message))
+        }
     });
     let code = finding.spec_code.iter().map(|code| format!("the specifications call this {code}"));
     let notes =

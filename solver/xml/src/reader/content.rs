@@ -56,6 +56,7 @@ pub(super) struct Reader<'a> {
     pub attribute_rules: FxHashMap<SmolStr, Arc<AttributeRules>>,
     /// The external entities that were asked for.
     pub external: FxHashMap<SmolStr, Result<Arc<Source>, String>>,
+    pub external_references: Vec<TextRange>,
     doctype: Option<Doctype>,
     errors: Vec<Error>,
 }
@@ -75,6 +76,7 @@ pub(super) fn read(source: &Arc<Source>, resolver: &Resolver, options: ParseOpti
         dtd: Arc::default(),
         attribute_rules: FxHashMap::default(),
         external: FxHashMap::default(),
+        external_references: Vec::new(),
         doctype: None,
         errors: source.fault.iter().cloned().collect(),
     };
@@ -84,6 +86,7 @@ pub(super) fn read(source: &Arc<Source>, resolver: &Resolver, options: ParseOpti
     reader.errors.sort_by_key(|error| error.range.start());
     let mut document = reader.arena.finish();
     (document.doctype, document.errors) = (reader.doctype, reader.errors);
+    document.external_references = reader.external_references;
     document
 }
 

@@ -95,6 +95,9 @@ impl Reader<'_> {
             }
         };
         self.expansion.enter(name, text.len(), reference)?;
+        if is_external && self.external_references.last() != Some(&reference) {
+            self.external_references.push(reference);
+        }
         let external = input.external.or(is_external.then_some(name));
         let result = self.content(Input { text, site: Site::Reference(reference), external, floor: self.open.len() });
         self.expansion.leave();

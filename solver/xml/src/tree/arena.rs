@@ -86,6 +86,7 @@ impl Arena {
             pieces: Vec::new(),
             doctype: None,
             errors: Vec::new(),
+            external_references: Vec::new(),
         };
         Self { document, name_ids: FxHashMap::default(), current: NodeId::DOCUMENT }
     }

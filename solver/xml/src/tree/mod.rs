@@ -137,6 +137,7 @@ pub struct Document {
     pieces: Vec<Piece>,
     pub(crate) doctype: Option<Doctype>,
     pub(crate) errors: Vec<Error>,
+    pub(crate) external_references: Vec<TextRange>,
 }
 
 impl Document {
@@ -148,6 +149,11 @@ impl Document {
     /// What is wrong with the text, in the order of the file.
     pub fn errors(&self) -> &[Error] {
         &self.errors
+    }
+
+    /// The references that bring in the content of other files, in order.
+    pub fn external_references(&self) -> &[TextRange] {
+        &self.external_references
     }
 
     pub fn doctype(&self) -> Option<&Doctype> {
