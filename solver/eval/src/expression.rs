@@ -151,7 +151,7 @@ impl Evaluator<'_> {
             && value.into_items().into_iter().all(fits))
     }
 
-    fn arithmetic(&self, operator: Arithmetic, left: &Value, right: &Value) -> Result<Value> {
+    pub fn arithmetic(&self, operator: Arithmetic, left: &Value, right: &Value) -> Result<Value> {
         if self.dialect == Dialect::Xpath2 && (left.is_empty() || right.is_empty()) {
             return Ok(Value::EMPTY);
         }

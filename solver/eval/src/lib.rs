@@ -23,6 +23,7 @@ use text_size::TextRange;
 use xpa_syntax::{Expr, QName};
 use xpa_xml::{Document, NodeId};
 
+pub use axes::step;
 pub use value::Value;
 
 /// Why an expression has no value.
