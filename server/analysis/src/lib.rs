@@ -1,6 +1,7 @@
 //! Flow, rules and editor features as plain data. Internal to xpath-analyzer, with no stable interface.
 
 mod analysis;
+pub mod completion;
 mod describe;
 mod flow;
 mod insight;

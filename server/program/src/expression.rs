@@ -5,7 +5,7 @@ use std::sync::Arc;
 use smol_str::SmolStr;
 use text_size::{TextRange, TextSize};
 use xpa_syntax::{Expr, Namespaces, Pattern, SequenceType};
-use xpa_xml::{Name, Source, ValueMap, XML_NAMESPACE, is_ncname};
+use xpa_xml::{Name, Node, Source, ValueMap, XML_NAMESPACE, is_ncname};
 
 use crate::{Edit, Span};
 
@@ -39,6 +39,14 @@ pub enum NameError {
 }
 
 impl StaticContext {
+    /// A context with the namespaces of a node, and no other setting.
+    pub fn of(node: Node<'_>) -> Self {
+        let prefixed = node.namespaces().filter(|binding| !binding.prefix.is_empty());
+        Self {
+            prefixes: prefixed.map(|binding| (binding.prefix.clone(), binding.uri.clone())).collect(),
+            ..Self::default()
+        }
+    }
     pub fn namespace(&self, prefix: &str) -> Option<SmolStr> {
         match prefix {
             "" => Some(self.default_element_namespace.clone()),

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use smol_str::SmolStr;
+use text_size::TextRange;
 use xpa_xml::{Document, Source};
 
 use crate::{Diagnostic, Expression, MatchPattern, ModeName, Routine, RoutineId, Span, Symbols};
@@ -72,6 +73,8 @@ pub struct Module {
     /// Every expression of the file, those of value templates included. For XQuery, those of the prolog and the body.
     pub expressions: Vec<Arc<Expression>>,
     pub patterns: Vec<Arc<MatchPattern>>,
+    /// The comments of an XQuery module.
+    pub comments: Vec<TextRange>,
     pub symbols: Symbols,
     pub links: Vec<Link>,
     pub schema_imports: Vec<SchemaImport>,
@@ -85,6 +88,7 @@ impl Module {
             document: None,
             expressions: Vec::new(),
             patterns: Vec::new(),
+            comments: Vec::new(),
             symbols: Symbols::default(),
             links: Vec::new(),
             schema_imports: Vec::new(),

@@ -80,7 +80,11 @@ impl File {
             faults: parsed.errors.iter().filter(|error| error.is_grammatical()).map(|error| error.range).collect(),
             is_library: target.is_some(),
             binder: Binder { host: Host::Query(dialect), ..Binder::default() },
-            module: Module { directives: comments.directives(&parsed.tree), ..Module::new(source.clone()) },
+            module: Module {
+                directives: comments.directives(&parsed.tree),
+                comments: parsed.comments.clone(),
+                ..Module::new(source.clone())
+            },
             routines: Vec::new(),
             members: Vec::new(),
             imports: Vec::new(),

@@ -71,13 +71,6 @@ pub(super) fn is_yes(value: &str) -> bool {
     matches!(value.trim(), "yes" | "true" | "1")
 }
 
-/// A context with the namespaces of a node, and no other setting.
-pub(super) fn context_of(node: Node<'_>) -> StaticContext {
-    let prefixed = node.namespaces().filter(|binding| !binding.prefix.is_empty());
-    let prefixes = prefixed.map(|binding| (binding.prefix.clone(), binding.uri.clone())).collect();
-    StaticContext { prefixes, ..StaticContext::default() }
-}
-
 impl<'d> Element<'d> {
     pub(super) fn root(node: Node<'d>, settled: &'d Settled) -> Self {
         let settings = Settings {
@@ -129,7 +122,7 @@ impl<'d> Element<'d> {
         if self.settings.scope != Some(self.node.scope()) {
             let settings = Rc::make_mut(&mut self.settings);
             settings.scope = Some(self.node.scope());
-            Arc::make_mut(&mut settings.context).prefixes = context_of(self.node).prefixes;
+            Arc::make_mut(&mut settings.context).prefixes = StaticContext::of(self.node).prefixes;
         }
         if let Some(space) = self.node.attribute_in(XML_NAMESPACE, "space") {
             Rc::make_mut(&mut self.settings).preserves_space = space.value() == "preserve";

@@ -10,7 +10,7 @@ use xpa_syntax::{Expr, Parsed, TemplatePart};
 use xpa_xml::{Name, Node, NodeId};
 
 use self::evaluate::{Evaluator, Value};
-use super::element::{context_of, is_yes};
+use super::element::is_yes;
 use super::file::{is_stylesheet, xslt_name};
 use super::graph::Level;
 use super::vocabulary::NAMESPACE;
@@ -149,7 +149,7 @@ impl Statics {
     }
 
     fn declare(&mut self, element: Node<'_>, level: usize, presence: Presence, settled: &Settled) {
-        let name = settled.value(element, "name").and_then(|name| context_of(element).expand(name.trim()).ok());
+        let name = settled.value(element, "name").and_then(|name| StaticContext::of(element).expand(name.trim()).ok());
         let Some(name) = name else { return };
         let mut value = match (element.attribute("_select"), element.attribute("select")) {
             (Some(shadow), _) => self.shadowed_expression(shadow, presence),
@@ -262,6 +262,6 @@ fn snippet(attribute: Node<'_>, text: &str) -> Snippet {
         .ancestors()
         .find_map(|element| element.attribute_in(standard_namespace(element), "xpath-default-namespace"));
     let default_element_namespace = default.map_or("", Node::value).trim().into();
-    let context = StaticContext { default_element_namespace, ..context_of(attribute) };
+    let context = StaticContext { default_element_namespace, ..StaticContext::of(attribute) };
     Snippet { source, value: Some((text.into(), attribute.value_map())), context: Arc::new(context) }
 }
