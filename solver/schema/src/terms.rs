@@ -10,6 +10,9 @@ use rustc_hash::FxBuildHasher;
 
 use crate::grammar::{Content, Model, Text, TypeSet};
 
+/// How many derivatives are compared with one another.
+const COMPARED: usize = 16;
+
 /// A term of one [`Terms`]. Its parts have smaller numbers than it has.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Term(u32);
@@ -105,7 +108,35 @@ impl Terms {
     pub fn after(&mut self, term: Term, types: &TypeSet) -> Term {
         let moves = self.moves(term);
         let taken = moves.iter().filter(|step| step.letters.is_some_and(|letters| self[letters].intersects(types)));
-        self.choice(taken.map(|step| step.target).collect())
+        // Nested counters can split the children in very many ways, of which few leave the most room.
+        let mut targets: Vec<Term> = Vec::new();
+        for target in taken.map(|step| step.target) {
+            if targets.len() > COMPARED {
+                targets.push(target);
+            } else if !targets.iter().any(|&kept| self.has_more_room(kept, target)) {
+                targets.retain(|&kept| !self.has_more_room(target, kept));
+                targets.push(target);
+            }
+        }
+        self.choice(targets)
+    }
+
+    /// Whether two terms differ at most in their counters, and the first allows whatever the second does.
+    fn has_more_room(&self, mut wide: Term, mut narrow: Term) -> bool {
+        while wide != narrow {
+            match (&self.shapes[wide.index()], &self.shapes[narrow.index()]) {
+                (Shape::Sequence([head, tail]), Shape::Sequence([other, rest]))
+                    if self.has_more_room(*head, *other) =>
+                {
+                    (wide, narrow) = (*tail, *rest)
+                }
+                (Shape::Repeat { term, min, max }, Shape::Repeat { term: other, min: least, max: most }) => {
+                    return term == other && min <= least && max.is_none_or(|max| most.is_some_and(|most| most <= max));
+                }
+                _ => return false,
+            }
+        }
+        true
     }
 
     /// What remains after text that is not white space.

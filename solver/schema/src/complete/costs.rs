@@ -25,7 +25,7 @@ pub(crate) struct Costs {
 
 /// By type: the cost of the cheapest chain of ancestors from some start, and the parent in it.
 #[derive(Debug)]
-pub(super) struct Paths(Vec<Option<(u64, Option<TypeId>)>>);
+pub(crate) struct Paths(Vec<Option<(u64, Option<TypeId>)>>);
 
 impl Paths {
     fn new(grammar: &Grammar, costs: &[u64], starts: &TypeSet) -> Paths {
@@ -134,7 +134,7 @@ impl Grammar {
         Some((sketch, element))
     }
 
-    pub(super) fn paths_from(&self, starts: &TypeSet) -> Paths {
+    pub(crate) fn paths_from(&self, starts: &TypeSet) -> Paths {
         Paths::new(self, &self.costs().subtrees, starts)
     }
 }

@@ -22,7 +22,7 @@ pub(crate) use costs::Costs;
 pub(crate) use remedy::{Remedy, Route};
 pub use sketch::{Sketch, SketchElement, SketchId, SketchNode};
 
-use crate::grammar::{AttributeUse, Basis, Grammar, Precision, TypeId, TypeSet};
+use crate::grammar::{AttributeUse, Basis, Grammar, TypeId, TypeSet};
 
 /// How often a document is repaired before completion gives up.
 const ROUNDS: usize = 40;
@@ -67,12 +67,7 @@ struct Draft<'a> {
 impl Grammar {
     /// Adds the required children, attributes, values, IDs and ID targets. The result has been validated.
     pub fn complete(&self, sketch: &Sketch) -> Result<Completed, Incomplete> {
-        let mut draft = Draft {
-            grammar: self,
-            sketch: sketch.clone(),
-            attributes: FxHashMap::default(),
-            blank: FxHashSet::default(),
-        };
+        let mut draft = Draft::new(self, sketch);
         for _ in 0..ROUNDS {
             draft.fill(Sketch::TOP, 0)?;
             let (document, nodes) = draft.write()?;
@@ -91,9 +86,20 @@ impl Grammar {
         }
         Err(Incomplete("the keys and references of the schema keep asking for more".to_owned()))
     }
+
+    /// The sketch with one more element of these types, wherever there is room at or below `top`, and that element.
+    pub(crate) fn with_element(&self, sketch: &Sketch, top: SketchId, types: TypeSet) -> Option<(Sketch, SketchId)> {
+        let mut draft = Draft::new(self, sketch);
+        let added = draft.grow_below(top, &[types])?;
+        Some((draft.sketch, added))
+    }
 }
 
-impl Draft<'_> {
+impl<'a> Draft<'a> {
+    fn new(grammar: &'a Grammar, sketch: &Sketch) -> Self {
+        Draft { grammar, sketch: sketch.clone(), attributes: FxHashMap::default(), blank: FxHashSet::default() }
+    }
+
     fn fill(&mut self, id: SketchId, depth: usize) -> Result<(), Incomplete> {
         let SketchNode::Element(element) = self.sketch[id].clone() else { return Ok(()) };
         if depth > xpa_xml::limits::ELEMENT_DEPTH || self.sketch.node_count() > NODES {
@@ -116,7 +122,7 @@ impl Draft<'_> {
     }
 
     fn is_exact(&self) -> bool {
-        let is_widened = |id: TypeId| matches!(self.grammar[id].precision, Precision::Widened(_));
+        let is_widened = |id: TypeId| self.grammar[id].precision.reason().is_some();
         !matches!(self.grammar.basis(), Basis::Partial(_))
             && !self.sketch.ids().filter_map(|id| self.sketch.type_of(id)).any(is_widened)
     }

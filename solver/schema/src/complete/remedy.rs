@@ -172,7 +172,7 @@ impl Draft<'_> {
     }
 
     /// As [`grow`](Self::grow), from any depth below `top`.
-    fn grow_below(&mut self, top: SketchId, goals: &[TypeSet]) -> Option<SketchId> {
+    pub(super) fn grow_below(&mut self, top: SketchId, goals: &[TypeSet]) -> Option<SketchId> {
         let chain_from = |element| {
             let children = self.grammar.children(self.sketch.type_of(element)?);
             Some((element, self.grammar.paths_from(children).to(&goals[0])?))

@@ -298,6 +298,14 @@ impl Datatype {
             && !base.is_any()
     }
 
+    /// Whether two types that both accept some strings agree on which of them are equal.
+    pub(crate) fn compares_like(&self, other: &Datatype) -> bool {
+        self == other
+            || (self.primitive().is_some()
+                && self.primitive() == other.primitive()
+                && self.facets().whitespace == other.facets().whitespace)
+    }
+
     /// Whether a value may have several items.
     pub fn has_lists(&self) -> bool {
         match self.variety() {

@@ -89,7 +89,7 @@ fn restrictions_may_only_narrow() {
 
 #[test]
 fn every_built_in_type_has_distinct_samples() {
-    for (name, _) in Datatype::xsd_hierarchy() {
+    for (name, ..) in Datatype::xsd_hierarchy() {
         assert_eq!(xsd(name, &[]).samples(5).len(), if name == "boolean" { 2 } else { 5 }, "{name}");
     }
     assert_eq!(Datatype::dtd(DtdType::Id).samples(3), ["id1", "id2", "id3"]);

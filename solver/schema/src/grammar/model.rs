@@ -219,6 +219,10 @@ impl Model {
         Model::choice(text.into_iter().chain([Model::elements(self.types())])).zero_or_more()
     }
 
+    pub(crate) fn without_text(&self) -> Model {
+        if *self == Model::Text { Model::Empty } else { self.map_parts(Model::without_text) }
+    }
+
     /// Replaces each set of elements.
     pub fn substitute(&self, replace: &mut impl FnMut(&TypeSet) -> Model) -> Model {
         match self {

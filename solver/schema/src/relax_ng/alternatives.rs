@@ -72,12 +72,8 @@ impl Children {
         let is_anywhere =
             is_free_text(&model) || matches!(&model, Model::Interleave(parts) if parts.iter().any(is_free_text));
         let text = if model.has_text() { Text::Mixed } else { Text::Whitespace };
-        Content { model: if is_anywhere { without_text(&model) } else { model }, text }
+        Content { model: if is_anywhere { model.without_text() } else { model }, text }
     }
-}
-
-fn without_text(model: &Model) -> Model {
-    if *model == Model::Text { Model::Empty } else { model.map_parts(without_text) }
 }
 
 /// Whether two patterns come from the same declarations in the same way.
