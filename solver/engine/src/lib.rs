@@ -8,6 +8,8 @@ mod flow;
 mod formula;
 pub mod problem;
 mod solver;
+#[cfg(test)]
+mod tests;
 pub mod translate;
 mod witness;
 

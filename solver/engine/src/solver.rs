@@ -21,6 +21,9 @@ const WORK: u64 = 4_000_000;
 /// How often the second tier tries to build a tree.
 const ATTEMPTS: u64 = 6;
 
+/// A draft with more nodes is worth a look for a smaller one.
+const SMALL: usize = 12;
+
 /// Decides what a leaf can be by itself, which no schema has a say in.
 static ANY: LazyLock<Solver> = LazyLock::new(|| Solver::new(Grammar::any()));
 
@@ -188,7 +191,13 @@ impl Solver {
             return (Found::Impossible, Tier::Flow);
         }
         let mut is_possible = false;
-        for draft in drafts(&self.flow, &simple, ATTEMPTS, true) {
+        let mut found = drafts(&self.flow, &simple, ATTEMPTS, true).peekable();
+        let mut smallest_first = Vec::new();
+        if found.peek().is_some_and(|first| first.nodes.len() > SMALL) {
+            smallest_first.extend(found.by_ref());
+            smallest_first.sort_by_key(|draft| draft.nodes.len());
+        }
+        for draft in smallest_first.into_iter().chain(found) {
             is_possible = true;
             if let Some(accepted) = realise(&self.flow, &draft, formula).and_then(&mut accept) {
                 return (Found::Witness(accepted), Tier::Candidate);

@@ -84,7 +84,7 @@ impl<'f> Builder<'_, 'f> {
             _ => {
                 let mut options: Vec<Fact> =
                     fact.parts().filter(|&part| self.verdict(node, part) != Some(false)).collect();
-                options.sort_by_key(|&option| (urgency(option), option.formula.depth()));
+                options.sort_by_key(|&option| (urgency(option), option.formula.steps()));
                 self.first_of(options, |this, option| this.assume(node, option))
             }
         }

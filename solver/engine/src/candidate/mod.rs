@@ -16,8 +16,10 @@ use crate::draft::{Draft, Fact, Sort};
 use crate::flow::{Bound, Flow, NodeTypes};
 use crate::formula::{Formula, Kinds};
 
-/// The steps that one attempt may take.
-const FUEL: usize = 600;
+/// What one attempt may use: a part for any formula, and one for each of its first steps.
+const FUEL: [usize; 2] = [200, 24];
+const NODES: [usize; 2] = [16, 2];
+const COUNTED_STEPS: usize = 150;
 
 /// How many types one choice tries.
 const BREADTH: usize = 3;
@@ -49,6 +51,8 @@ pub(crate) struct Builder<'a, 'f> {
     whole: bool,
     trail: Vec<Change>,
     fuel: usize,
+    /// The most nodes that the draft may have.
+    room: usize,
     /// The first attempt takes the cheapest choices, and the others take random ones.
     random: Option<fastrand::Rng>,
     /// Some choice left a possibility untried, so that another attempt may end differently.
@@ -63,6 +67,7 @@ pub(crate) fn drafts<'f>(
     whole: bool,
 ) -> impl Iterator<Item = Draft<'f>> {
     let targets = flow.types(Bound::Upper, formula, Kinds::ALL);
+    let allowance = |[base, each]: [usize; 2]| base + each * COUNTED_STEPS.min(formula.steps() as usize);
     let mut hopeless = false;
     let attempt = move |attempt| {
         if hopeless {
@@ -75,7 +80,8 @@ pub(crate) fn drafts<'f>(
             rooted: false,
             whole,
             trail: Vec::new(),
-            fuel: FUEL + 4 * formula.depth() as usize,
+            fuel: allowance(FUEL),
+            room: allowance(NODES),
             random: (attempt > 0).then(|| fastrand::Rng::with_seed(attempt)),
             chose: false,
         };
@@ -165,7 +171,7 @@ impl<'f> Builder<'_, 'f> {
 
     fn spend(&mut self) -> bool {
         self.fuel = self.fuel.saturating_sub(1);
-        self.fuel > 0
+        self.fuel > 0 && self.draft.nodes.len() <= self.room
     }
 
     fn create(&mut self, sort: Sort) -> usize {

@@ -67,6 +67,7 @@ struct Shared {
     certain: Kinds,
     uses: Uses,
     depth: u32,
+    steps: u32,
 }
 
 /// Which of the costly or inexact operators occur in a formula.
@@ -141,8 +142,18 @@ impl Formula {
         shape.hash(&mut hasher);
         let (possible, certain) = shape.kinds();
         let depth = shape.operands().map(|operand| operand.depth() + 1).max().unwrap_or(0);
+        let own = u32::from(matches!(shape, Shape::Exists(..) | Shape::Until { .. }));
+        let steps = shape.operands().map(Self::steps).fold(own, u32::saturating_add);
         let uses = Uses::of(&shape);
-        Self(Arc::new(Shared { fingerprint: hasher.finish128().as_u128(), possible, certain, uses, depth, shape }))
+        Self(Arc::new(Shared {
+            fingerprint: hasher.finish128().as_u128(),
+            possible,
+            certain,
+            uses,
+            depth,
+            steps,
+            shape,
+        }))
     }
 
     pub fn truth() -> Self {
@@ -231,6 +242,11 @@ impl Formula {
     /// The length of the longest chain of subformulas.
     pub fn depth(&self) -> u32 {
         self.0.depth
+    }
+
+    /// The number of steps along an axis, where a shared one counts each time.
+    pub(crate) fn steps(&self) -> u32 {
+        self.0.steps
     }
 
     pub fn is_true(&self) -> bool {
