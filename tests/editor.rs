@@ -48,15 +48,19 @@ fn a_diagnostic_links_to_its_page_and_dead_code_is_greyed_out() {
     let dead = "<xsl:template match='prize'><b/></xsl:template>";
     let project = Project::new(&[SHOP, ("main.xsl", &shop_stylesheet(dead))]);
     let mut client = Client::start(&project);
+    client.notify("workspace/didChangeConfiguration", json!({"settings": {"greyWholeBlocks": true}}));
     client.open("main.xsl");
     let diagnostics = client.diagnostics("main.xsl");
     let page = diagnostics[0]["codeDescription"]["href"].as_str().unwrap().strip_prefix("file://").unwrap();
     assert!(std::fs::read_to_string(page).unwrap().starts_with("# dead-template"));
-    let grey = diagnostics.iter().find(|diagnostic| diagnostic["tags"] == json!([1])).unwrap();
-    assert_eq!(client.text_in("main.xsl", &grey["range"]), dead);
+    let grey = diagnostics.iter().filter(|diagnostic| diagnostic["tags"] == json!([1]));
+    assert_eq!(Vec::from_iter(grey.map(|it| client.text_in("main.xsl", &it["range"]))), ["prize", dead]);
 
     apply_action(&mut client, "main.xsl", "pri$0ze", "Remove");
-    assert!(!client.text("main.xsl").contains("template"));
+    assert_eq!(client.text("main.xsl"), shop_stylesheet("").replace("\n\n", "\n"));
+    client.open_as("main.xq", "xquery", "declare variable $a := 1 ; 2");
+    apply_action(&mut client, "main.xq", "$$0a", "Remove");
+    assert_eq!(client.text("main.xq"), " 2");
 }
 
 #[test]
@@ -146,8 +150,13 @@ fn the_expression_at_the_cursor_is_evaluated_in_its_contexts() {
 
 #[test]
 fn inlay_hints_show_the_context_unless_they_are_switched_off() {
-    let project =
-        Project::new(&[SHOP, ("main.xsl", &shop_stylesheet("<xsl:template match='shop/*'><b/></xsl:template>"))]);
+    let project = Project::new(&[
+        SHOP,
+        (
+            "main.xsl",
+            &shop_stylesheet("<xsl:template match='shop'><xsl:for-each select='*'><b/></xsl:for-each></xsl:template>"),
+        ),
+    ]);
     let mut client = Client::start(&project);
     client.open("main.xsl");
     let range = json!({"start": {"line": 0, "character": 0}, "end": {"line": 9, "character": 0}});

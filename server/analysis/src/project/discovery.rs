@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use xpa_program::{Code, Diagnostic, Program};
+use xpa_program::{Code, Diagnostic, Language, Program};
 use xpa_schema::Grammar;
 use xpa_syntax::{Axis, Expr, ExprKind, NameTest, NodeTest};
 use xpa_xml::{Name, ReadError};
@@ -39,6 +39,10 @@ impl View<'_> {
             roots: BTreeSet::new(),
             reason: format!("{} imports it", file_name(entry)),
         });
+        // A query that opens documents with their own schemas hardly has an input of the same kind besides.
+        if program.language == Language::XQuery && !self.opened_documents(entry, program).is_empty() {
+            return imported;
+        }
         let heads = self.nearby_documents(entry);
         let linked: Vec<&Head> =
             heads.iter().map(|head| &**head).filter(|it| it.stylesheets.iter().any(|it| it == entry)).collect();

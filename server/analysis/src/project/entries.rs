@@ -79,8 +79,21 @@ impl View<'_> {
     }
 
     pub fn entries_of(self, path: &Path) -> Vec<PathBuf> {
-        let language = self.workspace.language(path).unwrap_or(Language::Xslt);
-        self.entries(path, &Includers::of(&self.surroundings(path), language, self))
+        self.entries(path, &self.includers_around(path))
+    }
+
+    /// Every program around `path` that it is a part of, whether that judges it or not.
+    pub fn programs_with(self, path: &Path) -> Vec<Arc<Program>> {
+        let includers = self.includers_around(path);
+        let tops = includers.above(path).into_iter().filter(|top| !includers.0.contains_key(*top));
+        let mut entries: Vec<PathBuf> = tops.map(Path::to_path_buf).chain(self.entries(path, &includers)).collect();
+        entries.sort();
+        entries.dedup();
+        entries.iter().filter_map(|entry| self.program(entry).ok()).filter(|it| it.module(path).is_some()).collect()
+    }
+
+    fn includers_around(self, path: &Path) -> Includers {
+        Includers::of(&self.surroundings(path), self.workspace.language(path).unwrap_or(Language::Xslt), self)
     }
 
     fn runs_with_schema(self, path: &Path) -> bool {

@@ -157,6 +157,11 @@ impl Workspace {
         self.view(|view| view.program(entry))
     }
 
+    /// Every program that `path` is a part of.
+    pub fn programs_with(&self, path: &Path) -> Vec<Arc<Program>> {
+        self.view(|view| view.programs_with(path))
+    }
+
     /// Finds files as the stylesheet or query at `path` does.
     pub fn resolver(&self, path: &Path) -> Resolver {
         self.view(|view| view.resolver(path))

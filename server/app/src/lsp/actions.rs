@@ -4,7 +4,7 @@ use serde_json::json;
 use tower_lsp_server::ls_types::{
     CodeAction, CodeActionOrCommand, CodeActionParams, CodeActionTriggerKind, Command, TextDocumentPositionParams,
 };
-use xpa_analysis::project::{Role, silence};
+use xpa_analysis::project::{Role, remove_dead_code, silence};
 use xpa_program::{Code, Diagnostic, Edit, FixKind};
 
 use super::snapshot::{File, Snapshot};
@@ -69,7 +69,7 @@ impl Snapshot {
         actions.collect()
     }
 
-    fn other_actions(&self, file: &File, finding: &Diagnostic) -> [Option<CodeAction>; 2] {
+    fn other_actions(&self, file: &File, finding: &Diagnostic) -> [Option<CodeAction>; 3] {
         let witness = finding.witness.as_ref().and_then(|_| self.location(&finding.span)).map(|location| {
             let document = tower_lsp_server::ls_types::TextDocumentIdentifier::new(location.uri);
             let at = TextDocumentPositionParams::new(document, location.range.start);
@@ -77,7 +77,9 @@ impl Snapshot {
         });
         let title = format!("Silence `{}` here", finding.code.name());
         let silencing = silence(&file.module, finding).and_then(|edit| self.editing(QUICK_FIX, title, &[edit]));
-        [witness, silencing]
+        let removal = remove_dead_code(&file.module, finding);
+        let removal = removal.and_then(|edit| self.editing(QUICK_FIX, "Remove the dead code".into(), &[edit]));
+        [removal, witness, silencing]
             .map(|action| Some(CodeAction { diagnostics: Some(vec![self.diagnostic(finding)]), ..action? }))
     }
 

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 use tower_lsp_server::ls_types::{ClientCapabilities, ServerCapabilities};
 
-use super::{actions, commands};
+use super::{actions, commands, structure};
 
 /// The optional capabilities that change the server's behaviour.
 #[derive(Clone, Copy, Default)]
@@ -12,6 +12,8 @@ pub struct Abilities {
     pub related_information: bool,
     pub unnecessary_tag: bool,
     pub rule_links: bool,
+    pub expands_snippets: bool,
+    pub nests_symbols: bool,
     pub action_literals: bool,
     pub pulls_diagnostics: bool,
     pub refreshes_diagnostics: bool,
@@ -34,6 +36,8 @@ impl Abilities {
             related_information: is_on("/textDocument/publishDiagnostics/relatedInformation"),
             unnecessary_tag: lists("/textDocument/publishDiagnostics/tagSupport/valueSet", 1.into()),
             rule_links: is_on("/textDocument/publishDiagnostics/codeDescriptionSupport"),
+            expands_snippets: is_on("/textDocument/completion/completionItem/snippetSupport"),
+            nests_symbols: is_on("/textDocument/documentSymbol/hierarchicalDocumentSymbolSupport"),
             action_literals: get("/textDocument/codeAction/codeActionLiteralSupport").is_some(),
             pulls_diagnostics: get("/textDocument/diagnostic").is_some(),
             refreshes_diagnostics: is_on("/workspace/diagnostics/refreshSupport"),
@@ -54,6 +58,20 @@ pub fn offered(with_pull: bool) -> serde_json::Result<ServerCapabilities> {
         "textDocumentSync": {"openClose": true, "change": 2, "save": true},
         "diagnosticProvider": with_pull.then_some(pull),
         "hoverProvider": true,
+        "completionProvider": {"triggerCharacters": ["/", "@", "$", ":", "<", "\"", "'", "["]},
+        "signatureHelpProvider": {"triggerCharacters": ["(", ","]},
+        "definitionProvider": true,
+        "referencesProvider": true,
+        "documentHighlightProvider": true,
+        "renameProvider": {"prepareProvider": true},
+        "documentSymbolProvider": true,
+        "workspaceSymbolProvider": true,
+        "documentLinkProvider": {},
+        "foldingRangeProvider": true,
+        "semanticTokensProvider": {
+            "legend": {"tokenTypes": structure::TOKEN_TYPES.map(|(_, name)| name), "tokenModifiers": []},
+            "full": true,
+        },
         "inlayHintProvider": true,
         "codeActionProvider": {"codeActionKinds": actions::KINDS},
         "executeCommandProvider": {"commands": commands::ALL},

@@ -3,7 +3,7 @@
 use tower_lsp_server::ls_types::{
     CodeDescription, Diagnostic, DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, NumberOrString,
 };
-use xpa_program::{Place, Severity};
+use xpa_program::Severity;
 
 use super::documents;
 use super::snapshot::Snapshot;
@@ -21,13 +21,12 @@ impl Snapshot {
     pub fn diagnostic(&self, finding: &xpa_program::Diagnostic) -> Diagnostic {
         let abilities = self.context.abilities;
         let related = finding.related.iter().filter_map(|related| {
-            let location = match &related.place {
-                Place::Code(span) => self.location(span),
-                Place::Schema(location) => self.schema_location(location),
-            };
-            Some(DiagnosticRelatedInformation { location: location?, message: related.message.clone() })
+            Some(DiagnosticRelatedInformation {
+                location: self.place(&related.place)?,
+                message: related.message.clone(),
+            })
         });
-        let is_dead = abilities.unnecessary_tag && finding.unnecessary.as_ref() == Some(&finding.span);
+        let is_dead = abilities.unnecessary_tag && finding.unnecessary.is_some();
         let page = abilities.rule_links.then(|| self.pages.manual(finding.code)).flatten();
         Diagnostic {
             range: documents::range(&finding.span),
@@ -51,7 +50,7 @@ impl Snapshot {
     /// A diagnostic has one range, so dead code that reaches beyond it is greyed out by a hint without a code.
     fn dead_code(&self, finding: &xpa_program::Diagnostic) -> Option<Diagnostic> {
         let is_wider = |dead: &&xpa_program::Span| **dead != finding.span && dead.path() == finding.span.path();
-        let dead = finding.unnecessary.as_ref().filter(is_wider).filter(|_| self.context.abilities.unnecessary_tag)?;
+        let dead = finding.unnecessary.as_ref().filter(is_wider).filter(|_| self.context.settings.grey_whole_blocks)?;
         Some(Diagnostic {
             range: documents::range(dead),
             severity: Some(DiagnosticSeverity::HINT),

@@ -4,7 +4,7 @@ use tower_lsp_server::ls_types::{
     Hover, HoverContents, InlayHint, InlayHintLabel, InlayHintParams, MarkupContent, MarkupKind,
     TextDocumentPositionParams,
 };
-use xpa_analysis::Block;
+use xpa_analysis::{Block, navigation};
 
 use super::snapshot::Snapshot;
 use super::{documents, markdown};
@@ -23,21 +23,28 @@ impl Snapshot {
     }
 
     pub fn hover(&self, at: &TextDocumentPositionParams) -> Option<Hover> {
-        let hover = self.hover_at(at)?;
+        let (file, offset) = self.cursor(at)?;
+        let program = file.units[0].analysis.program();
         let is_markdown = self.context.abilities.markdown_hover;
-        let blocks = hover.blocks.iter().map(|block| match block {
-            Block::Line(text) if is_markdown => markdown::line(text),
-            Block::Prose(text) if is_markdown => markdown::prose(text),
-            Block::Line(text) | Block::Prose(text) => text.clone(),
-        });
-        let witness =
-            hover.witness.map(|it| if is_markdown { markdown::block("xml", &it.display) } else { it.display });
+        let code = |language, code: String| if is_markdown { markdown::block(language, &code) } else { code };
+        let text = |block| match block {
+            Block::Line(text) if is_markdown => markdown::line(&text),
+            Block::Prose(text) if is_markdown => markdown::prose(&text),
+            Block::Line(text) | Block::Prose(text) => text,
+        };
+        let (span, parts): (_, Vec<String>) = if let Some(symbol) = navigation::describe(program, file.path(), offset) {
+            let declaration = code(if symbol.code.starts_with('<') { "xml" } else { "xquery" }, symbol.code);
+            (symbol.span, [declaration].into_iter().chain(symbol.documentation.map(Block::Prose).map(text)).collect())
+        } else {
+            let hover = self.hover_at(at)?;
+            (
+                hover.span,
+                hover.blocks.into_iter().map(text).chain(hover.witness.map(|it| code("xml", it.display))).collect(),
+            )
+        };
         let kind = if is_markdown { MarkupKind::Markdown } else { MarkupKind::PlainText };
-        let value = blocks.chain(witness).collect::<Vec<_>>().join("\n\n");
-        Some(Hover {
-            contents: HoverContents::Markup(MarkupContent { kind, value }),
-            range: Some(documents::range(&hover.span)),
-        })
+        let contents = HoverContents::Markup(MarkupContent { kind, value: parts.join("\n\n") });
+        Some(Hover { contents, range: Some(documents::range(&span)) })
     }
 
     pub fn inlay_hints(&self, parameters: &InlayHintParams) -> Option<Vec<InlayHint>> {

@@ -3,18 +3,21 @@
 mod actions;
 mod capabilities;
 mod commands;
+mod completion;
 mod diagnostics;
 mod documents;
 mod evaluation;
 mod hover;
 mod input;
 mod markdown;
+mod navigation;
 mod pages;
 mod publisher;
 mod server;
 mod session;
 mod settings;
 mod snapshot;
+mod structure;
 
 use std::process::ExitCode;
 use std::sync::atomic::Ordering;

@@ -152,6 +152,60 @@ impl LanguageServer for Backend {
         self.session.answer(move |it| Ok(it.hover(&parameters.text_document_position_params))).await
     }
 
+    async fn completion(&self, parameters: CompletionParams) -> Result<Option<CompletionResponse>> {
+        self.session.answer(move |it| Ok(it.completions(&parameters.text_document_position).map(Into::into))).await
+    }
+
+    async fn signature_help(&self, parameters: SignatureHelpParams) -> Result<Option<SignatureHelp>> {
+        self.session.answer(move |it| Ok(it.signature_help(&parameters.text_document_position_params))).await
+    }
+
+    async fn goto_definition(&self, parameters: GotoDefinitionParams) -> Result<Option<GotoDefinitionResponse>> {
+        self.session
+            .answer(move |it| Ok(it.definition(&parameters.text_document_position_params).map(Into::into)))
+            .await
+    }
+
+    async fn references(&self, parameters: ReferenceParams) -> Result<Option<Vec<Location>>> {
+        self.session
+            .answer(move |it| {
+                Ok(it.references(&parameters.text_document_position, parameters.context.include_declaration))
+            })
+            .await
+    }
+
+    async fn document_highlight(&self, parameters: DocumentHighlightParams) -> Result<Option<Vec<DocumentHighlight>>> {
+        self.session.answer(move |it| Ok(it.highlights(&parameters.text_document_position_params))).await
+    }
+
+    async fn prepare_rename(&self, parameters: TextDocumentPositionParams) -> Result<Option<PrepareRenameResponse>> {
+        self.session.answer(move |it| Ok(it.prepare_rename(&parameters)?.map(PrepareRenameResponse::Range))).await
+    }
+
+    async fn rename(&self, parameters: RenameParams) -> Result<Option<WorkspaceEdit>> {
+        self.session.answer(move |it| it.rename(&parameters.text_document_position, &parameters.new_name)).await
+    }
+
+    async fn document_symbol(&self, parameters: DocumentSymbolParams) -> Result<Option<DocumentSymbolResponse>> {
+        self.session.answer(move |it| Ok(it.document_symbols(&parameters.text_document.uri))).await
+    }
+
+    async fn document_link(&self, parameters: DocumentLinkParams) -> Result<Option<Vec<DocumentLink>>> {
+        self.session.answer(move |it| Ok(it.links(&parameters.text_document.uri))).await
+    }
+
+    async fn folding_range(&self, parameters: FoldingRangeParams) -> Result<Option<Vec<FoldingRange>>> {
+        self.session.answer(move |it| Ok(it.folding_ranges(&parameters.text_document.uri))).await
+    }
+
+    async fn semantic_tokens_full(&self, parameters: SemanticTokensParams) -> Result<Option<SemanticTokensResult>> {
+        self.session.answer(move |it| Ok(it.semantic_tokens(&parameters.text_document.uri).map(Into::into))).await
+    }
+
+    async fn symbol(&self, parameters: WorkspaceSymbolParams) -> Result<Option<WorkspaceSymbolResponse>> {
+        self.session.answer_latest(move |it| Some(Some(it.workspace_symbols(&parameters.query).into()))).await
+    }
+
     async fn inlay_hint(&self, parameters: InlayHintParams) -> Result<Option<Vec<InlayHint>>> {
         self.session.answer(move |it| Ok(it.inlay_hints(&parameters))).await
     }

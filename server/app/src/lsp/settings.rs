@@ -17,6 +17,8 @@ pub struct Settings {
     output_root: Vec<String>,
     /// Unless this is false, the client's own switch decides.
     pub inlay_hints: Option<bool>,
+    /// Adds a hint for all of a dead template or branch, which not every editor shows as no more than grey text.
+    pub grey_whole_blocks: bool,
 }
 
 impl Settings {

@@ -1,10 +1,11 @@
-//! Edits that write directives.
+//! Edits that an editor offers beside the fixes of the rules.
 
 use std::path::Path;
 
 use text_size::{TextRange, TextSize};
 use xpa_program::{Code, Diagnostic, Edit, Module, Span};
-use xpa_xml::Source;
+use xpa_syntax::namespace::XSLT;
+use xpa_xml::{Node, Source};
 
 use super::directive::Directives;
 use super::fix::enclosing_path;
@@ -30,6 +31,28 @@ pub fn silence(module: &Module, finding: &Diagnostic) -> Option<Edit> {
         }
     };
     Some(insert(module, start, &format!("allow=\"{}\"", finding.code.name())))
+}
+
+/// Removes the code that `finding` shows to be dead, with the lines that it has to itself.
+pub fn remove_dead_code(module: &Module, finding: &Diagnostic) -> Option<Edit> {
+    let dead = finding.unnecessary.as_ref().filter(|dead| dead.path() == &*module.source.path)?;
+    let text = &module.source.text;
+    let (before, mut after) = (&text[..dead.range.start().into()], &text[dead.range.end().into()..]);
+    if let Some(document) = &module.document {
+        let node = document.node_at(dead.range.start());
+        let is_when = |node: &Node<'_>| node.name().is(XSLT, "when");
+        let is_last_when = is_when(&node) && node.parent()?.child_elements().filter(is_when).count() == 1;
+        if node.is_generated() || is_last_when || dead.text().starts_with('&') {
+            return None;
+        }
+    } else if dead.text().starts_with("declare") {
+        after = after.trim_start().strip_prefix(';').unwrap_or(after);
+    }
+    let (line_start, rest) = (before.trim_end_matches([' ', '\t']), after.trim_start_matches([' ', '\t']));
+    let next_line = rest.strip_prefix(line_end(&module.source)).filter(|_| line_start.ends_with(['\n', '\r']));
+    let (before, after) = next_line.map_or((before, after), |next_line| (line_start, next_line));
+    let range = TextRange::new(TextSize::of(before), TextSize::of(text) - TextSize::of(after));
+    Some(Edit { span: dead.with_range(range), text: String::new() })
 }
 
 /// Makes `schema` the input schema of the program whose entry is `module`. The roots of the old one go with it.

@@ -1,0 +1,96 @@
+"""The time and memory of `check`."""
+
+import json
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from inputs import DOCBOOK_4, PROJECTS, Measurement, Row, measure
+
+SAXON = """
+import sys, saxonche
+saxonche.PySaxonProcessor(license=False).new_xslt30_processor().compile_stylesheet(stylesheet_file=sys.argv[1])
+"""
+
+
+def stylesheet(body: str) -> str:
+    return f'<xsl:stylesheet version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform">{body}</xsl:stylesheet>'
+
+
+def check(binary: Path, *arguments: str | Path, runs: int = 5) -> Measurement:
+    return measure([binary, "check", "--exit-zero", "--format", "json", *arguments], runs)
+
+
+def beside_peers(binary: Path) -> Iterator[Row]:
+    """A whole check, beside the time that processors need only to compile the stylesheet."""
+    for project in PROJECTS:
+        entry, schema = project.unpack()
+        ours = check(binary, entry, "--schema", schema, *(f"--root={root}" for root in project.roots))
+        saxon = measure([sys.executable, "-c", SAXON, entry])
+        # Without a document, xsltproc compiles the stylesheet and ends.
+        xsltproc = measure(["xsltproc", "--nonet", entry])
+        report = json.loads(ours.output)
+        yield {
+            "Project": project.name,
+            "Expressions": f"{report['stats']['expressions']:,}",
+            "Undecided": str(report["stats"]["undecided"]),
+            "`check`": f"{ours.seconds:.3f} s",
+            "Cores used": f"{ours.processor_seconds / ours.seconds:.1f}",
+            "Peak memory": f"{ours.megabytes:.0f} MB",
+            "Saxon compiles": f"{saxon.seconds:.3f} s",
+            "Ratio": f"{ours.seconds / saxon.seconds:.2f}",
+            "xsltproc compiles": f"{xsltproc.seconds:.3f} s",
+        }
+
+
+def template(number: int) -> str:
+    """Rules that differ in their literals, so that no answer of the solver serves two of them."""
+    parent = ["section", "chapter", "listitem", "note", "entry"][number % 5]
+    child = ["para", "itemizedlist", "programlisting", "mediaobject"][number // 5 % 4]
+    return f"""
+<xsl:template match="{parent}/{child}[@role = 'r{number}']">
+  <xsl:if test="../title and not(@id = 'i{number}')"><xsl:value-of select="ancestor::*[@lang][1]/@lang"/></xsl:if>
+  <xsl:apply-templates select="*[@condition != 'c{number}']"/>
+</xsl:template>"""
+
+
+def scaling(binary: Path) -> Iterator[Row]:
+    _, schema = DOCBOOK_4.unpack()
+    smaller = None
+    with tempfile.TemporaryDirectory() as folder:
+        for count in (100, 1000, 10_000):
+            path = Path(folder, "main.xsl")
+            path.write_text(stylesheet("".join(map(template, range(count)))))
+            run = check(binary, path, "--schema", schema, "--root=book", runs=3)
+            growth = f"{run.seconds / smaller.seconds:.1f}, {run.megabytes / smaller.megabytes:.1f}" if smaller else ""
+            yield {
+                "Templates": f"{count:,}",
+                "Time": f"{run.seconds:.3f} s",
+                "Peak memory": f"{run.megabytes:.0f} MB",
+                "Growth of time, memory": growth,
+            }
+            smaller = run
+
+
+def limits(binary: Path) -> Iterator[Row]:
+    """How soon input past a limit is refused."""
+
+    def entities(leaf: str) -> str:
+        levels = "".join(f"<!ENTITY e{level} '{f'&e{level - 1};' * 10}'>" for level in range(1, 12))
+        body = stylesheet("<xsl:template match='/'>&e11;</xsl:template>")
+        return f"<!DOCTYPE xsl:stylesheet [<!ENTITY e0 '{leaf}'>{levels}]>{body}"
+
+    cases = {
+        "Entities that expand to text": ("a.xsl", entities("text")),
+        "Entities that expand to elements": ("a.xsl", entities("<a/>" * 100)),
+        "A million nested elements": ("a.xsl", stylesheet("<a>" * 1_000_000)),
+        "A million nested parentheses": ("a.xq", "(" * 1_000_000),
+    }
+    for case, (name, text) in cases.items():
+        with tempfile.TemporaryDirectory() as folder:
+            Path(folder, name).write_text(text)
+            run = check(binary, Path(folder, name), runs=1)
+        if not any(finding["severity"] == "error" for finding in json.loads(run.output)["diagnostics"]):
+            raise AssertionError(f"not refused: {case}")
+        yield {"Input": case, "Time": f"{run.seconds:.2f} s", "Peak memory": f"{run.megabytes:.0f} MB"}
