@@ -8,6 +8,7 @@ mod insight;
 pub mod navigation;
 mod production;
 pub mod project;
+mod replay;
 mod rules;
 mod schemas;
 mod trial;

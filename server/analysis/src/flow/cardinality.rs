@@ -2,7 +2,7 @@
 
 use text_size::TextRange;
 use xpa_engine::Bounds;
-use xpa_program::StaticContext;
+use xpa_program::{Span, StaticContext};
 use xpa_syntax::{
     Call, Comparison, Expr, ExprKind, Number, NumberKind, Path, PathStart, QName, Relation, Step, namespace,
 };
@@ -10,6 +10,8 @@ use xpa_syntax::{
 use super::facts::{Definition, Evaluation, Facts};
 use super::translation;
 use super::value::Value;
+
+const MOST_PATHS: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Count {
@@ -44,6 +46,32 @@ impl Facts<'_> {
                 translation::with(&test, context, false, |translator| translator.condition(&test)),
             ),
         }
+    }
+
+    /// Items at which the code in `extent` goes each of its ways: each test holds or fails, and each path is empty or
+    /// has several nodes.
+    pub fn variations(&self, extent: &Span) -> Vec<Value> {
+        let mut found = Vec::new();
+        for subject in self
+            .choices
+            .iter()
+            .flat_map(|choice| &choice.arms)
+            .filter(|arm| extent.contains(&arm.span))
+            .flat_map(|arm| &arm.subjects)
+        {
+            found.extend(
+                [&subject.bounds.upper, &!&subject.bounds.lower].map(|property| subject.remaining.narrowed(property)),
+            );
+        }
+        for selection in
+            self.selections.iter().rev().filter(|one| extent.contains(&one.text.span(one.expr.range))).take(MOST_PATHS)
+        {
+            if let Some(evaluation) = self.evaluation(selection.expr) {
+                found.extend([Count::None, Count::Several].map(|count| self.cases(evaluation, count)));
+                found.push(evaluation.value.clone());
+            }
+        }
+        found
     }
 
     /// An upper bound on the items at which the expression has that many items.

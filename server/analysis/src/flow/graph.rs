@@ -130,7 +130,6 @@ impl Uses {
                     alternative.expr.walk(&mut |expr| uses.add_expr(expr, program, index));
                 }
             }
-            Part::Binding(_) => {}
         })
         .routine(routine);
         uses

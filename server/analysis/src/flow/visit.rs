@@ -9,8 +9,6 @@ pub enum Part<'p> {
     Instruction(&'p Instruction),
     Expression(&'p Expression),
     Pattern(&'p MatchPattern),
-    /// A variable, a parameter or an argument.
-    Binding(&'p Binding),
 }
 
 /// Calls its function on each part, outer ones first.
@@ -35,10 +33,7 @@ impl<'p> Visitor<'_, 'p> {
     }
 
     fn bindings(&mut self, bindings: &'p [Binding]) {
-        for binding in bindings {
-            self.0(Part::Binding(binding));
-            self.content(&binding.content);
-        }
+        bindings.iter().for_each(|binding| self.content(&binding.content));
     }
 
     fn expressions(&mut self, expressions: impl IntoIterator<Item = &'p std::sync::Arc<Expression>>) {

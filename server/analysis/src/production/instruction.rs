@@ -5,7 +5,7 @@ use std::rc::Rc;
 use text_size::TextSize;
 use xpa_engine::Kinds;
 use xpa_program::{Branch, Content, Instruction, InstructionKind, NodeName, RoutineId, RoutineKind, TextPart};
-use xpa_schema::{Model, NameClass, TypeId};
+use xpa_schema::{Model, NameClass};
 use xpa_syntax::ExprKind;
 use xpa_xml::Name;
 
@@ -273,13 +273,6 @@ impl<'p> Productions<'_, 'p> {
             [InstructionKind::ValueOf(Content { select: Some(select), .. })] => self.values_of(unit, &select.tree),
             _ => Values::Any,
         }
-    }
-
-    /// The content of a copy of an element or a document of this type.
-    pub fn copied_content(&mut self, tree: crate::flow::TreeId, id: TypeId) -> Model {
-        let content = self.children(tree, id, None, &Each::DeepCopy);
-        self.expand_all();
-        self.flat(&content)
     }
 }
 

@@ -21,7 +21,7 @@ use xpa_xml::Name;
 
 pub use built::BuiltTrees;
 
-use crate::flow::{Facts, Flow, ModeId, Prover, Site, Space, TreeId, Value, Walker};
+use crate::flow::{Facts, Flow, ModeId, Prover, Site, Space, Tree, TreeId, Value, Walker};
 
 /// The letter of an item in a model.
 pub type ItemId = TypeId;
@@ -170,6 +170,33 @@ impl<'f, 'p> Productions<'f, 'p> {
 
     pub fn item(&self, id: ItemId) -> &Item {
         &self.items[id.index()]
+    }
+
+    /// What an element has in it, with no calls.
+    pub fn content_of(&mut self, id: ItemId) -> Model {
+        let content = match self.item(id) {
+            Item::Element { content, .. } => content.clone(),
+            &Item::Copy(tree, of) => self.children(tree, of, None, &selection::Each::DeepCopy),
+            _ => Model::Empty,
+        };
+        self.flat(&content)
+    }
+
+    /// The names of an element, and either its constructor or the input nodes that it is a copy of.
+    pub fn element(&self, id: ItemId) -> (&NameClass, Option<&Rc<Origin>>, Option<Formula>) {
+        match self.item(id) {
+            Item::Element { names, origin, .. } => (names, Some(origin), None),
+            &Item::Copy(tree, of) => (
+                &self.flow.trees[tree].grammar()[of].names,
+                None,
+                (tree == TreeId::INPUT).then(|| Formula::types(TypeSet::single(of))),
+            ),
+            _ => (&self.input().grammar().document().names, None, None),
+        }
+    }
+
+    pub fn input(&self) -> &Tree {
+        &self.flow.trees[TreeId::INPUT]
     }
 
     fn add(&mut self, item: Item) -> Model {

@@ -50,7 +50,6 @@ impl Lexicon {
                         lexicon.note(&name.local);
                     }
                 }
-                Part::Binding(_) => {}
             })
             .routine(routine);
         }
