@@ -39,7 +39,7 @@ fn read(name: &str, bytes: Vec<u8>) {
     let source = Arc::new(Source::decode(name, bytes));
     let (resolver, cache) = (Resolver::memory([(name, source.text.clone())]), xpa_program::Cache::default());
     let program = match Path::new(name).extension().unwrap().to_str().unwrap() {
-        "xsl" => xpa_program::xslt::load(source.clone(), &resolver, &cache),
+        "xsl" => xpa_program::xslt::load(source.clone(), &resolver, &cache, &Vec::new),
         "xq" => xpa_program::xquery::load(source.clone(), &resolver, &cache, &Vec::new),
         "xml" => return drop(xpa_xml::Document::parse(source, &resolver).to_xml()),
         _ => return drop(xpa_schema::load(Path::new(name), &resolver)),

@@ -184,6 +184,6 @@ fn restxq_and_public_functions_are_not_unused() {
 
 #[test]
 fn a_directive_silences_the_next_clause() {
-    let query = "let $a := 1\n(: xpath-analyzer allow=\"empty-path\" :)\nlet $b := @a/b\nreturn ($a, $b, @c/d)";
+    let query = "let $a := 1\n(: xpath-analyzer allow=\"empty-path\" :)\nlet $b := //@a/b\nreturn ($a, $b, //@c/d)";
     assert_eq!(Project::new(&[("main.xq", query)]).check(&[]).summary(), ["main.xq:4 empty-path d"]);
 }

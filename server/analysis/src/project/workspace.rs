@@ -226,7 +226,7 @@ impl View<'_> {
             };
             Ok(Arc::new(match language {
                 Language::XQuery => xquery::load(source, &resolver, &self.state.lowered, &neighbours),
-                Language::Xslt => xslt::load_with_packages(source, &resolver, &self.state.lowered, &neighbours),
+                Language::Xslt => xslt::load(source, &resolver, &self.state.lowered, &neighbours),
             }))
         })
     }

@@ -90,11 +90,11 @@ impl File {
             imports: Vec::new(),
             context_item: None,
         };
-        // The decoder does not read references in the name of the encoding.
-        let is_escaped = first
-            .and_then(|module| module.encoding.as_ref())
-            .is_some_and(|name| snippet.slice(name.range).contains('&'));
-        if let Some(fault) = source.fault.as_ref().filter(|_| !is_escaped) {
+        // A name that is malformed, or written with references, is judged with the prolog.
+        let declared = first.and_then(|module| module.encoding.as_ref());
+        let is_plain =
+            declared.is_none_or(|name| prolog::is_encoding_name(snippet.slice(name.range).trim_matches(['"', '\''])));
+        if let Some(fault) = source.fault.as_ref().filter(|_| is_plain) {
             lowerer.binder.report(Diagnostic::new(Code::SyntaxError, snippet.span(fault.range), &fault.message));
         }
         lowerer.binder.parse_errors(&parsed, &snippet);

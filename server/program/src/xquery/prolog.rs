@@ -61,11 +61,8 @@ impl Checker<'_> {
         if let Some(version) = self.module.version.as_ref().filter(|version| !is_known(&version.value)) {
             self.error("XQST0031", version.range, format!("there is no XQuery version `{}`", version.value));
         }
-        let is_encoding = |name: &str| {
-            name.starts_with(|c: char| c.is_ascii_alphabetic())
-                && name.chars().all(|c| c.is_ascii_alphanumeric() || "._-".contains(c))
-        };
-        if let Some(encoding) = self.module.encoding.as_ref().filter(|encoding| !is_encoding(&encoding.value)) {
+
+        if let Some(encoding) = self.module.encoding.as_ref().filter(|encoding| !is_encoding_name(&encoding.value)) {
             self.error("XQST0087", encoding.range, format!("`{}` is not the name of an encoding", encoding.value));
         }
         if let Some(target) =
@@ -233,4 +230,9 @@ impl Checker<'_> {
 
 fn is_fixed_namespace(uri: &str) -> bool {
     uri == namespace::XML || uri == namespace::XMLNS
+}
+
+pub(super) fn is_encoding_name(name: &str) -> bool {
+    name.starts_with(|c: char| c.is_ascii_alphabetic())
+        && name.chars().all(|c| c.is_ascii_alphanumeric() || "._-".contains(c))
 }

@@ -22,18 +22,8 @@ pub(crate) use file::File;
 
 use crate::{Cache, Program};
 
-/// Reads the stylesheet whose principal module is `entry`.
-pub fn load(entry: Arc<Source>, resolver: &Resolver, cache: &Cache) -> Program {
-    load_with_packages(entry, resolver, cache, &Vec::new)
-}
-
-/// As [`load`]. `workspace` lists the stylesheets that an `xsl:use-package` may mean, and is called only if there is
-/// one.
-pub fn load_with_packages(
-    entry: Arc<Source>,
-    resolver: &Resolver,
-    cache: &Cache,
-    workspace: &dyn Fn() -> Vec<PathBuf>,
-) -> Program {
+/// Reads the stylesheet whose principal module is `entry`. `workspace` lists the stylesheets that an
+/// `xsl:use-package` may mean, and is called only if there is one.
+pub fn load(entry: Arc<Source>, resolver: &Resolver, cache: &Cache, workspace: &dyn Fn() -> Vec<PathBuf>) -> Program {
     link::Stylesheet::read(entry, resolver, cache).into_program(resolver, cache, workspace)
 }

@@ -7,7 +7,7 @@ use xpa_xml::Name;
 
 use super::Placed;
 use crate::Diagnostic;
-use crate::resolve::clashing_symbols;
+use crate::resolve::{clashing_symbols, is_zero_digit};
 use crate::xslt::component::Property;
 use crate::xslt::statics::Presence;
 
@@ -119,6 +119,9 @@ fn clashing(group: &[Placed<'_>]) -> Option<Diagnostic> {
         group.iter().filter(|placed| placed.property(name).is_some()).max_by_key(|placed| placed.rank)?.property(name)
     };
     if group.iter().any(|placed| placed.presence == Presence::Doubtful || !placed.shadowed.is_empty()) {
+        return None;
+    }
+    if effective("zero-digit").is_some_and(|zero| !zero.value.chars().all(is_zero_digit)) {
         return None;
     }
     let (one, other) = clashing_symbols(|name| effective(name)?.value.chars().next())?;

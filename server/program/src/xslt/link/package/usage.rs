@@ -35,6 +35,7 @@ pub(super) fn accept(
             continue;
         };
         packages.is_open |= used.is_open;
+        let name_span = usage.property("name").map_or(&usage.span, |name| &name.span);
         let is_inside = |placed: &Placed<'_>| placed.unit == usage.unit && placed.used_package == Some(usage.node);
         let tokens: Vec<_> = components.iter().filter(|placed| placed.kind == "accept" && is_inside(placed)).collect();
         let overrides: Vec<_> = own.iter().filter(|(placed, _)| is_inside(placed)).map(|(_, member)| member).collect();
@@ -56,14 +57,14 @@ pub(super) fn accept(
             if accepted.iter().chain(own.iter().map(|(_, member)| member)).any(is_homonym) {
                 let error = Diagnostic::static_error(
                     "XTSE3050",
-                    usage.span.clone(),
+                    name_span.clone(),
                     format!("this package brings a second `{name}`"),
                 );
                 errors.push(error.with_help("hide one with `xsl:accept`, or override it"));
             } else if visibility == Visibility::Abstract && components[0].kind != "package" {
                 errors.push(Diagnostic::static_error(
                     "XTSE3080",
-                    usage.span.clone(),
+                    name_span.clone(),
                     format!("the abstract `{name}` is not overridden"),
                 ));
             }
