@@ -115,6 +115,7 @@ void test("without a schema, the status item leads to one", async () => {
   await workbench.statusItem("No schema").click();
   await workbench.pick("library.dtd");
   await workbench.line('schema="schema/library.dtd"').waitFor();
+  await workbench.statusItem("library.dtd").waitFor();
   await problem("`boook` selects nothing").waitFor();
 });
 
