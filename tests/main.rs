@@ -2,6 +2,7 @@
 
 pub mod client;
 pub mod harness;
+pub mod marked;
 
 mod check;
 mod configuration;
@@ -11,6 +12,7 @@ mod encodings;
 mod eval;
 mod evolve;
 mod flow;
+mod insight;
 mod limits;
 mod logic;
 mod lsp;

@@ -1,96 +1,122 @@
-//! The formats of `check`, and the commands that print documentation.
+//! `invalid-output`, and its witnesses in a real processor and validator.
 
-use serde_json::json;
+use crate::harness::Run;
+use crate::marked::Marked;
 
-use crate::harness::{Project, SHOP, item_rule, shop_stylesheet};
+const REPORT: &str = "<!ELEMENT report (heading, list*)>
+<!ELEMENT heading (#PCDATA)>
+<!ELEMENT list (entry+)>
+<!ELEMENT entry (#PCDATA | em | title)*>
+<!ATTLIST entry key CDATA #REQUIRED state (available | missing) #IMPLIED>
+<!ELEMENT em (#PCDATA)>
+<!ELEMENT title (#PCDATA)>";
 
-fn typo() -> Project {
-    Project::new(&[SHOP, ("main.xsl", &shop_stylesheet(&format!("<!-- 𝒳 -->{}", item_rule("titel"))))])
+fn with_report(marked: Marked) -> Marked {
+    marked.with_output("report.dtd", REPORT)
+}
+
+/// A report with the body in it for each book.
+fn for_each_book(body: &str) -> Marked {
+    let root = "<xsl:template match=\"/\"><report><heading/><xsl:apply-templates select=\"//book\"/></report></xsl:template>";
+    with_report(Marked::xslt("2.0", &format!("{root}\n<xsl:attribute-set name=\"keyed\"><xsl:attribute name=\"key\"/></xsl:attribute-set>\n<xsl:template match=\"book\">{body}\n</xsl:template>")))
+}
+
+fn faults() -> Vec<Marked> {
+    vec![
+        for_each_book(r#"
+<list><xsl:for-each select="author"><entry key="a"/></xsl:for-each></list>
+ ^^^^ invalid-output can lack `entry`"#),
+        for_each_book(r#"
+<list><entry><xsl:if test="subtitle"><xsl:attribute name="key"/></xsl:if></entry></list>
+       ^^^^^ invalid-output can lack the attribute `key`"#),
+        for_each_book(r#"
+<list><entry key="a"><xsl:if test="editor[2]"><b/></xsl:if></entry></list>
+                                               ^ invalid-output `b` is not allowed in `entry`"#),
+        for_each_book(r#"
+<list><entry key="a" state="lost"/></list>
+                     ^^^^^ invalid-output `lost` is not a valid `state`"#),
+        for_each_book(r#"
+<list><xsl:for-each select="copy"><entry key="a" state="{@status}"/></xsl:for-each></list>
+                                                 ^^^^^ invalid-output `on-loan`"#),
+        for_each_book(r#"
+<list><entry key="a"><xsl:copy-of select="title | subtitle"/></entry></list>
+                      ^^^^^^^^^^^ invalid-output `subtitle` is not allowed"#),
+        for_each_book(r#"
+<list><entry key="a"><xsl:for-each select="@isbn"><xsl:copy/></xsl:for-each></entry></list>
+                                                   ^^^^^^^^ invalid-output the attribute `isbn`"#),
+        for_each_book(r#"
+<list><entry key="a"/><xsl:value-of select="@isbn"/></list>
+                       ^^^^^^^^^^^^ invalid-output text is not allowed"#),
+        for_each_book(r#"
+<xsl:element name="heading"/>
+ ^^^^^^^^^^^ invalid-output wrong place"#),
+        with_report(Marked::query(r#"
+<report><heading/>{ for $shelf in //shelf return <list>{ $shelf/book ! <entry key="{@isbn}"/> }</list> }</report>
+                                                  ^^^^ invalid-output can lack `entry`"#)),
+        with_report(Marked::query(r#"
+declare function local:entry($book) { element entry { $book/title } };
+                                              ^^^^^ invalid-output the attribute `key`
+<report><heading/>{ //book ! <list>{ local:entry(.) }</list> }</report>"#)),
+    ]
 }
 
 #[test]
-fn text_shows_an_excerpt_and_the_schema() {
-    insta::assert_snapshot!(typo().run(&["check"]).stdout, @r#"
-    warning[empty-path]: `titel` selects nothing
-     --> main.xsl:2:60
-      |
-    2 | <!-- 𝒳 --><xsl:template match="item"><xsl:value-of select="titel"/></xsl:template>
-      |                                                            ^^^^^ `item` has no such child
-      |
-      = note: shop.dtd:3 allows `title`, `price` and `free`
-      = help: did you mean `title`?
-
-    main.xsl: input schema shop.dtd (root shop): named by the directive in main.xsl
-    Checked 1 file: 1 warning.
-    "#);
+fn each_cause_is_named_at_its_constructor() {
+    for fault in faults() {
+        assert!(fault.check().only("invalid-output").witness.is_some());
+    }
 }
 
 #[test]
-fn json_counts_characters_and_gives_the_smallest_edit() {
-    let report = typo().run(&["check", "--format", "json"]).json();
-    let edit = json!({"file": "main.xsl", "line": 2, "column": 60, "end_line": 2, "end_column": 65, "text": "title"});
-    assert_eq!(
-        report["diagnostics"][0]["fixes"],
-        json!([{"title": "Change to `title`", "kind": "guess", "edits": [edit]}])
-    );
-    assert_eq!((&report["stats"]["undecided"], &report["stats"]["skipped"]), (&json!(0), &json!(0)));
+fn what_the_input_and_the_conditions_guarantee_is_used() {
+    let report = for_each_book(r#"
+<list><xsl:for-each select="copy"><entry key="{@barcode}"/></xsl:for-each></list>
+<list><xsl:apply-templates select="author | editor" mode="entry"/></list>
+<xsl:if test="author"><list><xsl:apply-templates select="author" mode="entry"/></list></xsl:if>
+<list><entry xsl:use-attribute-sets="keyed"><xsl:copy-of select="title, summary/em"/><xsl:call-template name="t"/></entry></list>
+</xsl:template>
+<xsl:template name="t"><em/></xsl:template>
+<xsl:template match="*" mode="entry"><entry><xsl:attribute name="key" select="surname"/></entry>"#).check();
+    assert_eq!((&report.stats["constructors"], &report.stats["unmodelled"]), (&10.into(), &0.into()));
 }
 
 #[test]
-fn sarif_has_rules_locations_and_fixes() {
-    let log = typo().run(&["check", "--format", "sarif"]).json();
-    let (run, result) = (&log["runs"][0], &log["runs"][0]["results"][0]);
-    assert_eq!((&log["version"], &result["level"]), (&json!("2.1.0"), &json!("warning")));
-    assert_eq!(run["tool"]["driver"]["rules"][result["ruleIndex"].as_u64().unwrap() as usize]["id"], "empty-path");
-    let region = json!({"startLine": 2, "startColumn": 60, "endLine": 2, "endColumn": 65});
-    assert_eq!(
-        result["locations"][0]["physicalLocation"],
-        json!({"artifactLocation": {"uri": "main.xsl"}, "region": region})
-    );
-    assert_eq!(result["fixes"][0]["artifactChanges"][0]["replacements"][0]["insertedContent"]["text"], "title");
+fn output_that_cannot_be_modelled_is_counted_and_not_reported() {
+    let report = for_each_book(r#"<list><xsl:copy-of select="document('entries.xml')/*"/></list>"#).check();
+    assert_eq!(report.stats["unmodelled"], 1);
 }
 
 #[test]
-fn github_has_one_line_for_a_finding() {
-    let output = typo().run(&["check", "--format", "github"]).stdout;
-    let start =
-        "::warning file=main.xsl,line=2,endLine=2,col=60,endColumn=65,title=empty-path::`titel` selects nothing";
-    assert!(output.starts_with(start) && output.lines().count() == 2, "{output}");
+fn a_fault_that_no_witness_shows_is_unproved() {
+    for_each_book(r#"
+<xsl:if test="doc-available('x.xml')"><table/></xsl:if>
+                                       ^^^^^ invalid-output?"#).check();
 }
 
 #[test]
-#[cfg(unix)]
-fn text_from_files_stays_text_in_every_format() {
-    let query = "(: xpath-analyzer schema='\u{1b}[2J\n::error::[a](b) {0} 100%' :) 1";
-    let project = Project::new(&[("a,\u{1b}b: c.xq", query)]);
-    let run = |format| {
-        let mut command = project.command(&["check", "--format", format]);
-        command.env_remove("NO_COLOR").env("CLICOLOR_FORCE", "1");
-        crate::harness::Run::of(command, "")
-    };
-    let text = run("text").stdout;
-    assert!(text.contains("\u{1b}[1m") && !text.contains("\u{1b}[2J") && !text.contains("\u{1b}b"), "{text:?}");
-    let github = run("github").stdout;
-    assert!(github.starts_with("::error file=a%2C\\u{1b}b%3A c.xq,") && github.lines().count() == 1, "{github:?}");
-    assert!(github.contains("%0A::error::[a](b) {0} 100%25"), "{github:?}");
-    let result = run("sarif").json()["runs"][0]["results"][0].take();
-    assert!(result["message"]["text"].as_str().unwrap().contains(r"\[a\](b) {{0}}"), "{result}");
-    assert_eq!(result["locations"][0]["physicalLocation"]["artifactLocation"]["uri"], "a%2C%1Bb%3A%20c.xq");
+fn an_upgrade_that_copies_is_checked_for_each_type_that_it_copies() {
+    let old = std::fs::read_to_string(crate::harness::repository_path("fixtures/library/schema/library.dtd")).unwrap();
+    let new = old.replace("subtitle?, ", "").replace("summary?", "abstract?").replace("ELEMENT summary", "ELEMENT abstract");
+    Marked::xslt("1.0", r#"
+<xsl:template match="@* | node()"><xsl:copy><xsl:apply-templates select="@* | node()"/></xsl:copy></xsl:template>
+                                   ^^^^^^^^ invalid-output `subtitle` is not allowed in `book`
+<xsl:template match="summary"><abstract><xsl:apply-templates/></abstract></xsl:template>"#).with_output("new.dtd", &new).check();
 }
 
 #[test]
-fn explain_lists_the_rules_and_prints_each_page() {
-    let project = Project::new(&[]);
-    let list = project.run(&["explain"]).stdout;
-    assert!(list.lines().count() == 17 && list.lines().all(|line| line.ends_with('.')), "{list}");
-    assert!(project.run(&["explain", "empty-path"]).stdout.starts_with("# empty-path\n\n"));
-    let unknown = project.run(&["explain", "empty-pth"]);
-    assert!(unknown.status == 2 && unknown.stderr.contains("empty-path"), "{unknown:#?}");
-}
-
-#[test]
-fn completions_know_the_flags() {
-    for shell in ["bash", "zsh", "fish"] {
-        assert!(Project::new(&[]).run(&["completions", shell]).stdout.contains("update-baseline"), "{shell}");
+#[ignore = "needs saxonche and xmllint"]
+fn xmllint_refuses_the_output_made_from_each_witness() {
+    for fault in faults() {
+        let report = fault.check();
+        fault.project.write("witness.xml", report.only("invalid-output").witness.as_ref().unwrap()["xml"].as_str().unwrap());
+        let output = crate::types::saxon(&fault);
+        assert_eq!(output.status, 0, "{output:#?}");
+        let judge = |schema: &str, document: &str| {
+            let mut xmllint = std::process::Command::new("xmllint");
+            xmllint.args(["--noout", "--dtdvalid", schema, "-"]).current_dir(fault.project.root());
+            Run::of(xmllint, document)
+        };
+        assert_eq!(judge("library.dtd", &fault.project.read("witness.xml")).status, 0);
+        assert!(judge("report.dtd", &output.stdout).stderr.contains("validity error"), "{output:#?}");
     }
 }

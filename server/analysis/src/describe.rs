@@ -180,7 +180,8 @@ pub fn unknown_origin(value: &Value) -> String {
         Cause::Document => format!("nodes from `{text})` at {at}"),
         Cause::ExternalParameter => format!("nodes given for the parameter `{text}` at {at}"),
         Cause::EntryParameter => format!("nodes that an outside caller gives for `{text}` at {at}"),
-        Cause::Gap => format!("nodes from the code that cannot be read at {at}"),
+        Cause::Guess(_) => "nodes that do not follow the schema".to_owned(),
+Cause::Gap => format!("nodes from the code that cannot be read at {at}"),
         Cause::Opaque => format!("nodes from `{text}` at {at}"),
     }
 }
@@ -200,25 +201,8 @@ pub fn witness(document: &Document, context: NodeId, target: NodeId, mark: &str)
 }
 
 /// The candidate that `written` is most likely a misspelling of.
-pub fn closest<T>(written: &str, candidates: impl IntoIterator<Item = T>, spelling: impl Fn(&T) -> &str) -> Option<T> {
-    let length = written.chars().count();
-    let limit = if length <= 4 {
-        1
-    } else if length <= 11 {
-        2
-    } else {
-        3
-    };
-    let lower = written.to_lowercase();
-    let distance = |candidate: &T| {
-        let other = spelling(candidate);
-        let near = other != written && other.len().abs_diff(written.len()) <= 2 * limit;
-        near.then(|| strsim::damerau_levenshtein(&lower, &other.to_lowercase()))
-            .filter(|distance| *distance <= limit && *distance < length)
-    };
-    candidates
-        .into_iter()
-        .filter_map(|candidate| Some((distance(&candidate)?, candidate)))
-        .min_by_key(|(distance, _)| *distance)
-        .map(|(_, best)| best)
+pub fn closest<T: Copy>(written: &str, candidates: impl IntoIterator<Item = T>, spelling: impl Fn(&T) -> &str) -> Option<T> {
+    let candidates: Vec<T> = candidates.into_iter().collect();
+    let best = xpa_program::closest(written, candidates.iter().map(&spelling))?;
+    candidates.iter().copied().find(|candidate| spelling(candidate) == best)
 }

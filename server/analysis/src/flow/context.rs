@@ -50,6 +50,20 @@ impl Flow {
             .filter(move |(_, formula)| tree.types(formula).intersects(types))
     }
 
+    /// The rules that can be run on nodes of these types, of those that are sent to the mode. Strongest first.
+    pub fn rules_run_on(&self, program: &Program, mode: ModeId, tree: TreeId, types: &NodeTypes) -> Vec<RoutineId> {
+        let Some(sent) = self.sent(mode, tree).map(|sent| sent.intersection(types)) else { return Vec::new() };
+        let mut rules = Vec::new();
+        for (contender, wins) in
+            self.ranking(program, mode).contenders.iter().zip(&self.table(program, mode, tree).wins)
+        {
+            if wins.intersects(&sent) && !rules.contains(&contender.rule) {
+                rules.push(contender.rule);
+            }
+        }
+        rules
+    }
+
     /// The nodes that a template rule is run on.
     pub fn sharp_matches(&self, program: &Program, rule: RoutineId) -> Value {
         self.value(&Cell::Matched(rule)).redescribed(|tree, _| {
@@ -96,20 +110,4 @@ fn few(formulas: impl Iterator<Item = Formula>) -> Option<Formula> {
         }
     }
     Some(Formula::any(distinct))
-}
-
-impl Flow {
-    /// The rules that can be run on nodes of these types, of those that are sent to the mode. Strongest first.
-    pub fn rules_run_on(&self, program: &Program, mode: ModeId, tree: TreeId, types: &NodeTypes) -> Vec<RoutineId> {
-        let Some(sent) = self.sent(mode, tree).map(|sent| sent.intersection(types)) else { return Vec::new() };
-        let mut rules = Vec::new();
-        for (contender, wins) in
-            self.ranking(program, mode).contenders.iter().zip(&self.table(program, mode, tree).wins)
-        {
-            if wins.intersects(&sent) && !rules.contains(&contender.rule) {
-                rules.push(contender.rule);
-            }
-        }
-        rules
-    }
 }

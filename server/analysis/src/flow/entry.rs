@@ -1,29 +1,22 @@
 //! What the world outside puts into a program.
 
-use xpa_engine::{Formula, Kinds};
+use xpa_engine::Kinds;
 use xpa_program::{Language, Program, RoutineId, RoutineKind};
 
 use super::Flow;
 use super::cell::{Cell, Contribution};
-use super::tree::TreeId;
+
 use super::value::{Cause, Value};
-
-pub fn input_document() -> Value {
-    Value::of(TreeId::INPUT, Formula::kind(Kinds::DOCUMENT))
-}
-
-pub fn input_node() -> Value {
-    Value::of(TreeId::INPUT, Formula::truth())
-}
 
 pub fn seeds(flow: &Flow, program: &Program) -> Vec<Contribution> {
     let mut seeds = Seeds { program, all: Vec::new() };
-    let anywhere = match &program.gap {
+    let input_node = || flow.input(program, Kinds::ALL);
+let anywhere = match &program.gap {
         Some(gap) => input_node().or(&Value::unknown(gap.clone(), Cause::Gap)),
         None => input_node(),
     };
     if program.language == Language::Xslt {
-        seeds.add(Cell::Sent(flow.index.mode_id(&program.initial_mode)), input_document());
+        seeds.add(Cell::Sent(flow.index.mode_id(&program.initial_mode)), flow.input(program, Kinds::DOCUMENT));
     }
     for &mode in &flow.graph.entry_modes {
         seeds.add(Cell::Sent(mode), anywhere.clone());

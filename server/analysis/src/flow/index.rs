@@ -159,7 +159,7 @@ impl Index {
         name: Option<&str>,
         context: &StaticContext,
     ) -> Vec<RoutineId> {
-        match name.and_then(|name| resolve(name, context)) {
+        match name.and_then(|name| context.expand(name.trim()).ok()) {
             Some(name) => self.named(space, &name).to_vec(),
             None => program
                 .routines()
@@ -204,12 +204,3 @@ pub fn expanded(name: &QName) -> Option<Name> {
     Some(Name::new(name.namespace.clone()?, name.local.clone()))
 }
 
-/// A name that is given as a string. The default namespace does not apply.
-pub fn resolve(lexical: &str, context: &StaticContext) -> Option<Name> {
-    let lexical = lexical.trim();
-    if let Some((uri, local)) = lexical.strip_prefix("Q{").and_then(|rest| rest.split_once('}')) {
-        return Some(Name::new(uri, local));
-    }
-    let Some((prefix, local)) = lexical.split_once(':') else { return Some(Name::local(lexical)) };
-    context.prefixes.iter().find(|(bound, _)| bound == prefix).map(|(_, uri)| Name::new(uri.clone(), local))
-}

@@ -24,8 +24,8 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use rustc_hash::FxHashMap;
-use xpa_engine::NodeTypes;
-use xpa_program::{MatchPattern, Program};
+use xpa_engine::{Formula, Kinds, NodeTypes};
+use xpa_program::{MatchPattern, Program, Span};
 use xpa_syntax::{Axis, ExprKind, NameTest, NodeTest};
 use xpa_xml::Name;
 
@@ -117,9 +117,25 @@ impl Flow {
             .get_or_init(|| Table::new(self.ranking(program, mode), &self.trees[tree]))
     }
 
-    /// Why no finding that rests on the flow is proved.
-    pub fn doubt(&self) -> Option<String> {
-        self.trees.iter().find_map(|(_, tree)| tree.schema.as_ref()?.doubt())
+    /// Why what holds under the schema of these trees may not hold of real documents.
+    pub fn doubt(&self, tree: TreeId) -> Option<String> {
+        self.trees[tree].schema.as_ref()?.doubt()
+    }
+
+    /// Nodes that come into the program at `span`. Where their schema is in doubt, they may be of any tree instead.
+    fn incoming(&self, tree: TreeId, nodes: Formula, span: &Span) -> Value {
+        let known = Value::of(tree, nodes.clone());
+        match self.doubt(tree) {
+            Some(_) => known.or(&Value::unknown_nodes(nodes, span.clone(), Cause::Guess(tree))),
+            None => known,
+        }
+    }
+
+    fn input(&self, program: &Program, kinds: Kinds) -> Value {
+        match program.modules.first() {
+            Some(entry) => self.incoming(TreeId::INPUT, Formula::kind(kinds), &Span::new(&entry.source, Default::default())),
+            None => Value::default(),
+        }
     }
 }
 

@@ -45,6 +45,8 @@ pub enum Cause {
     ExternalParameter,
     /// A parameter of a template or function that code outside the program calls.
     EntryParameter,
+    /// The schema of this kind of tree is only a guess.
+    Guess(TreeId),
     /// Code that is missing or does not parse.
     Gap,
     /// An expression or instruction whose result is not followed.

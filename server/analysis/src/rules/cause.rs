@@ -247,20 +247,19 @@ impl Suspect<'_> {
     }
 
     fn with_allowed(&self, finding: Diagnostic, candidates: &[Declared]) -> Diagnostic {
-        let allowed: Vec<String> = candidates.iter().map(|known| known.spelling(self.context())).collect();
+        let mut allowed: Vec<String> = candidates.iter().map(|known| known.spelling(self.context())).collect();
         if self.is_anchor || self.step.axis == Axis::SelfAxis || allowed.is_empty() {
             return finding;
         }
-        let owners = describe::declarations(self.tree, self.before);
-        let declaration = if let [only] = owners.as_slice() { only.location } else { None };
+        allowed.sort_unstable();
         let allowed = describe::list(&allowed, "and");
-        match (declaration, &self.tree.schema) {
-            (_, None) if self.id == TreeId::BUILT => finding.with_note(format!("the code builds only {allowed} there")),
-            (_, None) => finding,
-            (None, Some(schema)) => finding.with_note(format!("{} allows {allowed}", schema.name)),
-            (Some(at), _) => finding
-                .with_note(format!("{} allows {allowed}", describe::location(at)))
-                .with_related(at.clone(), "the schema's declaration"),
+        let owners = describe::declarations(self.tree, self.before);
+        let is_declared_there = matches!(self.step.axis, Axis::Child | Axis::Attribute) && owners.windows(2).all(|pair| pair[0].location == pair[1].location);
+        match (owners.first().filter(|_| is_declared_there).and_then(|owner| Some((owner, owner.location?))), &self.tree.schema) {
+            (Some((owner, at)), _) => finding.with_related(at.clone(), format!("`{}` allows {allowed}", owner.spelling(self.context()))),
+            (None, None) if self.id == TreeId::BUILT => finding.with_note(format!("the code builds only {allowed} there")),
+            (None, None) => finding,
+            (None, Some(schema)) => finding.with_note(format!("{} allows {allowed} there", schema.name)),
         }
     }
 

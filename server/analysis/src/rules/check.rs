@@ -52,6 +52,16 @@ impl<'c, 'p> Check<'c, 'p> {
         self.lexicon.get_or_init(|| Lexicon::new(self.program, &self.flow.trees[TreeId::INPUT]))
     }
 
+    /// Whether nodes of this kind of tree are sent to one of the rule's modes.
+    pub fn reaches_modes(&self, tree: TreeId) -> bool {
+        self.flow.index.modes_of(self.id).iter().any(|mode| self.flow.sent(*mode, tree).is_some())
+    }
+
+    /// Notes that the rule is never run, which ends its check unless it is also called by name.
+    pub fn never_matches(&mut self) {
+        self.is_dead = self.flow.value(&crate::flow::Cell::Called(self.id)).is_nothing();
+    }
+
     pub fn explain(&mut self, text: Text<'p>, range: TextRange) {
         self.explained.push((text, range));
     }
@@ -62,9 +72,9 @@ impl<'c, 'p> Check<'c, 'p> {
         text.broken || self.explained.iter().any(|(known_text, known)| known_text.is(text) && overlaps(*known))
     }
 
-    /// Reports what rests on the flow.
+    
     pub fn report(&mut self, finding: Diagnostic) {
-        let finding = doubted(self.flow, finding);
+        let finding = if finding.code.is_universal() { finding } else { doubted(self.flow, finding) };
         if !self.found.iter().any(|known| known.code == finding.code && known.span == finding.span) {
             self.found.push(finding);
         }
@@ -74,7 +84,7 @@ impl<'c, 'p> Check<'c, 'p> {
     pub fn report_absence(&mut self, finding: Diagnostic, presence: Presence, items: &Value) {
         self.report(match presence {
             Presence::Absent => finding,
-            Presence::Unknown => blocked(finding, items),
+            Presence::Unknown => blocked(self.flow, finding, items),
             Presence::Wildcard | Presence::Present => {
                 finding.unproved("the schema leaves some content open, where it may differ")
             }
@@ -82,21 +92,27 @@ impl<'c, 'p> Check<'c, 'p> {
     }
 }
 
-/// Lowers a finding if a schema is only a guess.
-pub fn doubted(flow: &Flow, mut finding: Diagnostic) -> Diagnostic {
-    if let Basis::Samples(count) = flow.trees[TreeId::INPUT].grammar().basis()
-        && finding.code.is_universal()
-    {
-        let seen = format!("anything else is seen in none of the {count} samples");
-        finding.label = Some(finding.label.map_or_else(|| seen.clone(), |label| format!("{label}; {seen}")));
-    }
-    match flow.doubt() {
+/// Lowers a finding with a witness if the input schema is only a guess.
+pub fn doubted(flow: &Flow, finding: Diagnostic) -> Diagnostic {
+    match flow.doubt(TreeId::INPUT) {
         Some(doubt) if finding.proved => finding.unproved(doubt),
         _ => finding,
     }
 }
 
-fn blocked(finding: Diagnostic, items: &Value) -> Diagnostic {
+/// Lowers a finding that would be proved if `items` had none of an unknown tree.
+fn blocked(flow: &Flow, mut finding: Diagnostic, items: &Value) -> Diagnostic {
+    let tree = match items.blocker.as_ref().map(|blocker| blocker.cause) {
+        Some(Cause::Guess(tree)) => tree,
+        _ => TreeId::INPUT,
+    };
+    if let Some(doubt) = flow.doubt(tree) {
+        if let Basis::Samples(count) = flow.trees[tree].grammar().basis() {
+            let label = finding.label.take().map(|label| format!("{label}; ")).unwrap_or_default();
+            finding.label = Some(format!("{label}it is in none of the {count} samples"));
+        }
+        return finding.unproved(doubt);
+    }
     let finding = finding.unproved(format!("it may also run on {}", describe::unknown_origin(items)));
     let Some(blocker) = &items.blocker else { return finding };
     let finding = finding.with_related(blocker.span.clone(), "nodes of an unknown tree come from here");
@@ -105,18 +121,6 @@ fn blocked(finding: Diagnostic, items: &Value) -> Diagnostic {
         Cause::ExternalParameter => {
             finding.with_note("a `[[parameter]]` entry in xpath-analyzer.toml gives such trees a schema")
         }
-        Cause::EntryParameter | Cause::Gap | Cause::Opaque => finding,
-    }
-}
-
-impl Check<'_, '_> {
-    /// Whether nodes of this kind of tree are sent to one of the rule's modes.
-    pub fn reaches_modes(&self, tree: TreeId) -> bool {
-        self.flow.index.modes_of(self.id).iter().any(|mode| self.flow.sent(*mode, tree).is_some())
-    }
-
-    /// Notes that the rule is never run, which ends its check unless it is also called by name.
-    pub fn never_matches(&mut self) {
-        self.is_dead = self.flow.value(&crate::flow::Cell::Called(self.id)).is_nothing();
+        Cause::EntryParameter | Cause::Guess(_) | Cause::Gap | Cause::Opaque => finding,
     }
 }

@@ -75,7 +75,7 @@ pub fn check_program(
     wanted: &dyn Fn(&Path) -> bool,
     stats: &mut Stats,
 ) -> Vec<Diagnostic> {
-    let mut found = unused_declaration::check(prover.flow, program, wanted);
+    let mut found = unused_declaration::check(program, wanted);
     found.extend(
         invalid_output::check(prover, program, stats).into_iter().filter(|finding| wanted(finding.span.path())),
     );

@@ -9,8 +9,8 @@ manual! {
     /// ```
 }
 
-use text_size::{TextRange, TextSize};
-use xpa_program::{Code, Diagnostic, Fix, FixKind, InstructionKind, ModeName, Span};
+
+use xpa_program::{Code, Diagnostic, Fix, FixKind, InstructionKind, ModeName};
 
 use super::check::Check;
 use crate::describe;
@@ -54,7 +54,7 @@ pub fn check(check: &mut Check) {
         });
         if let Some(meant) = meant {
             let fix =
-                Fix::replace(FixKind::Guess, format!("Change to `{meant}`"), local_part(span, &name.local), meant);
+                Fix::replace(FixKind::Guess, format!("Change to `{meant}`"), span.local_part(), meant);
             finding = finding.with_help(format!("did you mean `{meant}`?")).with_fix(fix);
         }
         check.found.push(match &program.gap {
@@ -67,9 +67,3 @@ pub fn check(check: &mut Check) {
     }
 }
 
-fn local_part(span: &Span, local: &str) -> Span {
-    match span.text().rfind(local) {
-        Some(at) => span.with_range(TextRange::at(span.range.start() + TextSize::new(at as u32), TextSize::of(local))),
-        None => span.clone(),
-    }
-}

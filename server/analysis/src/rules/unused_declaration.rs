@@ -16,9 +16,9 @@ use std::path::Path;
 use rustc_hash::FxHashSet;
 use xpa_program::{Code, Diagnostic, Program, Symbol, SymbolKind};
 
-use crate::flow::Flow;
 
-pub fn check(flow: &Flow, program: &Program, wanted: &dyn Fn(&Path) -> bool) -> Vec<Diagnostic> {
+
+pub fn check( program: &Program, wanted: &dyn Fn(&Path) -> bool) -> Vec<Diagnostic> {
     let references = program.modules.iter().flat_map(|module| {
         let is_wanted = wanted(&module.source.path);
         module
@@ -28,17 +28,17 @@ pub fn check(flow: &Flow, program: &Program, wanted: &dyn Fn(&Path) -> bool) -> 
             .filter(move |reference| is_wanted || matches!(reference.symbol, Symbol::Global { .. }))
     });
     let used: FxHashSet<&Symbol> = references.map(|reference| &reference.symbol).collect();
-    let has_unseen_uses = program.gap.is_some() || flow.graph.evaluates;
+    let has_unseen_uses = |kind| program.gap.is_some() || program.modules.iter().any(|module| module.symbols.computed.contains(&kind));
     let mut found = Vec::new();
     for module in program.modules.iter().filter(|module| wanted(&module.source.path)) {
         let is_whole = module.expressions.iter().all(|expression| !expression.broken);
         for declaration in &module.symbols.declarations {
             let is_global = matches!(declaration.symbol, Symbol::Global { .. });
-            if declaration.exported || used.contains(&declaration.symbol) || !is_whole || (is_global && has_unseen_uses)
+            if declaration.exported || used.contains(&declaration.symbol) || !is_whole || (is_global && has_unseen_uses(declaration.kind))
             {
                 continue;
             }
-            let message = format!("the {} `{}` is never used", noun(declaration.kind), declaration.span.text());
+            let message = format!("the {} `{}` is never used", declaration.kind.noun(), declaration.span.text());
             let mut finding = Diagnostic::new(Code::UnusedDeclaration, declaration.span.clone(), message);
             // Callers may still pass a parameter, and the clause that binds a variable may hold others.
             let can_go = declaration.kind != SymbolKind::Parameter && (is_global || module.document.is_some());
@@ -50,18 +50,3 @@ pub fn check(flow: &Flow, program: &Program, wanted: &dyn Fn(&Path) -> bool) -> 
     found
 }
 
-fn noun(kind: SymbolKind) -> &'static str {
-    match kind {
-        SymbolKind::Variable => "variable",
-        SymbolKind::Parameter => "parameter",
-        SymbolKind::Function => "function",
-        SymbolKind::Template => "template",
-        SymbolKind::Mode => "mode",
-        SymbolKind::Key => "key",
-        SymbolKind::AttributeSet => "attribute set",
-        SymbolKind::Accumulator => "accumulator",
-        SymbolKind::CharacterMap => "character map",
-        SymbolKind::DecimalFormat => "decimal format",
-        SymbolKind::Output => "output definition",
-    }
-}

@@ -152,13 +152,11 @@ impl<'p> Walker<'_, 'p> {
             (None, _) => !is_stylesheet,
             (Some(glob), uri) => uri.is_some_and(|uri| glob.is_match(uri)),
         });
+        let range = call.arguments.last().map_or(call.name.range, |last| call.name.range.cover(last.range));
         match configured {
-            Some(one) => Value::of(self.flow.trees.of_schema(&one.schema), nodes),
-            None => {
-                let range = call.arguments.last().map_or(call.name.range, |last| call.name.range.cover(last.range));
-                let nodes = if function == "collection" { Formula::truth() } else { nodes };
-                Value::unknown_nodes(nodes, text.span(range), Cause::Document)
-            }
+            Some(one) => self.flow.incoming(self.flow.trees.of_schema(&one.schema), nodes, &text.span(range)),
+            None if function == "collection" => Value::unknown_nodes(Formula::truth(), text.span(range), Cause::Document),
+            None => Value::unknown_nodes(nodes, text.span(range), Cause::Document),
         }
     }
 }

@@ -1,12 +1,12 @@
 //! The start and the end of a routine: its context item, its parameters and its result.
 
-use xpa_engine::Formula;
+use xpa_engine::{Formula, Kinds};
 use xpa_program::{Binding, Content, DeclaredType, MatchPattern, RoutineKind, Span};
 use xpa_xml::Name;
 
 use super::{Walker, converted, is_single};
 use crate::flow::cell::{Cell, Producer};
-use crate::flow::entry::{input_document, input_node};
+
 use crate::flow::facts::Definition;
 use crate::flow::value::{Cause, Value};
 
@@ -23,7 +23,7 @@ impl<'p> Walker<'_, 'p> {
             }
             let matched =
                 crate::flow::visit::pattern_of(routine).map(|pattern| self.flow.translations.pattern(pattern));
-            focus = input_node().narrowed(&matched.unwrap_or_else(Formula::truth));
+            focus = self.flow.input(self.program, Kinds::ALL).narrowed(&matched.unwrap_or_else(Formula::truth));
         }
         self.focus = self.open(focus);
         if self.records() {
@@ -76,16 +76,12 @@ impl<'p> Walker<'_, 'p> {
             RoutineKind::Key { pattern, .. } | RoutineKind::AccumulatorRule { pattern: Some(pattern), .. } => {
                 let mut trees = self.read(Cell::Called(id)).map(|_, _| Formula::truth());
                 if trees.is_nothing() {
-                    trees = input_node();
+                    trees = self.flow.input(self.program, Kinds::ALL);
                 }
                 self.pattern(pattern, trees, false)
             }
             RoutineKind::Variable { .. } if !self.flow.index.is_in_force(self.program, id) => Value::default(),
-            RoutineKind::Variable { .. } | RoutineKind::AccumulatorRule { .. } | RoutineKind::Main => self
-                .program
-                .context_item
-                .as_ref()
-                .map_or_else(input_document, |item| self.expression(item).or(&Value::other())),
+            RoutineKind::Variable { .. } | RoutineKind::AccumulatorRule { .. } | RoutineKind::Main => match &self.program.context_item { Some(item) => self.expression(item).or(&Value::other()), None => self.flow.input(self.program, Kinds::DOCUMENT) },
             RoutineKind::Function { keeps_focus: false, .. } if self.explores() => Value::other(),
             _ => self.read(Cell::Called(id)),
         }
@@ -103,7 +99,7 @@ impl<'p> Walker<'_, 'p> {
                 trees.add(&flow.value(&Cell::Sent(*mode)).redescribed(|_, _| Formula::truth()));
             }
             trees.other = false;
-            self.pattern(pattern, if trees.is_nothing() { input_node() } else { trees }, true);
+            self.pattern(pattern, if trees.is_nothing() { self.flow.input(self.program, Kinds::ALL) } else { trees }, true);
         }
         if self.is_sharp() {
             return flow.sharp_matches(self.program, id);
@@ -128,7 +124,7 @@ impl<'p> Walker<'_, 'p> {
             value.add(&default);
         }
         if self.explores() && value.is_nothing() {
-            value = input_node();
+            value = self.flow.input(self.program, Kinds::ALL);
         }
         let declared = type_of(parameter.declared.as_ref());
         let definition = if is_single(declared) { Definition::Item } else { Definition::Other };
@@ -158,7 +154,7 @@ impl<'p> Walker<'_, 'p> {
     fn external(&self, name: &Name, span: &Span) -> Value {
         let mut configured = self.flow.schemas.parameters.iter();
         match configured.find(|one| one.name.as_ref().is_none_or(|glob| glob.is_match(name.local.as_str()))) {
-            Some(one) => Value::of(self.flow.trees.of_schema(&one.schema), Formula::truth()).or(&Value::other()),
+            Some(one) => self.flow.incoming(self.flow.trees.of_schema(&one.schema), Formula::truth(), span).or(&Value::other()),
             None => Value::unknown(span.clone(), Cause::ExternalParameter),
         }
     }
