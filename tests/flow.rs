@@ -4,7 +4,9 @@ use crate::marked::Marked;
 
 #[test]
 fn a_named_template_has_the_context_and_the_arguments_of_its_calls() {
-    Marked::xslt("1.0", r#"
+    Marked::xslt(
+        "1.0",
+        r#"
 <xsl:template match="/">
   <xsl:for-each select="//book[author]">
     <xsl:call-template name="credit"><xsl:with-param name="of" select="copy"/></xsl:call-template>
@@ -19,16 +21,22 @@ fn a_named_template_has_the_context_and_the_arguments_of_its_calls() {
                             ^^^^^ empty-path
   <xsl:value-of select="$who/name | $who/surname"/>
                              ^^^^ empty-path
-</xsl:template>"#).check();
+</xsl:template>"#,
+    )
+    .check();
 }
 
 #[test]
 fn a_condition_reaches_down_a_chain_of_calls() {
-    Marked::xslt("1.0", r#"
+    Marked::xslt(
+        "1.0",
+        r#"
 <xsl:template match="book"><xsl:if test="author"><xsl:call-template name="first"/></xsl:if></xsl:template>
 <xsl:template name="first"><xsl:call-template name="second"/></xsl:template>
 <xsl:template name="second"><xsl:value-of select="author | editor"/></xsl:template>
-                                                           ^^^^^^ empty-path"#).check();
+                                                           ^^^^^^ empty-path"#,
+    )
+    .check();
 }
 
 #[test]
@@ -42,7 +50,7 @@ fn modes_and_built_in_rules_decide_what_reaches_a_rule() {
   <xsl:apply-templates select="library" mode="skip"/>
   <xsl:apply-templates select="library/name" mode="head"/>
 </xsl:template>
-<xsl:template match="book" mode="toc"><xsl:apply-templates select="title" mode="#current"/></xsl:template>
+<xsl:template match="book" mode="toc"><xsl:apply-templates select="title" mode='#current'/></xsl:template>
 <xsl:template match="*" mode="toc" priority="-1"><xsl:value-of select="book | @isbn"/><xsl:apply-templates mode="toc"/></xsl:template>
                                                                               ^^^^^ empty-path
 <xsl:template match="copy" mode="toc"/>
@@ -58,7 +66,9 @@ fn modes_and_built_in_rules_decide_what_reaches_a_rule() {
 
 #[test]
 fn what_nothing_calls_is_an_entry_point() {
-    Marked::xslt("1.0", r#"
+    Marked::xslt(
+        "1.0",
+        r#"
 <xsl:template match="copy" mode="outside"><xsl:apply-templates select="loan | title" mode="outside"/></xsl:template>
                                                                               ^^^^^ empty-path
 <xsl:template name="library">
@@ -66,7 +76,9 @@ fn what_nothing_calls_is_an_entry_point() {
   <xsl:value-of select="title | loan | $given/anything | titel"/>
                                                          ^^^^^ empty-path
   <xsl:if test="title"><xsl:call-template name="library"/></xsl:if>
-</xsl:template>"#).check();
+</xsl:template>"#,
+    )
+    .check();
 }
 
 #[test]
@@ -96,7 +108,9 @@ fn functions_globals_and_tunnel_parameters_carry_nodes() {
 
 #[test]
 fn keys_groups_and_the_expressions_of_xpath_3_carry_nodes() {
-    Marked::xslt("3.0", r#"
+    Marked::xslt(
+        "3.0",
+        r#"
 <xsl:key name="member" match="member" use="@card"/>
 <xsl:template match="book" expand-text="yes">
   <xsl:value-of select="key('member', copy/loan/@member)/(name, title)"/>
@@ -117,12 +131,16 @@ fn keys_groups_and_the_expressions_of_xpath_3_carry_nodes() {
                                                                           ^^^^^^^ empty-path
   <xsl:value-of select="(author => reverse()) ! name"/>
                                                 ^^^^ empty-path
-</xsl:template>"#).check();
+</xsl:template>"#,
+    )
+    .check();
 }
 
 #[test]
 fn a_second_pass_is_checked_against_what_the_first_builds() {
-    Marked::xslt("1.0", r#"
+    Marked::xslt(
+        "1.0",
+        r#"
 <xsl:template match="/">
   <xsl:variable name="rows"><xsl:apply-templates select="//book" mode="first"/></xsl:variable>
   <xsl:apply-templates select="exsl:node-set($rows)/row" mode="second"/>
@@ -140,12 +158,16 @@ fn a_second_pass_is_checked_against_what_the_first_builds() {
 </xsl:template>
 <xsl:template match="row/copy" mode="second"/>
 <xsl:template match="cell" mode="second"/>
-                     ^^^^ dead-template"#).check();
+                     ^^^^ dead-template"#,
+    )
+    .check();
 }
 
 #[test]
 fn a_pass_that_copies_keeps_the_structure_of_the_input() {
-    Marked::xslt("3.0", r#"
+    Marked::xslt(
+        "3.0",
+        r#"
 <xsl:mode name="first" on-no-match="shallow-copy"/>
 <xsl:template match="summary" mode="first"><abstract/></xsl:template>
 <xsl:template match="/">
@@ -155,12 +177,16 @@ fn a_pass_that_copies_keeps_the_structure_of_the_input() {
   <xsl:variable name="one" as="element()"><a><xsl:element name="{name(*)}"/></a></xsl:variable>
   <xsl:value-of select="$one/whatever, $one/.."/>
                                             ^^ empty-path
-</xsl:template>"#).check();
+</xsl:template>"#,
+    )
+    .check();
 }
 
 #[test]
 fn a_finding_on_code_that_also_sees_other_trees_is_unproved_and_names_the_call() {
-    Marked::xslt("1.0", r#"
+    Marked::xslt(
+        "1.0",
+        r#"
 <xsl:param name="extra" select="/.."/>
 <xsl:template match="/">
   <xsl:apply-templates select="//book | document('more.xml')/*"/>
@@ -174,34 +200,45 @@ fn a_finding_on_code_that_also_sees_other_trees_is_unproved_and_names_the_call()
                                                  ^^^^^ empty-path? `document('more.xml')` at main.xsl:4
 <xsl:template match="magazine"/>
                      ^^^^^^^^ dead-template?
-<xsl:template match="rates" mode="foreign"><xsl:value-of select="/rates/rate[@to]"/></xsl:template>"#).check();
+<xsl:template match="rates" mode="foreign"><xsl:value-of select="/rates/rate[@to]"/></xsl:template>"#,
+    )
+    .check();
 }
 
 #[test]
 fn other_trees_that_only_reach_a_branch_which_the_schema_rules_out_block_nothing() {
-    Marked::xslt("1.0", r#"
+    Marked::xslt(
+        "1.0",
+        r#"
 <xsl:template match="/">
   <xsl:if test="namespace-uri(/*) = 'urn:old'"><xsl:apply-templates select="document('new.xml')/*"/></xsl:if>
                 ^^^^^^^^^^^^^^^^^^^^^^^^^^^^^ constant-test
   <xsl:apply-templates/>
 </xsl:template>
 <xsl:template match="book"><xsl:value-of select="titel"/></xsl:template>
-                                                 ^^^^^ empty-path"#).check();
+                                                 ^^^^^ empty-path"#,
+    )
+    .check();
 }
 
 #[test]
 fn nodes_that_pass_through_maps_or_function_items_are_unknown() {
-    Marked::xslt("3.0", r#"
+    Marked::xslt(
+        "3.0",
+        r#"
 <xsl:function name="f:name"><xsl:param name="n"/><xsl:sequence select="$n/name, $n/title"/></xsl:function>
-                                                                           ^^^^ empty-path?
+                                                                          ^^^^ empty-path?
 <xsl:template match="book">
   <xsl:value-of select="f:name(.), for-each(//member, f:name#1), map { 'a': . }?a/anything"/>
-</xsl:template>"#).check();
+</xsl:template>"#,
+    )
+    .check();
 }
 
 #[test]
 fn a_query_is_followed_through_clauses_conditions_and_functions() {
-    Marked::query(r#"
+    Marked::query(
+        r#"
 declare function local:year($book) { $book/published/(@year, @month) };
                                                              ^^^^^^ empty-path
 declare function local:walk($n as node()) {
@@ -225,33 +262,46 @@ return <row>{
       ^^^^^^^^^^^ constant-test
   $copies/title
           ^^^^^ empty-path
-}</row>"#).check();
+}</row>"#,
+    )
+    .check();
 }
 
 #[test]
 fn a_query_tells_built_trees_from_the_input_and_from_unknown_ones() {
-    Marked::query(r#"
+    Marked::query(
+        r#"
 declare variable $other external;
 let $made := <row><cell n="1"/>{ //book/title }</row>
 return ($made/cell/@n, $made/title/.., $other/anything, $made/cel)
-                                                              ^^^ empty-path Change to `cell`"#).check();
+                                                              ^^^ empty-path Change to `cell`"#,
+    )
+    .check();
 }
 
 #[test]
 fn a_query_is_followed_into_its_library() {
     let library = "module namespace l = 'urn:l'; declare function l:who($book) { $book/author };";
-    Marked::query(r#"
+    Marked::query(
+        r#"
 import module namespace l = "urn:l" at "l.xqm";
 l:who(//book)/(surname, title)
-                        ^^^^^ empty-path"#).with_file("l.xqm", library).check();
+                        ^^^^^ empty-path"#,
+    )
+    .with_file("l.xqm", library)
+    .check();
 }
 
 #[test]
 fn a_typo_on_an_unknown_tree_shows_in_the_public_functions_of_a_library() {
     let schema = "default namespace = 'urn:t' start = element text { element title { text } }";
-    Marked::query(r#"module namespace l = "urn:l";
+    Marked::query(
+        r#"module namespace l = "urn:l";
 declare namespace t = "urn:t";
 declare function l:title($doc) { $doc//t:title, $doc/other, $doc//t:titel };
-                                                                  ^^^^^^^ empty-path? Change to `title`"#)
-    .with_file("t.rnc", schema).with_arguments(&["--schema", "t.rnc"]).check();
+                                                                  ^^^^^^^ empty-path? Change to `title`"#,
+    )
+    .with_file("t.rnc", schema)
+    .with_arguments(&["--schema", "t.rnc"])
+    .check();
 }

@@ -27,6 +27,9 @@ fn a_step_shows_its_types_its_number_and_its_values() {
 
 #[test]
 fn a_template_shows_what_reaches_it_and_what_overrides_it() {
-    assert_hover("match=\"it$0em\"", &["runs on `item`", "reached from `main.xsl:2`", "overridden by `main.xsl:4`", "<!-- matched -->"]);
+    assert_hover(
+        "match=\"it$0em\"",
+        &["runs on `item`", "reached from `main.xsl:2`", "overridden by `main.xsl:4`", "<!-- matched -->"],
+    );
     assert_hover("<xsl:temp$0late name=\"row\"", &["runs on `item`", "reached from `main.xsl:3`"]);
 }

@@ -34,7 +34,8 @@ impl Marked {
             };
             let (carets, rest) = line[start..].split_once(' ').unwrap();
             let (code, words) = rest.split_once(' ').unwrap_or((rest, ""));
-            marks.push((format!("{}:{}-{} {code}", lines.len(), start + 1, start + 1 + carets.len()), words.to_owned()));
+            marks
+                .push((format!("{}:{}-{} {code}", lines.len(), start + 1, start + 1 + carets.len()), words.to_owned()));
         }
         let schema = std::fs::read_to_string(repository_path("fixtures/library/schema/library.dtd")).unwrap();
         let project = Project::new(&[(name, &lines.join("\n")), ("library.dtd", &schema)]);
@@ -65,17 +66,23 @@ impl Marked {
     #[track_caller]
     pub fn check(&self) -> Report {
         let report = self.report();
-        let place = |one: &Finding| format!("{}:{}-{} {}{}", one.line, one.column, one.end_column, one.code, if one.proved { "" } else { "?" });
-        let is_marked = |one: &&Finding| one.severity != "hint" || self.marks.iter().any(|(mark, _)| mark.ends_with(&one.code));
+        let place = |one: &Finding| {
+            format!("{}:{}-{} {}{}", one.line, one.column, one.end_column, one.code, if one.proved { "" } else { "?" })
+        };
+        let is_marked =
+            |one: &&Finding| one.severity != "hint" || self.marks.iter().any(|(mark, _)| mark.ends_with(&one.code));
         let found: Vec<&Finding> = report.diagnostics.iter().filter(is_marked).collect();
         let mut expected: Vec<&String> = self.marks.iter().map(|(mark, _)| mark).collect();
         let mut actual: Vec<String> = found.iter().map(|one| place(one)).collect();
         expected.sort();
         actual.sort();
-        let listing: Vec<String> = found.iter().map(|one| format!("{} {} {:?}", place(one), one.message, one.notes)).collect();
+        let listing: Vec<String> =
+            found.iter().map(|one| format!("{} {} {:?}", place(one), one.message, one.notes)).collect();
         assert_eq!(actual.iter().collect::<Vec<_>>(), expected, "{listing:#?}");
         for (mark, words) in &self.marks {
-            let says = |one: &&&Finding| format!("{} {:?} {:?} {:?}", one.message, one.notes, one.fixes, one.related).contains(words);
+            let says = |one: &&&Finding| {
+                format!("{} {:?} {:?} {:?}", one.message, one.notes, one.fixes, one.related).contains(words)
+            };
             assert!(found.iter().filter(says).any(|one| place(one) == *mark), "{mark} lacks {words:?}: {found:#?}");
         }
         report
@@ -86,19 +93,33 @@ impl Marked {
     pub fn fixed(&self, title: &str) -> String {
         let report = self.check();
         let fixes = report.diagnostics.iter().flat_map(|finding| finding.fixes.iter().map(move |fix| (finding, fix)));
-        let (finding, fix) = fixes.into_iter().find(|(_, fix)| fix["title"] == title).unwrap_or_else(|| panic!("no {title}: {report:#?}"));
+        let (finding, fix) = fixes
+            .into_iter()
+            .find(|(_, fix)| fix["title"] == title)
+            .unwrap_or_else(|| panic!("no {title}: {report:#?}"));
         let before = self.project.read(self.name);
         let mut text = before.clone();
         let offset = |edit: &serde_json::Value, line: &str, column: &str| {
             let above = before.split_inclusive('\n').take(edit[line].as_u64().unwrap() as usize - 1);
             above.map(str::len).sum::<usize>() + edit[column].as_u64().unwrap() as usize - 1
         };
-        let mut edits: Vec<_> = fix["edits"].as_array().unwrap().iter().map(|edit| (offset(edit, "line", "column"), offset(edit, "end_line", "end_column"), edit["text"].as_str().unwrap())).collect();
+        let mut edits: Vec<_> = fix["edits"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|edit| {
+                (offset(edit, "line", "column"), offset(edit, "end_line", "end_column"), edit["text"].as_str().unwrap())
+            })
+            .collect();
         edits.sort();
         edits.into_iter().rev().for_each(|(start, end, replacement)| text.replace_range(start..end, replacement));
         self.project.write(self.name, &text);
         let after = self.report();
-        assert!(after.with_code(&finding.code).len() < report.with_code(&finding.code).len() && after.diagnostics.iter().all(|one| one.severity != "error"), "{text}\n{after:#?}");
+        assert!(
+            after.with_code(&finding.code).len() < report.with_code(&finding.code).len()
+                && after.diagnostics.iter().all(|one| one.severity != "error"),
+            "{text}\n{after:#?}"
+        );
         self.project.write(self.name, before);
         text
     }

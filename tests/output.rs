@@ -17,46 +17,74 @@ fn with_report(marked: Marked) -> Marked {
 
 /// A report with the body in it for each book.
 fn for_each_book(body: &str) -> Marked {
-    let root = "<xsl:template match=\"/\"><report><heading/><xsl:apply-templates select=\"//book\"/></report></xsl:template>";
-    with_report(Marked::xslt("2.0", &format!("{root}\n<xsl:attribute-set name=\"keyed\"><xsl:attribute name=\"key\"/></xsl:attribute-set>\n<xsl:template match=\"book\">{body}\n</xsl:template>")))
+    let root =
+        "<xsl:template match=\"/\"><report><heading/><xsl:apply-templates select=\"//book\"/></report></xsl:template>";
+    with_report(Marked::xslt(
+        "2.0",
+        &format!(
+            "{root}\n<xsl:attribute-set name=\"keyed\"><xsl:attribute name=\"key\"/></xsl:attribute-set>\n<xsl:template match=\"book\">{body}\n</xsl:template>"
+        ),
+    ))
 }
 
 fn faults() -> Vec<Marked> {
     vec![
-        for_each_book(r#"
+        for_each_book(
+            r#"
 <list><xsl:for-each select="author"><entry key="a"/></xsl:for-each></list>
- ^^^^ invalid-output can lack `entry`"#),
-        for_each_book(r#"
+ ^^^^ invalid-output can lack `entry`"#,
+        ),
+        for_each_book(
+            r#"
 <list><entry><xsl:if test="subtitle"><xsl:attribute name="key"/></xsl:if></entry></list>
-       ^^^^^ invalid-output can lack the attribute `key`"#),
-        for_each_book(r#"
+       ^^^^^ invalid-output can lack the attribute `key`"#,
+        ),
+        for_each_book(
+            r#"
 <list><entry key="a"><xsl:if test="editor[2]"><b/></xsl:if></entry></list>
-                                               ^ invalid-output `b` is not allowed in `entry`"#),
-        for_each_book(r#"
+                                               ^ invalid-output `b` is not allowed in `entry`"#,
+        ),
+        for_each_book(
+            r#"
 <list><entry key="a" state="lost"/></list>
-                     ^^^^^ invalid-output `lost` is not a valid `state`"#),
-        for_each_book(r#"
+                     ^^^^^ invalid-output `lost` is not a valid `state`"#,
+        ),
+        for_each_book(
+            r#"
 <list><xsl:for-each select="copy"><entry key="a" state="{@status}"/></xsl:for-each></list>
-                                                 ^^^^^ invalid-output `on-loan`"#),
-        for_each_book(r#"
+                                                 ^^^^^ invalid-output `on-loan`"#,
+        ),
+        for_each_book(
+            r#"
 <list><entry key="a"><xsl:copy-of select="title | subtitle"/></entry></list>
-                      ^^^^^^^^^^^ invalid-output `subtitle` is not allowed"#),
-        for_each_book(r#"
+                      ^^^^^^^^^^^ invalid-output `subtitle` is not allowed"#,
+        ),
+        for_each_book(
+            r#"
 <list><entry key="a"><xsl:for-each select="@isbn"><xsl:copy/></xsl:for-each></entry></list>
-                                                   ^^^^^^^^ invalid-output the attribute `isbn`"#),
-        for_each_book(r#"
+                                                   ^^^^^^^^ invalid-output the attribute `isbn`"#,
+        ),
+        for_each_book(
+            r#"
 <list><entry key="a"/><xsl:value-of select="@isbn"/></list>
-                       ^^^^^^^^^^^^ invalid-output text is not allowed"#),
-        for_each_book(r#"
+                       ^^^^^^^^^^^^ invalid-output text is not allowed"#,
+        ),
+        for_each_book(
+            r#"
 <xsl:element name="heading"/>
- ^^^^^^^^^^^ invalid-output wrong place"#),
-        with_report(Marked::query(r#"
+ ^^^^^^^^^^^ invalid-output wrong place"#,
+        ),
+        with_report(Marked::query(
+            r#"
 <report><heading/>{ for $shelf in //shelf return <list>{ $shelf/book ! <entry key="{@isbn}"/> }</list> }</report>
-                                                  ^^^^ invalid-output can lack `entry`"#)),
-        with_report(Marked::query(r#"
+                                                  ^^^^ invalid-output can lack `entry`"#,
+        )),
+        with_report(Marked::query(
+            r#"
 declare function local:entry($book) { element entry { $book/title } };
                                               ^^^^^ invalid-output the attribute `key`
-<report><heading/>{ //book ! <list>{ local:entry(.) }</list> }</report>"#)),
+<report><heading/>{ //book ! <list>{ local:entry(.) }</list> }</report>"#,
+        )),
     ]
 }
 
@@ -88,19 +116,28 @@ fn output_that_cannot_be_modelled_is_counted_and_not_reported() {
 
 #[test]
 fn a_fault_that_no_witness_shows_is_unproved() {
-    for_each_book(r#"
+    for_each_book(
+        r#"
 <xsl:if test="doc-available('x.xml')"><table/></xsl:if>
-                                       ^^^^^ invalid-output?"#).check();
+                                       ^^^^^ invalid-output?"#,
+    )
+    .check();
 }
 
 #[test]
 fn an_upgrade_that_copies_is_checked_for_each_type_that_it_copies() {
     let old = std::fs::read_to_string(crate::harness::repository_path("fixtures/library/schema/library.dtd")).unwrap();
-    let new = old.replace("subtitle?, ", "").replace("summary?", "abstract?").replace("ELEMENT summary", "ELEMENT abstract");
-    Marked::xslt("1.0", r#"
+    let new =
+        old.replace("subtitle?, ", "").replace("summary?", "abstract?").replace("ELEMENT summary", "ELEMENT abstract");
+    Marked::xslt(
+        "1.0",
+        r#"
 <xsl:template match="@* | node()"><xsl:copy><xsl:apply-templates select="@* | node()"/></xsl:copy></xsl:template>
                                    ^^^^^^^^ invalid-output `subtitle` is not allowed in `book`
-<xsl:template match="summary"><abstract><xsl:apply-templates/></abstract></xsl:template>"#).with_output("new.dtd", &new).check();
+<xsl:template match="summary"><abstract><xsl:apply-templates/></abstract></xsl:template>"#,
+    )
+    .with_output("new.dtd", &new)
+    .check();
 }
 
 #[test]
@@ -108,7 +145,9 @@ fn an_upgrade_that_copies_is_checked_for_each_type_that_it_copies() {
 fn xmllint_refuses_the_output_made_from_each_witness() {
     for fault in faults() {
         let report = fault.check();
-        fault.project.write("witness.xml", report.only("invalid-output").witness.as_ref().unwrap()["xml"].as_str().unwrap());
+        fault
+            .project
+            .write("witness.xml", report.only("invalid-output").witness.as_ref().unwrap()["xml"].as_str().unwrap());
         let output = crate::types::saxon(&fault);
         assert_eq!(output.status, 0, "{output:#?}");
         let judge = |schema: &str, document: &str| {

@@ -5,7 +5,9 @@ use crate::marked::Marked;
 
 #[test]
 fn a_path_is_reported_at_its_first_empty_step() {
-    Marked::xslt("1.0", r#"
+    Marked::xslt(
+        "1.0",
+        r#"
 <xsl:template match="book">
   <xsl:value-of select="auther/surname"/>
                         ^^^^^^ empty-path `book` has no such child
@@ -22,12 +24,16 @@ fn a_path_is_reported_at_its_first_empty_step() {
   <xsl:for-each select="copy"><xsl:value-of select="title | ../title"/></xsl:for-each>
                                                     ^^^^^ empty-path occurs in `book`
   <xsl:value-of select="author[2] | comment() | text() | preceding::book/copy/loan/@due"/>
-</xsl:template>"#).check();
+</xsl:template>"#,
+    )
+    .check();
 }
 
 #[test]
 fn without_a_schema_only_faults_on_every_document_show() {
-    Marked::xslt("1.0", r#"
+    Marked::xslt(
+        "1.0",
+        r#"
 <xsl:template match="/">
   <xsl:copy-of select="//a[b and not(b)]"/>
                          ^^^^^^^^^^^^^^^ empty-path
@@ -36,12 +42,17 @@ fn without_a_schema_only_faults_on_every_document_show() {
   <xsl:copy-of select="//a[b/c][b]"/>
                                ^^^ redundant-predicate
   <xsl:copy-of select="//anything/goes[here]"/>
-</xsl:template>"#).with_arguments(&[]).check();
+</xsl:template>"#,
+    )
+    .with_arguments(&[])
+    .check();
 }
 
 #[test]
 fn one_cause_gives_one_finding() {
-    Marked::xslt("1.0", r#"
+    Marked::xslt(
+        "1.0",
+        r#"
 <xsl:template match="shelf">
   <xsl:copy-of select="book[titel]/nothing"/>
                             ^^^^^ empty-path
@@ -54,24 +65,32 @@ fn one_cause_gives_one_finding() {
 </xsl:template>
 <xsl:template match="book"/>
 <xsl:template match="books"><xsl:value-of select="nothing"/></xsl:template>
-                     ^^^^^ dead-template"#).check();
+                     ^^^^^ dead-template"#,
+    )
+    .check();
 }
 
 #[test]
 fn what_is_empty_or_constant_on_purpose_is_left_alone() {
-    Marked::xslt("1.0", r#"
+    Marked::xslt(
+        "1.0",
+        r#"
 <xsl:template match="book">
   <xsl:param name="none" select="/.."/>
   <xsl:copy-of select="$none/anything | copy[false()] | copy[true()]"/>
   <xsl:if test="false()">off</xsl:if>
   <xsl:if test="author and false()">off</xsl:if>
   <xsl:choose><xsl:when test="true()">on</xsl:when><xsl:otherwise>off</xsl:otherwise></xsl:choose>
-</xsl:template>"#).check();
+</xsl:template>"#,
+    )
+    .check();
 }
 
 #[test]
 fn the_usual_slips_are_recognised_and_mended() {
-    let slips = Marked::xslt("1.0", r#"
+    let slips = Marked::xslt(
+        "1.0",
+        r#"
 <xsl:template match="book">
   <xsl:variable name="lent" select="copy/loan"/>
   <xsl:value-of select="subtitel"/>
@@ -93,7 +112,8 @@ fn the_usual_slips_are_recognised_and_mended() {
   <xsl:apply-templates select="copy" mode="indx"/>
                                            ^^^^ unhandled-mode
 </xsl:template>
-<xsl:template match="copy" mode="index"/>"#);
+<xsl:template match="copy" mode="index"/>"#,
+    );
     for (meant, result) in [
         ("subtitle", "select=\"subtitle\""),
         ("@isbn", "select=\"@isbn\""),
@@ -109,40 +129,59 @@ fn the_usual_slips_are_recognised_and_mended() {
     }
 }
 
-const NOTES: (&str, &str) = ("notes.rnc", "default namespace = 'urn:notes' start = element notes { element note { text }* }");
+const NOTES: (&str, &str) =
+    ("notes.rnc", "default namespace = 'urn:notes' start = element notes { element note { text }* }");
 
 #[test]
 fn a_missing_namespace_is_recognised_and_mended() {
     let under_notes = |marked: Marked| marked.with_file(NOTES.0, NOTES.1).with_arguments(&["--schema", NOTES.0]);
-    let unbound = under_notes(Marked::xslt("2.0", r#"
+    let unbound = under_notes(Marked::xslt(
+        "2.0",
+        r#"
 <xsl:template match="/"><xsl:value-of select="notes"/></xsl:template>
-                                              ^^^^^ empty-path namespace `urn:notes`"#));
+                                              ^^^^^ empty-path namespace `urn:notes`"#,
+    ));
     assert!(unbound.fixed("Set `xpath-default-namespace`").contains(" xpath-default-namespace=\"urn:notes\">"));
     assert!(unbound.fixed("Declare a prefix and change to `ns:notes`").contains(" xmlns:ns=\"urn:notes\">"));
-    let bound = under_notes(Marked::xslt("1.0", r#"
+    let bound = under_notes(Marked::xslt(
+        "1.0",
+        r#"
 <xsl:template match="note" xmlns:n="urn:notes"/>
-                     ^^^^ dead-template"#));
+                     ^^^^ dead-template"#,
+    ));
     assert!(bound.fixed("Change to `n:note`").contains("match=\"n:note\""));
     let query = under_notes(Marked::query("xquery version '3.1';\n/notes\n ^^^^^ empty-path"));
-    assert!(query.fixed("Declare the default element namespace").contains("';\ndeclare default element namespace \"urn:notes\";\n"));
+    assert!(
+        query
+            .fixed("Declare the default element namespace")
+            .contains("';\ndeclare default element namespace \"urn:notes\";\n")
+    );
 }
 
 #[test]
 fn a_path_that_only_fits_wildcard_content_is_unproved() {
     let schema = "namespace o = 'urn:o' start = element a { element b { text }, element extra { any* } } any = element * { any* }";
-    Marked::xslt("1.0", r#"
+    Marked::xslt(
+        "1.0",
+        r#"
 <xsl:template match="/" xmlns:o="urn:o">
   <xsl:copy-of select="//bb"/>
                          ^^ empty-path? leaves some content open
   <xsl:copy-of select="a/bb"/>
                          ^^ empty-path
   <xsl:copy-of select="a/extra/thing/part | //o:other"/>
-</xsl:template>"#).with_file("open.rnc", schema).with_arguments(&["--schema", "open.rnc"]).check();
+</xsl:template>"#,
+    )
+    .with_file("open.rnc", schema)
+    .with_arguments(&["--schema", "open.rnc"])
+    .check();
 }
 
 #[test]
 fn dead_templates_and_patterns_are_reported_by_alternative() {
-    Marked::xslt("2.0", r#"
+    Marked::xslt(
+        "2.0",
+        r#"
 <xsl:key name="k" match="shelf/copy" use="@barcode"/>
                          ^^^^^^^^^^ dead-pattern
 <xsl:template match="summary/em | title/em"/>
@@ -156,12 +195,16 @@ fn dead_templates_and_patterns_are_reported_by_alternative() {
                               ^^^^^^ dead-pattern Change to `member`
   <xsl:for-each-group select="key('k', 1), ../*" group-starting-with="shelve"/>
                                                                       ^^^^^^ dead-pattern
-</xsl:template>"#).check();
+</xsl:template>"#,
+    )
+    .check();
 }
 
 #[test]
 fn a_predicate_is_redundant_by_the_schema_the_context_or_the_rest_of_the_path() {
-    Marked::xslt("1.0", r#"
+    Marked::xslt(
+        "1.0",
+        r#"
 <xsl:template match="/">
   <xsl:copy-of select="//book[title]"/>
                              ^^^^^^^ redundant-predicate
@@ -174,20 +217,27 @@ fn a_predicate_is_redundant_by_the_schema_the_context_or_the_rest_of_the_path() 
   <xsl:copy-of select="//book[author][not(editor)]"/>
                                      ^^^^^^^^^^^^^ redundant-predicate
   <xsl:copy-of select="//book[summary][1]/summary | //book/title[1] | //book[summary] | //book[title = 'x']"/>
-</xsl:template>"#).check();
+</xsl:template>"#,
+    )
+    .check();
 }
 
 #[test]
 fn removing_a_predicate_keeps_the_priority_of_a_pattern() {
-    let rule = Marked::xslt("1.0", r#"
+    let rule = Marked::xslt(
+        "1.0",
+        r#"
 <xsl:template match="book[title]"/>
-                         ^^^^^^^ redundant-predicate"#);
+                         ^^^^^^^ redundant-predicate"#,
+    );
     assert!(rule.fixed("Remove `[title]`").contains("<xsl:template match=\"book\" priority=\"0.5\"/>"));
 }
 
 #[test]
 fn a_rule_is_shadowed_by_one_rule_or_by_several_together() {
-    let report = Marked::xslt("2.0", r#"
+    let report = Marked::xslt(
+        "2.0",
+        r#"
 <xsl:template match="book"/>
                      ^^^^ shadowed-template 2 rules
 <xsl:template match="book[author]"><xsl:apply-templates/></xsl:template>
@@ -196,31 +246,44 @@ fn a_rule_is_shadowed_by_one_rule_or_by_several_together() {
                      ^^^^^^^^^^ shadowed-template Give this rule priority 2
 <xsl:template match="copy" priority="1"/>
 <xsl:template match="title"/>
-<xsl:template match="title" priority="1"><xsl:next-match/></xsl:template>"#).check();
+<xsl:template match="title" priority="1"><xsl:next-match/></xsl:template>"#,
+    )
+    .check();
     assert_eq!(report.diagnostics[0].related.len(), 2);
 }
 
 #[test]
 fn overriding_an_import_is_intended_and_apply_imports_keeps_it_alive() {
-    let base = crate::harness::stylesheet("1.0", r#"<xsl:template match="book"><xsl:apply-templates select="title"/></xsl:template>
-<xsl:template match="member"/>"#);
-    Marked::xslt("1.0", r#"
+    let base = crate::harness::stylesheet(
+        "1.0",
+        r#"<xsl:template match="book"><xsl:apply-templates select="title"/></xsl:template>
+<xsl:template match="member"/>"#,
+    );
+    Marked::xslt(
+        "1.0",
+        r#"
 <xsl:import href="base.xsl"/>
 <xsl:template match="book"><xsl:apply-imports/></xsl:template>
 <xsl:template match="member"/>
 <xsl:template match="title"/>
 <xsl:template match="subtitle"/>
-                     ^^^^^^^^ unreachable-template"#).with_file("base.xsl", &base).check();
+                     ^^^^^^^^ unreachable-template"#,
+    )
+    .with_file("base.xsl", &base)
+    .check();
 }
 
 #[test]
 fn a_tie_has_a_witness_and_a_fix() {
-    let tie = Marked::xslt("1.0", r#"
+    let tie = Marked::xslt(
+        "1.0",
+        r#"
 <xsl:template match="copy[loan]"/>
                      ^^^^^^^^^^ ambiguous-match
 <xsl:template match="copy[@status = 'missing']"/>
 <xsl:template match="library/name"/>
-<xsl:template match="member/name"/>"#);
+<xsl:template match="member/name"/>"#,
+    );
     let report = tie.check();
     let witness = report.only("ambiguous-match").witness.as_ref().unwrap();
     tie.project.write("witness.xml", witness["xml"].as_str().unwrap());
@@ -232,16 +295,22 @@ fn a_tie_has_a_witness_and_a_fix() {
 
 #[test]
 fn a_tie_that_a_stronger_rule_settles_or_the_mode_allows_is_none() {
-    Marked::xslt("3.0", r#"
+    Marked::xslt(
+        "3.0",
+        r#"
 <xsl:mode name="last" on-multiple-match="use-last"/>
-<xsl:template match="copy[loan]" mode="#default last"/>
-<xsl:template match="copy[@status = 'missing']" mode="#default last"/>
-<xsl:template match="copy[loan][@status = 'missing']" priority="1"/>"#).check();
+<xsl:template match="copy[loan]" mode='#default last'/>
+<xsl:template match="copy[@status = 'missing']" mode='#default last'/>
+<xsl:template match="copy[loan][@status = 'missing']" priority="1"/>"#,
+    )
+    .check();
 }
 
 #[test]
 fn branches_and_tests_are_judged_under_the_earlier_ones() {
-    Marked::xslt("1.0", r#"
+    Marked::xslt(
+        "1.0",
+        r#"
 <xsl:param name="p"/>
 <xsl:template match="book">
   <xsl:choose>
@@ -265,12 +334,16 @@ fn branches_and_tests_are_judged_under_the_earlier_ones() {
                 ^^^^^^^^^^^^^^^^^ constant-test always false
   <xsl:if test="summary or copy/@status = 'lost'">sometimes</xsl:if>
                            ^^^^^^^^^^^^^^^^^^^^^ constant-test
-</xsl:template>"#).check();
+</xsl:template>"#,
+    )
+    .check();
 }
 
 #[test]
 fn unused_declarations_are_hints() {
-    Marked::xslt("2.0", r#"
+    Marked::xslt(
+        "2.0",
+        r#"
 <xsl:param name="for-the-caller"/>
 <xsl:variable name="global" select="1"/>
                     ^^^^^^ unused-declaration
@@ -278,7 +351,9 @@ fn unused_declarations_are_hints() {
   <xsl:variable name="used" select="title"/>
   <xsl:variable name="year" select="$used"/>
                       ^^^^ unused-declaration
-</xsl:template>"#).check();
+</xsl:template>"#,
+    )
+    .check();
 }
 
 fn manual_pages() -> Vec<(String, String)> {
@@ -291,11 +366,22 @@ fn manual_pages() -> Vec<(String, String)> {
 #[test]
 fn the_example_on_each_manual_page_shows_its_rule() {
     let pages = manual_pages();
-    let examples: Vec<_> = pages.iter().filter_map(|(code, page)| Some((code, page.split("```xml\n").nth(1)?.split("```").next()?))).collect();
+    let examples: Vec<_> = pages
+        .iter()
+        .filter_map(|(code, page)| Some((code, page.split("```xml\n").nth(1)?.split("```").next()?)))
+        .collect();
     assert!(examples.len() >= 15, "{pages:#?}");
     for (code, example) in examples {
         let marked = Marked::xslt("2.0", example).with_file("out.dtd", "<!ELEMENT ul (li+)><!ELEMENT li EMPTY>");
-        let report = marked.project.check(&["--schema", "library.dtd", "--root", "library", "--output-schema", "out.dtd", "main.xsl"]);
+        let report = marked.project.check(&[
+            "--schema",
+            "library.dtd",
+            "--root",
+            "library",
+            "--output-schema",
+            "out.dtd",
+            "main.xsl",
+        ]);
         assert!(report.with_code(code).iter().any(|finding| finding.proved), "{code}: {report:#?}");
     }
 }
@@ -308,7 +394,12 @@ fn the_page_of_rules_is_up_to_date() {
     let marker = "<!-- What follows is made from the doc comments in server/analysis/src/rules. -->\n";
     let mut expected = format!("{}{marker}", written.split(marker).next().unwrap());
     for code in xpa_program::Code::ALL {
-        expected += &format!("\n## {}\n\nSeverity: {}.\n\n{}", code.name(), code.severity().name(), xpa_analysis::manual(*code));
+        expected += &format!(
+            "\n## {}\n\nSeverity: {}.\n\n{}",
+            code.name(),
+            code.severity().name(),
+            xpa_analysis::manual(*code)
+        );
     }
     if std::env::var_os("UPDATE_DOCS").is_some() {
         std::fs::write(path, &expected).unwrap();

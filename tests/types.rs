@@ -7,51 +7,81 @@ use crate::marked::Marked;
 fn faults() -> Vec<Marked> {
     let in_book = |body: &str| Marked::xslt("2.0", &format!("\n<xsl:template match=\"book\">{body}\n</xsl:template>"));
     vec![
-        in_book(r#"
+        in_book(
+            r#"
 <xsl:value-of select="upper-case(author)"/>
-                                 ^^^^^^ type-mismatch can be several items"#),
-        in_book(r#"
+                                 ^^^^^^ type-mismatch can be several items"#,
+        ),
+        in_book(
+            r#"
 <xsl:variable name="v" as="element(summary)" select="summary"/><xsl:copy-of select="$v"/>
-                                                     ^^^^^^^ type-mismatch can be empty"#),
-        in_book(r#"
+                                                     ^^^^^^^ type-mismatch can be empty"#,
+        ),
+        in_book(
+            r#"
 <xsl:variable name="v" as="element(author)*" select="author | editor"/><xsl:copy-of select="$v"/>
-                                                     ^^^^^^^^^^^^^^^ type-mismatch `editor` element"#),
-        in_book(r#"
+                                                     ^^^^^^^^^^^^^^^ type-mismatch `editor` element"#,
+        ),
+        in_book(
+            r#"
 <xsl:variable name="v" as="element()"><xsl:if test="summary"><p/></xsl:if></xsl:variable><xsl:copy-of select="$v"/>
-                    ^ type-mismatch can be empty"#),
-        in_book(r#"
+                    ^ type-mismatch can be empty"#,
+        ),
+        in_book(
+            r#"
 <xsl:copy-of select="summary treat as element()"/>
-                     ^^^^^^^ type-mismatch"#),
-        in_book(r#"
+                     ^^^^^^^ type-mismatch"#,
+        ),
+        in_book(
+            r#"
 <xsl:if test="copy/@status eq 'missing'">lost</xsl:if>
-              ^^^^^^^^^^^^ type-mismatch"#),
-        in_book(r#"
+              ^^^^^^^^^^^^ type-mismatch"#,
+        ),
+        in_book(
+            r#"
 <xsl:if test="published/@year eq 2000">new</xsl:if>
-              ^^^^^^^^^^^^^^^ type-mismatch untyped"#),
-        in_book(r#"
+              ^^^^^^^^^^^^^^^ type-mismatch untyped"#,
+        ),
+        in_book(
+            r#"
 <xsl:value-of select="xs:integer(copy[1]/@status)"/>
-                                 ^^^^^^^^^^^^^^^ type-mismatch which is no `xs:integer`"#),
-        in_book(r#"
+                                 ^^^^^^^^^^^^^^^ type-mismatch which is no `xs:integer`"#,
+        ),
+        in_book(
+            r#"
 <xsl:value-of select="upper-case(count(copy))"/>
-                                 ^^^^^^^^^^^ type-mismatch is a number"#),
-        in_book(r#"
+                                 ^^^^^^^^^^^ type-mismatch is a number"#,
+        ),
+        in_book(
+            r#"
 <xsl:for-each select="../book"><xsl:sort select="copy/@barcode"/>x</xsl:for-each>
-                                                 ^^^^^^^^^^^^^ type-mismatch"#),
-        Marked::xslt("2.0", r#"
+                                                 ^^^^^^^^^^^^^ type-mismatch"#,
+        ),
+        Marked::xslt(
+            "2.0",
+            r#"
 <xsl:template match="book"><xsl:call-template name="t"><xsl:with-param name="p" select="subtitle"/></xsl:call-template></xsl:template>
                                                                                         ^^^^^^^^ type-mismatch
-<xsl:template name="t"><xsl:param name="p" as="xs:string" required="yes"/><xsl:value-of select="$p"/></xsl:template>"#),
-        Marked::xslt("2.0", r#"
+<xsl:template name="t"><xsl:param name="p" as="xs:string" required="yes"/><xsl:value-of select="$p"/></xsl:template>"#,
+        ),
+        Marked::xslt(
+            "2.0",
+            r#"
 <xsl:function name="f:due" as="attribute()"><xsl:param name="c" as="element()"/><xsl:sequence select="$c/loan/@due"/></xsl:function>
                                                                                                       ^^^^^^^^^^^^ type-mismatch
-<xsl:template match="copy"><xsl:value-of select="f:due(.)"/></xsl:template>"#),
-        Marked::query(r#"
+<xsl:template match="copy"><xsl:value-of select="f:due(.)"/></xsl:template>"#,
+        ),
+        Marked::query(
+            r#"
 declare function local:name($who as element()) { string($who/surname) };
 for $book in //book return local:name($book/(author | editor))
-                                      ^^^^^^^^^^^^^^^^^^^^^^^ type-mismatch can be several items"#),
-        Marked::query(r#"
+                                      ^^^^^^^^^^^^^^^^^^^^^^^ type-mismatch can be several items"#,
+        ),
+        Marked::query(
+            r#"
 for $book in //book let $names := $book/author/surname return string-length($names)
-                                                                            ^^^^^^ type-mismatch"#),
+                                                                            ^^^^^^ type-mismatch"#,
+        ),
     ]
 }
 
@@ -59,14 +89,18 @@ for $book in //book let $names := $book/author/surname return string-length($nam
 fn each_kind_of_requirement_is_checked_with_a_valid_witness() {
     for fault in faults() {
         let report = fault.check();
-        fault.project.write("witness.xml", report.only("type-mismatch").witness.as_ref().unwrap()["xml"].as_str().unwrap());
+        fault
+            .project
+            .write("witness.xml", report.only("type-mismatch").witness.as_ref().unwrap()["xml"].as_str().unwrap());
         assert_eq!(fault.project.run(&["validate", "--schema", "library.dtd", "witness.xml"]).status, 0);
     }
 }
 
 #[test]
 fn guards_and_the_schema_rule_faults_out() {
-    Marked::xslt("2.0", r#"
+    Marked::xslt(
+        "2.0",
+        r#"
 <xsl:function name="f:is-single"><xsl:param name="all"/><xsl:sequence select="count($all) lt 2"/></xsl:function>
 <xsl:template match="book">
   <xsl:variable name="a" as="element(title)" select="title"/>
@@ -77,7 +111,9 @@ fn guards_and_the_schema_rule_faults_out() {
   <xsl:if test="$s"><xsl:value-of select="exactly-one($s)"/></xsl:if>
   <xsl:if test="f:is-single(author)"><xsl:value-of select="upper-case(author)"/></xsl:if>
   <xsl:value-of select="count(copy) = 1 and copy/@status eq 'missing'"/>
-</xsl:template>"#).check();
+</xsl:template>"#,
+    )
+    .check();
 }
 
 #[test]
@@ -85,23 +121,31 @@ fn a_fault_that_is_caught_or_that_xslt_1_forgives_is_none() {
     let fault = "<xsl:value-of select=\"string-length(author)\"/>";
     Marked::xslt("1.0", &format!("<xsl:template match=\"book\">{fault}</xsl:template>")).check();
     Marked::xslt("2.0", &format!("<xsl:template match=\"book\" version=\"1.0\">{fault}</xsl:template>")).check();
-    Marked::xslt("3.0", &format!("<xsl:template match=\"book\"><xsl:try>{fault}<xsl:catch/></xsl:try></xsl:template>")).check();
+    Marked::xslt("3.0", &format!("<xsl:template match=\"book\"><xsl:try>{fault}<xsl:catch/></xsl:try></xsl:template>"))
+        .check();
     Marked::xslt("2.0", &format!("<xsl:template match=\"book\">{fault}</xsl:template>")).with_arguments(&[]).check();
 }
 
 #[test]
 fn a_fault_behind_a_test_that_cannot_be_decided_is_unproved() {
-    Marked::xslt("2.0", r#"
+    Marked::xslt(
+        "2.0",
+        r#"
 <xsl:template match="book">
   <xsl:if test="doc-available('x.xml')"><xsl:value-of select="upper-case(author)"/></xsl:if>
                                                                          ^^^^^^ type-mismatch?
-</xsl:template>"#).check();
+</xsl:template>"#,
+    )
+    .check();
 }
 
 /// Runs the file of a test on its `witness.xml` in Saxon.
 pub fn saxon(marked: &Marked) -> Run {
     let mut command = std::process::Command::new("python3");
-    command.arg(repository_path("tests/saxon.py")).args([marked.name, "witness.xml"]).current_dir(marked.project.root());
+    command
+        .arg(repository_path("tests/saxon.py"))
+        .args([marked.name, "witness.xml"])
+        .current_dir(marked.project.root());
     Run::of(command, "")
 }
 

@@ -181,7 +181,7 @@ pub fn unknown_origin(value: &Value) -> String {
         Cause::ExternalParameter => format!("nodes given for the parameter `{text}` at {at}"),
         Cause::EntryParameter => format!("nodes that an outside caller gives for `{text}` at {at}"),
         Cause::Guess(_) => "nodes that do not follow the schema".to_owned(),
-Cause::Gap => format!("nodes from the code that cannot be read at {at}"),
+        Cause::Gap => format!("nodes from the code that cannot be read at {at}"),
         Cause::Opaque => format!("nodes from `{text}` at {at}"),
     }
 }
@@ -201,7 +201,11 @@ pub fn witness(document: &Document, context: NodeId, target: NodeId, mark: &str)
 }
 
 /// The candidate that `written` is most likely a misspelling of.
-pub fn closest<T: Copy>(written: &str, candidates: impl IntoIterator<Item = T>, spelling: impl Fn(&T) -> &str) -> Option<T> {
+pub fn closest<T: Copy>(
+    written: &str,
+    candidates: impl IntoIterator<Item = T>,
+    spelling: impl Fn(&T) -> &str,
+) -> Option<T> {
     let candidates: Vec<T> = candidates.into_iter().collect();
     let best = xpa_program::closest(written, candidates.iter().map(&spelling))?;
     candidates.iter().copied().find(|candidate| spelling(candidate) == best)

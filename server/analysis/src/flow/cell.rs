@@ -50,6 +50,7 @@ pub struct Contribution {
     pub value: Value,
     /// The call or instruction.
     pub span: Option<Span>,
+    pub from: Option<RoutineId>,
 }
 
 /// All that was ever put into a cell, with nodes reduced to their types so that it cannot grow for ever.

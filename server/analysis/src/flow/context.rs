@@ -12,6 +12,7 @@ use super::dispatch::passed_on;
 use super::index::ModeId;
 use super::tree::TreeId;
 use super::value::Value;
+use super::walk::Walker;
 
 /// Each of these makes every question in a routine harder.
 const MOST_SOURCES: usize = 4;
@@ -23,11 +24,25 @@ impl Flow {
         self.sources.get(cell).map_or(&[], |sources| sources)
     }
 
-    pub fn sharp_value(&self, cell: &Cell) -> Value {
-        let sources = self.sources(cell);
+    pub fn sharp_value(&self, program: &Program, cell: &Cell) -> Value {
         self.value(cell).redescribed(|tree, types| {
-            few(sources.iter().filter_map(|source| source.value.on(tree).cloned())).unwrap_or_else(|| types.clone())
+            let sources = self.sources(cell).iter().filter(|source| source.value.on(tree).is_some());
+            let on_tree = |source: &Contribution| source.value.on(tree).cloned();
+            let Some(plain) = few(sources.clone().filter_map(on_tree)) else { return types.clone() };
+            let callers =
+                sources.map(|source| self.sharper_caller(source)).take(MOST_SOURCES + 1).collect::<Option<Vec<_>>>();
+            let Some(callers) = callers.filter(|callers| callers.len() <= MOST_SOURCES) else { return plain };
+            let calls = callers
+                .into_iter()
+                .flat_map(|id| self.sharp_calls[id.0 as usize].get_or_init(|| Walker::calls(self, program, id)));
+            few(calls.filter(|call| call.cell == *cell).filter_map(on_tree)).unwrap_or(plain)
         })
+    }
+
+    /// The caller, if it can be walked again with its own context read sharply. Levels keep that from going in circles.
+    fn sharper_caller(&self, call: &Contribution) -> Option<RoutineId> {
+        let (Cell::Called(callee) | Cell::Argument(callee, _)) = call.cell else { return None };
+        call.from.filter(|caller| self.graph.level(*caller) < self.graph.level(callee))
     }
 
     /// The ways in which nodes of these types are sent to a mode: by an instruction, from outside, or with no source by

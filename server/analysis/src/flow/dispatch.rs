@@ -22,6 +22,8 @@ pub struct Contender {
     pub priority: f64,
     pub bounds: Bounds,
     pub passing: Passing,
+    /// Whether `xsl:apply-imports` in it chooses from all the rules of a lower precedence.
+    pub imports_all: bool,
     /// The local name of every node that it matches.
     name: Option<SmolStr>,
 }
@@ -57,6 +59,7 @@ pub struct Ranking {
 impl Ranking {
     pub fn new(mode: &ModeEntry, program: &Program, graph: &Graph, translations: &Translations) -> Self {
         let mut contenders = Vec::new();
+        let lowest_rank = mode.rules.iter().map(|id| program.routine(*id).precedence.rank).min().unwrap_or(0);
         for &id in mode.rules.iter().rev() {
             let routine = program.routine(id);
             let Some(rule) = routine.rule() else { continue };
@@ -71,6 +74,7 @@ impl Ranking {
                     priority: rule.priority.unwrap_or(alternative.default_priority),
                     name: local_name(&bounds.upper),
                     passing: graph.passing(id),
+                    imports_all: routine.precedence.lowest_import <= lowest_rank,
                     bounds: if unsure { bounds.loosened("a rule that may not be in force") } else { bounds },
                 });
             }
@@ -131,6 +135,9 @@ impl Table {
                     let wins = matches.intersection(&remaining);
                     if contender.passing == Passing::ToImports {
                         imported.union_with(&wins);
+                        if !contender.imports_all {
+                            table.unmatched.union_with(&wins);
+                        }
                     }
                     if contender.passing != Passing::ToNext {
                         taken.union_with(&tree.solver.certain_types(&contender.bounds.lower));
@@ -141,8 +148,6 @@ impl Table {
                 remaining = remaining.difference(&taken);
             }
             remaining.union_with(&imported);
-            // The rules that take these later may be outside the importing module's reach.
-            table.unmatched.union_with(&imported);
         }
         table.unmatched.union_with(&remaining);
         table

@@ -11,7 +11,7 @@ use super::value::{Cause, Value};
 pub fn seeds(flow: &Flow, program: &Program) -> Vec<Contribution> {
     let mut seeds = Seeds { program, all: Vec::new() };
     let input_node = || flow.input(program, Kinds::ALL);
-let anywhere = match &program.gap {
+    let anywhere = match &program.gap {
         Some(gap) => input_node().or(&Value::unknown(gap.clone(), Cause::Gap)),
         None => input_node(),
     };
@@ -50,7 +50,7 @@ struct Seeds<'p> {
 
 impl Seeds<'_> {
     fn add(&mut self, cell: Cell, value: Value) {
-        self.all.push(Contribution { cell, value, span: None });
+        self.all.push(Contribution { cell, value, span: None, from: None });
     }
 
     /// A call with any arguments.

@@ -132,7 +132,7 @@ impl Work<'_> {
         for id in self.flow.index.mode(mode).rules.clone() {
             if self.program.routine(id).rule().is_some_and(|rule| super::matches_other_items(&rule.pattern)) {
                 self.add(&(
-                    Contribution { cell: Cell::Matched(id), value: Value::other(), span: None },
+                    Contribution { cell: Cell::Matched(id), value: Value::other(), span: None, from: None },
                     SmallVec::new(),
                 ));
             }

@@ -203,4 +203,3 @@ fn space_of(kind: &RoutineKind) -> Option<Space> {
 pub fn expanded(name: &QName) -> Option<Name> {
     Some(Name::new(name.namespace.clone()?, name.local.clone()))
 }
-

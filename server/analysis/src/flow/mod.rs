@@ -20,8 +20,8 @@ mod value;
 pub mod visit;
 mod walk;
 
-use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, LazyLock, OnceLock};
 
 use rustc_hash::FxHashMap;
 use xpa_engine::{Formula, Kinds, NodeTypes};
@@ -62,6 +62,8 @@ pub struct Flow {
     dispatch: Vec<Dispatch>,
     cells: Cells,
     sources: FxHashMap<Cell, Vec<Contribution>>,
+    /// By routine.
+    sharp_calls: Vec<OnceLock<Vec<Contribution>>>,
 }
 
 impl Flow {
@@ -82,6 +84,7 @@ impl Flow {
             dispatch,
             cells: Cells::default(),
             sources: FxHashMap::default(),
+            sharp_calls: vec![OnceLock::new(); program.routines.len()],
         };
         fixpoint::solve(&mut flow, program, cancel)?;
         let opened = flow.value(&Cell::Opened).fresh().to_vec();
@@ -98,7 +101,7 @@ impl Flow {
     }
 
     pub fn value(&self, cell: &Cell) -> &Value {
-        static NOTHING: std::sync::LazyLock<Value> = std::sync::LazyLock::new(Value::default);
+        static NOTHING: LazyLock<Value> = LazyLock::new(Value::default);
         self.cells.get(cell).map_or(&NOTHING, |summary| summary.value(&self.trees))
     }
 
@@ -133,7 +136,9 @@ impl Flow {
 
     fn input(&self, program: &Program, kinds: Kinds) -> Value {
         match program.modules.first() {
-            Some(entry) => self.incoming(TreeId::INPUT, Formula::kind(kinds), &Span::new(&entry.source, Default::default())),
+            Some(entry) => {
+                self.incoming(TreeId::INPUT, Formula::kind(kinds), &Span::new(&entry.source, Default::default()))
+            }
             None => Value::default(),
         }
     }

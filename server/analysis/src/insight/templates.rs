@@ -127,7 +127,7 @@ impl Cursor<'_> {
     /// What reaches the template, from where, and which rules override it.
     pub(super) fn reach(&self) -> Vec<Block> {
         let (flow, program) = (self.prover.flow, self.program);
-        let focus = flow.sharp_matches(program, self.id).or(&flow.sharp_value(&Cell::Called(self.id)));
+        let focus = flow.sharp_matches(program, self.id).or(&flow.sharp_value(program, &Cell::Called(self.id)));
         let context = program.routine(self.id).rule().map(|rule| rule.pattern.snippet.context.clone());
         let context = context
             .or_else(|| self.facts.expressions.first().map(|first| first.text.snippet.context.clone()))

@@ -109,7 +109,8 @@ impl Lowering<'_, '_> {
                     None => other = true,
                 }
             }
-            Model::elements(types).repeat(u32::from(!other), Some(1))
+            let is_open = letters.iter().any(|letter| matches!(self.productions.item(letter), Item::Unknown));
+            Model::elements(types).repeat(u32::from(!other && !is_open), (!is_open).then_some(1))
         });
         Content { model, text }
     }

@@ -42,7 +42,7 @@ pub enum Item {
     },
     /// It may be no text at all, unless its value is known.
     Text(Values, Option<Rc<Origin>>),
-    /// Any nodes.
+    /// Any nodes, or none.
     Unknown,
     /// What a template, a function or a variable gives. Flattening replaces it.
     Call(Model),
@@ -235,7 +235,7 @@ impl<'f, 'p> Productions<'f, 'p> {
     }
 
     fn unknown(&mut self) -> Model {
-        Model::element(self.once(Key::Unknown, || Item::Unknown)).zero_or_more()
+        Model::element(self.once(Key::Unknown, || Item::Unknown))
     }
 
     fn expand_all(&mut self) {

@@ -238,7 +238,10 @@ impl<'p> Productions<'_, 'p> {
                 models.push(self.for_leaves(tree, each));
             }
         }
-        Model::choice(models).repeat(min, max)
+        let (unknown, one) = (self.unknown(), Model::choice(models));
+        // What is unknown may be nothing, but is not held against the code.
+        let is_open = one.types().intersects(&unknown.types());
+        one.repeat(min.max(u32::from(is_open)), max)
     }
 
     /// Nodes with no grammar still go to rules that are known.

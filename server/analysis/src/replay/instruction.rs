@@ -95,11 +95,8 @@ impl<'p> Replay<'_, 'p> {
                 let skipped = contenders[place..]
                     .iter()
                     .take_while(|next| next.rule == own.rule || (imports_only && next.rank == own.rank));
-                // Rules below the importing module's own imports would have to be left out too.
-                if imports_only
-                    && self.program.routine(own.rule).precedence.lowest_import
-                        > contenders.last().map_or(0, |last| last.rank)
-                {
+
+                if imports_only && !own.imports_all {
                     return self.gap();
                 }
                 let first = place + skipped.count();

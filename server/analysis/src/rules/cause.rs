@@ -254,10 +254,18 @@ impl Suspect<'_> {
         allowed.sort_unstable();
         let allowed = describe::list(&allowed, "and");
         let owners = describe::declarations(self.tree, self.before);
-        let is_declared_there = matches!(self.step.axis, Axis::Child | Axis::Attribute) && owners.windows(2).all(|pair| pair[0].location == pair[1].location);
-        match (owners.first().filter(|_| is_declared_there).and_then(|owner| Some((owner, owner.location?))), &self.tree.schema) {
-            (Some((owner, at)), _) => finding.with_related(at.clone(), format!("`{}` allows {allowed}", owner.spelling(self.context()))),
-            (None, None) if self.id == TreeId::BUILT => finding.with_note(format!("the code builds only {allowed} there")),
+        let is_declared_there = matches!(self.step.axis, Axis::Child | Axis::Attribute)
+            && owners.windows(2).all(|pair| pair[0].location == pair[1].location);
+        match (
+            owners.first().filter(|_| is_declared_there).and_then(|owner| Some((owner, owner.location?))),
+            &self.tree.schema,
+        ) {
+            (Some((owner, at)), _) => {
+                finding.with_related(at.clone(), format!("`{}` allows {allowed}", owner.spelling(self.context())))
+            }
+            (None, None) if self.id == TreeId::BUILT => {
+                finding.with_note(format!("the code builds only {allowed} there"))
+            }
             (None, None) => finding,
             (None, Some(schema)) => finding.with_note(format!("{} allows {allowed} there", schema.name)),
         }

@@ -72,7 +72,6 @@ impl<'c, 'p> Check<'c, 'p> {
         text.broken || self.explained.iter().any(|(known_text, known)| known_text.is(text) && overlaps(*known))
     }
 
-    
     pub fn report(&mut self, finding: Diagnostic) {
         let finding = if finding.code.is_universal() { finding } else { doubted(self.flow, finding) };
         if !self.found.iter().any(|known| known.code == finding.code && known.span == finding.span) {

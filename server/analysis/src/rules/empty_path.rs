@@ -15,18 +15,23 @@ manual! {
     /// unproved if it is in the schema's namespace or close to one of its names, and is not declared.
 }
 
+use xpa_engine::Formula;
+use xpa_engine::translate::along;
 use xpa_program::{Code, Diagnostic};
-use xpa_syntax::{Axis, ExprKind, PathStart};
+use xpa_syntax::{Axis, Expr, ExprKind, PathStart};
 
 use super::cause::{self, Loss};
 use super::check::Check;
 use crate::describe;
-use crate::flow::{Selection, StageKind, expanded};
+use crate::flow::{Selection, StageKind, TreeId, expanded};
 
 pub fn check(check: &mut Check) {
     for selection in check.facts.selections.iter().filter(|selection| !selection.text.broken) {
         let Some(loss) = cause::first_loss(check, selection) else { continue };
         let (stage, text) = (&selection.stages[loss.stage], selection.text);
+        if is_needless_denial(check, selection, loss) {
+            continue;
+        }
         let range = stage.step.map_or(selection.expr.range, |step| step.range);
         let (culprit, shown) = match &stage.kind {
             StageKind::Predicate(predicate, _) => (predicate.range, range),
@@ -41,6 +46,21 @@ pub fn check(check: &mut Check) {
             check.report_absence(finding, loss.left, &stage.value);
         }
     }
+}
+
+/// `not(editor)` beside `[author]` has no wrong name in it. It is a redundant predicate or a constant test.
+fn is_needless_denial(check: &Check, selection: &Selection, loss: Loss) -> bool {
+    let denies = |expr: &Expr| matches!(expr.as_standard_call(), Some(("not" | "empty", [path])) if std::ptr::eq(path, selection.expr));
+    let fits_names = |(id, before): (TreeId, &Formula)| {
+        let tree = &check.flow.trees[id];
+        let before = tree.solver.formula(&tree.types(before));
+        let step = selection.stages[loss.stage].axis_step();
+        step.is_some_and(|step| {
+            !tree.types(&along(step.axis, &before).and(&check.flow.translations.test(step).upper)).is_empty()
+        })
+    };
+    check.facts.expressions.iter().any(|evaluation| denies(evaluation.expr))
+        && check.prover.main_tree(selection.before(loss.stage)).is_some_and(fits_names)
 }
 
 fn is_intended(check: &Check, selection: &Selection, loss: Loss) -> bool {

@@ -101,6 +101,10 @@ impl Lexicon {
         let is_ours = !is_attribute && !name.namespace.is_empty() && self.covers(&name.namespace);
         let is_rare = self.uses.get(&name.local).is_none_or(|uses| *uses < 2);
         !self.declares(name, is_attribute)
-            && (is_ours || (is_rare && name.local.len() > 3 && self.closest(name, is_attribute).is_some_and(|meant| strsim::osa_distance(&meant.local, &name.local) <= 2)))
+            && (is_ours
+                || (is_rare
+                    && self.closest(name, is_attribute).is_some_and(|meant| {
+                        strsim::osa_distance(&meant.local, &name.local) <= (name.local.len() / 3).min(2)
+                    })))
     }
 }

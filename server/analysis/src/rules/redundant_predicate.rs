@@ -66,6 +66,7 @@ fn rest_of(selection: &Selection, at: usize, gone: &[usize], mut nodes: Value, c
     for (_, stage) in later {
         nodes = match &stage.kind {
             StageKind::Predicate(predicate, _) if same_step && may_count(&predicate.expr) => return None,
+            StageKind::Predicate(predicate, _) if check.is_explained(selection.text, predicate.range) => nodes,
             StageKind::Predicate(_, bounds) => nodes.narrowed(&bounds.upper),
             StageKind::Axis(step) if step.axis != Axis::Namespace => {
                 same_step = false;

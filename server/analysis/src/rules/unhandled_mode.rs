@@ -9,7 +9,6 @@ manual! {
     /// ```
 }
 
-
 use xpa_program::{Code, Diagnostic, Fix, FixKind, InstructionKind, ModeName};
 
 use super::check::Check;
@@ -53,8 +52,7 @@ pub fn check(check: &mut Check) {
             "only the built-in rules will run"
         });
         if let Some(meant) = meant {
-            let fix =
-                Fix::replace(FixKind::Guess, format!("Change to `{meant}`"), span.local_part(), meant);
+            let fix = Fix::replace(FixKind::Guess, format!("Change to `{meant}`"), span.local_part(), meant);
             finding = finding.with_help(format!("did you mean `{meant}`?")).with_fix(fix);
         }
         check.found.push(match &program.gap {
@@ -66,4 +64,3 @@ pub fn check(check: &mut Check) {
         });
     }
 }
-

@@ -16,9 +16,7 @@ use std::path::Path;
 use rustc_hash::FxHashSet;
 use xpa_program::{Code, Diagnostic, Program, Symbol, SymbolKind};
 
-
-
-pub fn check( program: &Program, wanted: &dyn Fn(&Path) -> bool) -> Vec<Diagnostic> {
+pub fn check(program: &Program, wanted: &dyn Fn(&Path) -> bool) -> Vec<Diagnostic> {
     let references = program.modules.iter().flat_map(|module| {
         let is_wanted = wanted(&module.source.path);
         module
@@ -28,13 +26,17 @@ pub fn check( program: &Program, wanted: &dyn Fn(&Path) -> bool) -> Vec<Diagnost
             .filter(move |reference| is_wanted || matches!(reference.symbol, Symbol::Global { .. }))
     });
     let used: FxHashSet<&Symbol> = references.map(|reference| &reference.symbol).collect();
-    let has_unseen_uses = |kind| program.gap.is_some() || program.modules.iter().any(|module| module.symbols.computed.contains(&kind));
+    let has_unseen_uses =
+        |kind| program.gap.is_some() || program.modules.iter().any(|module| module.symbols.computed.contains(&kind));
     let mut found = Vec::new();
     for module in program.modules.iter().filter(|module| wanted(&module.source.path)) {
         let is_whole = module.expressions.iter().all(|expression| !expression.broken);
         for declaration in &module.symbols.declarations {
             let is_global = matches!(declaration.symbol, Symbol::Global { .. });
-            if declaration.exported || used.contains(&declaration.symbol) || !is_whole || (is_global && has_unseen_uses(declaration.kind))
+            if declaration.exported
+                || used.contains(&declaration.symbol)
+                || !is_whole
+                || (is_global && has_unseen_uses(declaration.kind))
             {
                 continue;
             }
@@ -49,4 +51,3 @@ pub fn check( program: &Program, wanted: &dyn Fn(&Path) -> bool) -> Vec<Diagnost
     }
     found
 }
-

@@ -155,7 +155,9 @@ impl<'p> Walker<'_, 'p> {
         let range = call.arguments.last().map_or(call.name.range, |last| call.name.range.cover(last.range));
         match configured {
             Some(one) => self.flow.incoming(self.flow.trees.of_schema(&one.schema), nodes, &text.span(range)),
-            None if function == "collection" => Value::unknown_nodes(Formula::truth(), text.span(range), Cause::Document),
+            None if function == "collection" => {
+                Value::unknown_nodes(Formula::truth(), text.span(range), Cause::Document)
+            }
             None => Value::unknown_nodes(nodes, text.span(range), Cause::Document),
         }
     }

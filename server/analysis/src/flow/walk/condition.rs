@@ -152,12 +152,13 @@ impl<'p> Walker<'_, 'p> {
             return true;
         }
         let narrowed = self.slot(slot).narrowed(property);
-        if self.is_empty(&narrowed) {
-            return self.explores();
+        let is_possible = !self.is_empty(&narrowed);
+        if !is_possible && self.explores() {
+            return true;
         }
         let value = std::mem::replace(self.slot_mut(slot), narrowed);
         self.trail.push(Replaced { slot, value, is_costly_failure });
-        true
+        is_possible
     }
 
     /// Undoes all but the first `kept` assumptions.

@@ -46,6 +46,8 @@ pub struct Walker<'f, 'p> {
 enum Purpose<'f> {
     /// To find the routine's contributions. Only types decide what can run.
     Contribute,
+    /// The same, from a sharp reading of the complete cells.
+    Sharpen,
     /// To record facts while the flow is incomplete, by types alone.
     Sketch,
     /// To record facts about the code that can run.
@@ -87,6 +89,14 @@ impl<'f, 'p> Walker<'f, 'p> {
         (walker.reads, walker.contributions)
     }
 
+    /// What the routine gives to those that it calls by name.
+    pub(super) fn calls(flow: &'f Flow, program: &'p Program, id: RoutineId) -> Vec<Contribution> {
+        let mut walker = Self::new(flow, program, id, Purpose::Sharpen);
+        walker.routine(None);
+        walker.contributions.retain(|contribution| matches!(contribution.cell, Cell::Called(_) | Cell::Argument(..)));
+        walker.contributions
+    }
+
     /// The facts of the code that can run, with the context item narrowed by `only` if that is given.
     pub fn judge(prover: &'f Prover<'f>, program: &'p Program, id: RoutineId, only: Option<&Value>) -> Facts<'p> {
         Self::new(prover.flow, program, id, Purpose::Judge(prover)).into_facts(only)
@@ -107,11 +117,11 @@ impl<'f, 'p> Walker<'f, 'p> {
     }
 
     fn records(&self) -> bool {
-        !matches!(self.purpose, Purpose::Contribute)
+        !matches!(self.purpose, Purpose::Contribute | Purpose::Sharpen)
     }
 
     fn is_sharp(&self) -> bool {
-        matches!(self.purpose, Purpose::Judge(_) | Purpose::Explore(_))
+        matches!(self.purpose, Purpose::Sharpen | Purpose::Judge(_) | Purpose::Explore(_))
     }
 
     fn explores(&self) -> bool {
@@ -121,7 +131,7 @@ impl<'f, 'p> Walker<'f, 'p> {
     fn is_empty(&self, value: &Value) -> bool {
         match self.purpose {
             Purpose::Judge(prover) | Purpose::Explore(prover) => prover.is_empty(value),
-            Purpose::Contribute | Purpose::Sketch => {
+            Purpose::Contribute | Purpose::Sharpen | Purpose::Sketch => {
                 value.is_described()
                     && value.nodes().all(|(tree, formula)| self.flow.trees[tree].types(formula).is_empty())
             }
@@ -129,7 +139,8 @@ impl<'f, 'p> Walker<'f, 'p> {
     }
 
     fn read(&mut self, cell: Cell) -> Value {
-        let value = if self.is_sharp() { self.flow.sharp_value(&cell) } else { self.flow.value(&cell).clone() };
+        let value =
+            if self.is_sharp() { self.flow.sharp_value(self.program, &cell) } else { self.flow.value(&cell).clone() };
         if !self.records() {
             self.reads.push(cell);
         }
@@ -142,7 +153,7 @@ impl<'f, 'p> Walker<'f, 'p> {
 
     fn write(&mut self, cell: Cell, value: Value, span: impl FnOnce() -> Option<Span>) {
         if !self.records() && !value.is_nothing() {
-            self.contributions.push(Contribution { cell, value, span: span() });
+            self.contributions.push(Contribution { cell, value, span: span(), from: Some(self.routine) });
         }
     }
 

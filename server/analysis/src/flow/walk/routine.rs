@@ -81,7 +81,12 @@ impl<'p> Walker<'_, 'p> {
                 self.pattern(pattern, trees, false)
             }
             RoutineKind::Variable { .. } if !self.flow.index.is_in_force(self.program, id) => Value::default(),
-            RoutineKind::Variable { .. } | RoutineKind::AccumulatorRule { .. } | RoutineKind::Main => match &self.program.context_item { Some(item) => self.expression(item).or(&Value::other()), None => self.flow.input(self.program, Kinds::DOCUMENT) },
+            RoutineKind::Variable { .. } | RoutineKind::AccumulatorRule { .. } | RoutineKind::Main => {
+                match &self.program.context_item {
+                    Some(item) => self.expression(item).or(&Value::other()),
+                    None => self.flow.input(self.program, Kinds::DOCUMENT),
+                }
+            }
             RoutineKind::Function { keeps_focus: false, .. } if self.explores() => Value::other(),
             _ => self.read(Cell::Called(id)),
         }
@@ -99,7 +104,11 @@ impl<'p> Walker<'_, 'p> {
                 trees.add(&flow.value(&Cell::Sent(*mode)).redescribed(|_, _| Formula::truth()));
             }
             trees.other = false;
-            self.pattern(pattern, if trees.is_nothing() { self.flow.input(self.program, Kinds::ALL) } else { trees }, true);
+            self.pattern(
+                pattern,
+                if trees.is_nothing() { self.flow.input(self.program, Kinds::ALL) } else { trees },
+                true,
+            );
         }
         if self.is_sharp() {
             return flow.sharp_matches(self.program, id);
@@ -154,7 +163,9 @@ impl<'p> Walker<'_, 'p> {
     fn external(&self, name: &Name, span: &Span) -> Value {
         let mut configured = self.flow.schemas.parameters.iter();
         match configured.find(|one| one.name.as_ref().is_none_or(|glob| glob.is_match(name.local.as_str()))) {
-            Some(one) => self.flow.incoming(self.flow.trees.of_schema(&one.schema), Formula::truth(), span).or(&Value::other()),
+            Some(one) => {
+                self.flow.incoming(self.flow.trees.of_schema(&one.schema), Formula::truth(), span).or(&Value::other())
+            }
             None => Value::unknown(span.clone(), Cause::ExternalParameter),
         }
     }
