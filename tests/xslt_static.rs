@@ -19,7 +19,7 @@ fn in_template(instructions: &str) -> String {
 
 /// The syntax errors and static errors of one file, each as its W3C code and its text.
 pub fn errors(report: &Report, file: &str) -> Vec<String> {
-    let errors = report.diagnostics.iter().filter(|finding| finding.file == file && finding.severity == "error");
+    let errors = report.diagnostics.iter().filter(|finding| finding.file == file && finding.code.ends_with("-error"));
     errors.map(|error| format!("{} {}", error.spec_code.as_deref().unwrap_or("-"), error.text)).collect()
 }
 
@@ -188,7 +188,7 @@ fn declarations() {
         XTSE0810 err => <xsl:namespace-alias stylesheet-prefix="f" result-prefix="xs"/><xsl:namespace-alias stylesheet-prefix="f" result-prefix="err"/>
         XTSE0812 p => <xsl:namespace-alias stylesheet-prefix="p" result-prefix="xs"/>
         XTSE1205 xsl:key => <xsl:key name="k" match="a"/>
-        XTSE1210 collation => <xsl:key name="k" match="a" use="." collation="urn:none"/>
+        XTSE1210 urn:none => <xsl:key name="k" match="a" use="." collation="urn:none"/>
         XTSE1220 k => <xsl:key name="k" match="a" use="." collation="http://www.w3.org/2013/collation/UCA"/><xsl:key name="k" match="b" use="."/>
         XTSE1222 yes => <xsl:key name="k" match="a" use="."/><xsl:key name="k" match="b" use="." composite="yes"/>
         XTSE1290 b => <xsl:decimal-format NaN="a"/><xsl:decimal-format NaN="b"/>

@@ -6,8 +6,12 @@ use xpa_syntax::{
     WindowClause, namespace,
 };
 
-use super::{Binder, Host, SchemaUse, expanded, is_possible_collation};
+use super::{Binder, Host, SchemaUse, expanded, is_possible_collation, unknown_collation};
 use crate::{Declaration, Snippet, Symbol, SymbolKind};
+
+/// What a handler of errors sees in the `err` namespace. The last two are from XQuery 4.0.
+const ERROR_VARIABLES: [&str; 9] =
+    ["code", "description", "value", "module", "line-number", "column-number", "additional", "stack-trace", "map"];
 
 /// From the end of `declaration` to `end`.
 fn scope_after(declaration: TextRange, end: TextSize) -> TextRange {
@@ -86,7 +90,9 @@ impl Binder {
         match self.locals.iter().rfind(|(local, _)| *local == name) {
             Some((_, Some(declaration))) => self.refer(Symbol::Local(declaration.clone()), span),
             Some((_, None)) => {}
-            None if self.in_catch && name.namespace == namespace::ERR => {}
+            None if self.in_catch
+                && name.namespace == namespace::ERR
+                && ERROR_VARIABLES.contains(&name.local.as_str()) => {}
             None if self.defining.as_ref() == Some(&name) => {
                 self.error("XPST0008", span.clone(), format!("`${written}` is not in scope in its own declaration"));
                 self.refer(Symbol::global(SymbolKind::Variable, name), span);
@@ -234,7 +240,7 @@ impl Binder {
 
     fn collation(&mut self, collation: &Option<StringLiteral>, snippet: &Snippet) {
         if let Some(uri) = collation.as_ref().filter(|uri| !is_possible_collation(&uri.value, self.has_base_uri)) {
-            self.error("XQST0076", snippet.span(uri.range), format!("`{}` is not a known collation", uri.value));
+            self.report(unknown_collation("XQST0076", snippet.span(uri.range)));
         }
     }
 }

@@ -3,8 +3,13 @@
 use super::{Demand, with_suggestion};
 use crate::{Declaration, Diagnostic, Symbol, SymbolKind};
 
+/// Each explanation reads all declarations, so only this many errors of a program get one.
+const MAX_EXPLAINED: usize = 500;
+
 /// `visible` holds the global declarations that the reference could see, and the local ones of its module.
-pub(crate) fn undeclared<'a>(demand: &Demand, visible: impl Iterator<Item = &'a Declaration>) -> Option<Diagnostic> {
+/// `earlier` counts the errors so far.
+pub(crate) fn undeclared<'a>(demand: &Demand, visible: impl Iterator<Item = &'a Declaration>, earlier: usize) -> Option<Diagnostic> {
+let visible = visible.take(if earlier < MAX_EXPLAINED { usize::MAX } else { 0 });
     let (Symbol::Global { kind, name, arity }, span) = (&demand.symbol, &demand.span) else { return None };
     let of_kind = |declaration: &&Declaration| match &declaration.symbol {
         Symbol::Global { kind: declared, .. } => declared == kind,

@@ -16,7 +16,7 @@ use text_size::TextRange;
 use xpa_syntax::{Dialect, Parsed, QName, SyntaxError};
 use xpa_xml::Name;
 
-pub(crate) use collation::{CODEPOINT_COLLATION, is_possible_collation};
+pub(crate) use collation::{CODEPOINT_COLLATION, is_possible_collation, unknown_collation};
 pub(crate) use decimal_format::{clashing_symbols, is_zero_digit};
 pub(crate) use function::is_reserved_in_xquery;
 pub(crate) use missing::undeclared;

@@ -91,19 +91,17 @@ impl<'a> Scope<'a> {
     }
 
     fn check(&self, diagnostics: &mut Vec<Diagnostic>) {
-        // Half-typed code may hide the declaration of any name.
-        if self.unit.file.gap.is_none() {
+
             let file = &self.unit.file;
-            diagnostics.extend(file.demands.iter().filter_map(|demand| self.unmet(demand)));
+            for demand in &file.demands { diagnostics.extend(self.unmet(demand, diagnostics.len())); }
             let of_schemas =
                 file.schema_demands.iter().filter(|demand| !self.may_be_elsewhere(SymbolKind::Variable, &demand.name));
             diagnostics.extend(of_schemas.filter_map(|demand| self.schemas.check(demand)));
             diagnostics
                 .extend(file.members.iter().filter_map(|member| self.schemas.clash(&member.declaration, "XQST0034")));
-        }
     }
 
-    fn unmet(&self, demand: &Demand) -> Option<Diagnostic> {
+    fn unmet(&self, demand: &Demand, earlier: usize) -> Option<Diagnostic> {
         let Symbol::Global { kind, name, arity } = &demand.symbol else { return None };
         let fits = |member: &Member| match &member.declaration.symbol {
             Symbol::Global { kind: own, arity: most, .. } => {
@@ -123,7 +121,7 @@ impl<'a> Scope<'a> {
             .map(|(member, _)| &member.declaration);
         let locals =
             self.unit.file.module.symbols.declarations.iter().filter(|declaration| declaration.scope.is_some());
-        let error = undeclared(demand, visible.chain(locals))?;
+        let error = undeclared(demand, visible.chain(locals), earlier)?;
         Some(match fitting.next() {
             Some((private, _)) => {
                 let message = format!("`{}` is private to its module", demand.span.text());
@@ -134,13 +132,14 @@ impl<'a> Scope<'a> {
         })
     }
 
-    /// Whether the processor, or a module that was not read in full, may declare the name.
+    /// Whether the processor, or code that was not read in full, may declare the name.
     fn may_be_elsewhere(&self, kind: SymbolKind, name: &Name) -> bool {
         let uri = &name.namespace;
         let is_target = |unit: &Unit| unit.file.target.as_ref() == Some(uri);
         let is_read = is_target(self.unit) || self.imported.iter().any(|other| is_target(other));
         self.unit.unresolved.iter().any(|import| import.value == *uri)
-            || self.imported.iter().any(|other| is_target(other) && other.file.gap.is_some())
+            || (!uri.is_empty() && self.unit.file.doubtful_text.contains("import"))
+|| self.imported.iter().chain([&self.unit]).any(|unit| unit.file.doubtful_text.contains(name.local.as_str()))
             || self.imported.iter().chain([&self.unit]).any(|unit| unit.file.types.contains(name))
             || (is_vendor_namespace(uri) && !is_read)
             || (kind == SymbolKind::Function && self.schemas.may_have_type(name))

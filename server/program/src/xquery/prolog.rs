@@ -7,7 +7,7 @@ use xpa_syntax::{
 };
 
 use crate::Snippet;
-use crate::resolve::{Binder, clashing_symbols, expanded, is_possible_collation, is_reserved_in_xquery, is_zero_digit};
+use crate::resolve::{Binder, clashing_symbols, expanded, is_possible_collation, is_reserved_in_xquery, is_zero_digit, unknown_collation};
 
 const SERIALIZATION_PARAMETERS: &str = "allow-duplicate-names byte-order-mark cdata-section-elements doctype-public \
     doctype-system encoding escape-uri-attributes html-version include-content-type indent item-separator \
@@ -185,7 +185,7 @@ impl Checker<'_> {
                 if setter == Setter::DefaultCollation
                     && !is_possible_collation(&uri.value, self.binder.has_base_uri) =>
             {
-                self.error(code, uri.range, format!("`{}` is not a known collation", uri.value));
+                self.binder.report(unknown_collation(code, self.snippet.span(uri.range)));
             }
             Some(uri) if code == "XQST0066" && is_fixed_namespace(&uri.value) => {
                 self.error("XQST0070", uri.range, "this namespace cannot be a default");

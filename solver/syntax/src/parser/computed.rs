@@ -68,7 +68,11 @@ impl Parser<'_> {
         let mode = self.eat_any(&["lax", "strict", "full", "type", "as"]);
         let type_name = matches!(mode, Some("type" | "as")).then(|| self.name(Role::Element).into());
         self.refuse_empty_block();
-        ExprKind::Validate { type_name, operand: self.enclosed().into() }
+        let operand = self.enclosed().into();
+        if matches!(self.byte(), b'/' | b'[') && !self.dialect.is_vendor() {
+            self.expected("parentheses around `validate` before a path goes on");
+        }
+        ExprKind::Validate { type_name, operand }
     }
 
     fn refuse_empty_block(&mut self) {

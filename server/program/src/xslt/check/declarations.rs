@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::Checker;
 use crate::ModeName;
-use crate::resolve::{is_possible_collation, is_zero_digit};
+use crate::resolve::{is_possible_collation, is_zero_digit, unknown_collation};
 use crate::xslt::component::version_numbers;
 use crate::xslt::element::Element;
 use crate::xslt::statics::Presence;
@@ -131,9 +131,8 @@ impl Checker<'_, '_> {
         if element.has("use") != element.children.is_empty() {
             self.error("XTSE1205", element.span(), "a key needs either `use` or content, and not both");
         }
-        if element.value("collation").is_some_and(|uri| !is_possible_collation(uri, true)) {
-            self.forbidden(element, "XTSE1210", "collation", "this is not a known collation");
-        }
+        let unknown = element.attribute("collation").filter(|uri| uri.value.is_some_and(|uri| !is_possible_collation(uri.trim(), true)));
+self.diagnostics.extend(unknown.map(|uri| unknown_collation("XTSE1210", uri.span())));
     }
 
     fn import_schema(&mut self, element: &Element<'_>) {

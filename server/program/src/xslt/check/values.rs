@@ -5,7 +5,7 @@ use xpa_syntax::namespace;
 use xpa_xml::{is_ncname, is_nmtoken};
 
 use super::Checker;
-use crate::resolve::{is_possible_collation, with_suggestion};
+use crate::resolve::{is_possible_collation, unknown_collation, with_suggestion};
 use crate::xslt::component::name_test;
 use crate::xslt::element::{Attribute, Element};
 use crate::xslt::vocabulary::{self, Value};
@@ -201,7 +201,7 @@ impl Checker<'_, '_> {
 
     fn default_collation(&mut self, attribute: &Attribute<'_>) {
         if !attribute.tokens().any(|(uri, _)| is_possible_collation(uri, true)) {
-            self.error("XTSE0125", attribute.span(), "none of these is a known collation");
+            self.diagnostics.push(unknown_collation("XTSE0125", attribute.span()));
         }
     }
 }

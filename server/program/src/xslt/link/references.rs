@@ -32,7 +32,7 @@ pub(super) fn check(
                 || (*kind == SymbolKind::Function
                     && (functions.may_exist(name, *arity) || schemas.may_have_type(name)));
             if !is_elsewhere {
-                diagnostics.extend(undeclared(demand, declarations.clone()));
+                diagnostics.extend(undeclared(demand, declarations.clone(), diagnostics.len()));
             }
         }
     }

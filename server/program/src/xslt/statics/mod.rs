@@ -219,7 +219,7 @@ impl Statics {
             let is_extension = matches!(&demand.symbol, Symbol::Global { name, .. } if xpa_syntax::is_vendor_namespace(&name.namespace));
             if !is_extension && visible().all(|declaration| declaration.symbol != demand.symbol) {
                 let note = "a static expression sees only the static variables before it, and no stylesheet function";
-                errors.extend(undeclared(demand, visible()).map(|error| error.with_note(note)));
+                errors.extend(undeclared(demand, visible(), self.diagnostics.len()).map(|error| error.with_note(note)));
             }
         }
         if errors.is_empty() {
