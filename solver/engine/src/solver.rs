@@ -8,10 +8,11 @@ use xpa_schema::{Grammar, TypeId};
 
 use crate::cache::Cache;
 use crate::candidate::drafts;
+use crate::draft::Draft;
 use crate::fixpoint::Fixpoint;
 use crate::flow::{Bound, Flow, NodeType, NodeTypes};
 use crate::formula::{Formula, Kinds, Shape};
-use crate::witness::{Witness, realise};
+use crate::witness::{FreeValues, Witness, realise};
 
 const CACHE_BYTES: usize = 16 << 20;
 
@@ -191,6 +192,11 @@ impl Solver {
             return (Found::Impossible, Tier::Flow);
         }
         let mut is_possible = false;
+        let variety = if formula.uses().propositions { 3 } else { 1 };
+        let mut offer = |draft: &Draft| {
+            let values = [FreeValues::Usual, FreeValues::Rising, FreeValues::Falling].into_iter().take(variety);
+            values.filter_map(|values| realise(&self.flow, draft, formula, values)).find_map(&mut accept)
+        };
         let mut found = drafts(&self.flow, &simple, ATTEMPTS, true).peekable();
         let mut smallest_first = Vec::new();
         if found.peek().is_some_and(|first| first.nodes.len() > SMALL) {
@@ -199,17 +205,17 @@ impl Solver {
         }
         for draft in smallest_first.into_iter().chain(found) {
             is_possible = true;
-            if let Some(accepted) = realise(&self.flow, &draft, formula).and_then(&mut accept) {
+            if let Some(accepted) = offer(&draft) {
                 return (Found::Witness(accepted), Tier::Candidate);
             }
         }
         let result = self.fixpoint.solve(&self.flow, &simple, budget).0;
-        let mut witness = result.as_ref().ok().and_then(|draft| realise(&self.flow, draft.as_ref()?, formula));
-        if let Some(alone) = self.alone(formula).filter(|_| witness.is_none()) {
-            witness = ANY.witness(&alone).map(|witness| Witness { exact: false, ..witness });
+        let mut accepted = result.as_ref().ok().and_then(|draft| offer(draft.as_ref()?));
+        if let Some(alone) = self.alone(formula).filter(|_| accepted.is_none()) {
+            accepted = ANY.witness(&alone).and_then(|witness| accept(Witness { exact: false, ..witness }));
             is_possible |= ANY.decide(&alone, budget) != Answer::No;
         }
-        let found = match (witness.and_then(accept), result) {
+        let found = match (accepted, result) {
             (Some(accepted), _) => Found::Witness(accepted),
             (None, Ok(None)) if !is_possible => Found::Impossible,
             (None, Err(reason)) if !is_possible => Found::GaveUp(reason),

@@ -9,7 +9,7 @@ use xpa_engine::problem::{Expression, InputError};
 use xpa_eval::{Dialect, Evaluator, Value};
 use xpa_xml::{Document, NodeId, ParseOptions, Resolver};
 
-use super::expression::{Namespaces, with_excerpt};
+use super::expression::{Namespaces, report};
 use super::validate::Format;
 use crate::output::printable;
 
@@ -27,9 +27,12 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> anyhow::Result<ExitCode> {
+    evaluate(arguments).or_else(report)
+}
+
+fn evaluate(arguments: Arguments) -> anyhow::Result<ExitCode> {
     let text = &arguments.expression;
-    let expression =
-        Expression::parse(text, &arguments.namespaces.bindings).map_err(|error| with_excerpt(error.into()))?;
+    let expression = Expression::parse(text, &arguments.namespaces.bindings)?;
     let resolver = Resolver::disk();
     // Nothing here recurses over the tree, so it may be of any depth.
     let options = ParseOptions { max_depth: usize::MAX, ..ParseOptions::default() };
@@ -40,9 +43,9 @@ pub fn run(arguments: Arguments) -> anyhow::Result<ExitCode> {
         anyhow::bail!("{file}:{}:{}: {}", position.line, position.column, printable(&error.message));
     }
     let evaluator = Evaluator::new(&document, Dialect::Xpath1);
-    let value = evaluator.evaluate(&expression.tree, NodeId::DOCUMENT).map_err(|error| {
-        with_excerpt(InputError::new(error.message, text, error.range.unwrap_or(expression.tree.range)).into())
-    })?;
+    let value = evaluator
+        .evaluate(&expression.tree, NodeId::DOCUMENT)
+        .map_err(|error| InputError::new(error.message, text, error.range.unwrap_or(expression.tree.range)))?;
     let mut stdout = BufWriter::with_capacity(1 << 16, std::io::stdout().lock());
     match (arguments.format, value) {
         (Format::Text, value) => write_text(&mut stdout, &evaluator, &document, value)?,

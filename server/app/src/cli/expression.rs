@@ -1,6 +1,10 @@
 //! XPath expressions on the command line.
 
+use std::process::ExitCode;
+
 use xpa_engine::problem::InputError;
+
+use crate::output::printable;
 
 #[derive(clap::Args)]
 pub struct Namespaces {
@@ -16,12 +20,10 @@ fn binding(text: &str) -> Result<(String, String), String> {
     }
 }
 
-/// Adds an excerpt with carets to an error in an expression, and leaves other errors alone.
-pub fn with_excerpt(error: anyhow::Error) -> anyhow::Error {
-    match error.downcast_ref::<InputError>().map(InputError::excerpt) {
-        Some([text, carets]) => {
-            anyhow::anyhow!("{}\n  {text}\n  {carets}", crate::output::printable(&error.to_string()))
-        }
-        None => error,
-    }
+/// Reports an error in an expression with an excerpt and carets, and passes other errors on.
+pub fn report(error: anyhow::Error) -> anyhow::Result<ExitCode> {
+    let error: InputError = error.downcast()?;
+    let [text, carets] = error.excerpt();
+    eprintln!("error: {}\n  {}\n  {carets}", printable(&error.to_string()), printable(&text));
+    Ok(ExitCode::from(crate::FAILURE))
 }

@@ -6,6 +6,9 @@ use smol_str::SmolStr;
 
 use super::Formula;
 
+/// Deeper formulas are given up, which bounds the stack and the work of everything that reads one.
+const MAX_DEPTH: u32 = 256;
+
 /// `lower` implies the property, and the property implies `upper`.
 ///
 /// So an unsatisfiable `upper` proves that no node has the property. `!` negates, which swaps the two.
@@ -36,6 +39,10 @@ impl Bounds {
     }
 
     pub(crate) fn between(lower: Formula, upper: Formula, reason: Option<SmolStr>) -> Self {
+        if lower.depth().max(upper.depth()) > MAX_DEPTH {
+            let reason = reason.or_else(|| Some("so long an expression".into()));
+            return Self { lower: Formula::falsity(), upper: Formula::kind(upper.kinds()), reason };
+        }
         let lower = if upper.is_false() { upper.clone() } else { lower };
         let upper = if lower.is_true() { lower.clone() } else { upper };
         let exact = lower == upper && !upper.uses().propositions;

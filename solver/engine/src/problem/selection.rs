@@ -2,13 +2,12 @@
 
 use xpa_eval::{Dialect, Evaluator};
 use xpa_syntax::{Expr, ExprKind, PathStart};
-use xpa_xml::NodeId;
+use xpa_xml::{Document, NodeId};
 
 use super::{Decision, Example, Expression, Measurement, Outcome};
 use crate::formula::{Bounds, Formula, Proposition};
 use crate::solver::Solver;
 use crate::translate::{Standalone, Translator};
-use crate::witness::Witness;
 
 /// How many nodes of a witness are tried as the context.
 const CONTEXTS: usize = 2000;
@@ -52,7 +51,7 @@ impl Question<'_> {
         for case in self.cases() {
             let targets = case.targets(Translator::new(&Standalone));
             let decision = solver.find_example(&[targets.upper, targets.lower], targets.reason.as_deref(), |witness| {
-                let (context, target) = case.confirm(&witness, |_| true)?;
+                let (context, target) = case.confirm(&witness.document, &witness.marked, witness.node, |_| true)?;
                 Some(Example::new(witness.document, Some(context), target))
             });
             if matches!(decision.outcome, Outcome::Example(_)) {
@@ -100,10 +99,17 @@ impl Case<'_> {
     }
 
     /// A context node and a target that the evaluator finds in the document, and that passes the test.
-    pub fn confirm(&self, witness: &Witness, mut test: impl FnMut(NodeId) -> bool) -> Option<(NodeId, NodeId)> {
-        let evaluator = Evaluator::new(&witness.document, Dialect::Xpath2);
-        let others = witness.document.nodes().map(|node| node.id()).take(CONTEXTS);
-        witness.marked.iter().copied().chain(others).find_map(|context| {
+    /// The `marked` nodes are tried first as the context, and `node` as the target.
+    pub fn confirm(
+        &self,
+        document: &Document,
+        marked: &[NodeId],
+        node: NodeId,
+        mut test: impl FnMut(NodeId) -> bool,
+    ) -> Option<(NodeId, NodeId)> {
+        let evaluator = Evaluator::new(document, Dialect::Xpath2);
+        let others = document.nodes().map(|node| node.id()).take(CONTEXTS);
+        marked.iter().copied().chain(others).find_map(|context| {
             let select = |one: &Expression| evaluator.nodes(evaluator.evaluate(&one.tree, context).ok()?).ok();
             let mut targets = select(self.selecting[0])?;
             let others =
@@ -112,7 +118,7 @@ impl Case<'_> {
                 let nodes = select(other)?;
                 targets.retain(|target| nodes.binary_search(target).is_ok() == selects);
             }
-            targets.sort_by_key(|&target| target != witness.node);
+            targets.sort_by_key(|&target| target != node);
             Some((context, targets.into_iter().find(|&target| test(target))?))
         })
     }

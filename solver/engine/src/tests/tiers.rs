@@ -13,7 +13,7 @@ use super::{documents, pick, seeds};
 use crate::candidate::drafts;
 use crate::formula::{Axis, Formula, Kinds, NodeTest, Threshold, ValueTest};
 use crate::solver::{Answer, Solver};
-use crate::witness::{Checker, realise};
+use crate::witness::{Checker, FreeValues, realise};
 
 const AXES: [Axis; 6] =
     [Axis::Child, Axis::Parent, Axis::Descendant, Axis::Ancestor, Axis::FollowingSibling, Axis::PrecedingSibling];
@@ -114,7 +114,7 @@ fn tiers_agree(grammar: Arc<Grammar>, size: usize) {
 
         let model = solver.fixpoint.solve(flow, &formula, &budget).0.expect("the budget suffices");
         assert!(
-            model.as_ref().is_none_or(|draft| realise(flow, draft, &formula).is_some()),
+            model.as_ref().is_none_or(|draft| realise(flow, draft, &formula, FreeValues::Usual).is_some()),
             "bad model {model:?}, {case}"
         );
         assert!(
@@ -122,7 +122,7 @@ fn tiers_agree(grammar: Arc<Grammar>, size: usize) {
             "a candidate but no model, {case}"
         );
         for draft in drafts(flow, &formula, 2, true) {
-            assert!(realise(flow, &draft, &formula).is_some(), "bad candidate {draft:?}, {case}");
+            assert!(realise(flow, &draft, &formula, FreeValues::Usual).is_some(), "bad candidate {draft:?}, {case}");
         }
         match solver.satisfiable(&formula, &AtomicBool::new(false)) {
             Answer::Yes => {

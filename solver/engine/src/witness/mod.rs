@@ -2,17 +2,20 @@
 
 mod check;
 mod rewrite;
+mod writer;
 
 use smol_str::{SmolStr, format_smolstr};
-use xpa_schema::datatype::Demand;
-use xpa_schema::{NameClass, Sketch, SketchElement, SketchId, SketchNode, Text, TypeId};
+use xpa_schema::TypeId;
 use xpa_xml::{Document, Node, NodeId};
 
 pub(crate) use check::Checker;
+pub(crate) use rewrite::with_subtree;
+pub(crate) use writer::FreeValues;
+use writer::Writer;
 
 use crate::draft::{Draft, Fact, Sort};
-use crate::flow::{Bound, Flow};
-use crate::formula::{Formula, Kinds, Proposition, Shape};
+use crate::flow::Flow;
+use crate::formula::{Formula, Proposition, Shape};
 
 /// A valid document, and a node of it at which a formula holds.
 pub struct Witness {
@@ -28,9 +31,9 @@ pub struct Witness {
 }
 
 /// Completes the draft, and keeps the document if the formula holds in it.
-pub(crate) fn realise(flow: &Flow, draft: &Draft, formula: &Formula) -> Option<Witness> {
+pub(crate) fn realise(flow: &Flow, draft: &Draft, formula: &Formula, values: FreeValues) -> Option<Witness> {
     let grammar = &flow.catalogue.grammar;
-    let mut writer = Writer::new(flow, draft, formula);
+    let mut writer = Writer::new(flow, draft, formula, values);
     let sketch = writer.sketch()?;
     let mut completed = grammar.complete(&sketch).ok()?;
     if formula.uses().propositions {
@@ -84,97 +87,4 @@ fn new_prefix(node: Node, facts: &[Fact]) -> Option<SmolStr> {
     let invented = (1..=facts.len() + 1).map(|number| format_smolstr!("p{number}"));
     let is_free = !node.name().namespace.is_empty() && !fits(&node.qname().prefix);
     prefixes.clone().map(|prefix| prefix.0.clone()).chain(invented).find(|prefix| is_free && fits(prefix))
-}
-
-struct Writer<'a, 'f> {
-    flow: &'a Flow,
-    draft: &'a Draft<'f>,
-    /// An element that keeps completion away from the names that the formula tests.
-    template: SketchElement,
-    ids: Vec<Option<SketchId>>,
-    /// By node: a string value that an ancestor needs it to supply.
-    inherited: Vec<Option<String>>,
-}
-
-impl<'a, 'f> Writer<'a, 'f> {
-    fn new(flow: &'a Flow, draft: &'a Draft<'f>, formula: &Formula) -> Self {
-        let mut template = SketchElement::new(TypeId::DOCUMENT);
-        for part in formula.subformulas() {
-            if let Shape::Test(test) = part.shape()
-                && test.local.is_some()
-            {
-                template.avoided_children.union_with(&flow.types(Bound::Upper, part, Kinds::ELEMENT).elements);
-                if let Some(name) = test.name().filter(|_| test.kinds.contains(Kinds::ATTRIBUTE)) {
-                    template.absent_attributes = template.absent_attributes.union(&name.into());
-                }
-            }
-        }
-        Writer { flow, draft, template, ids: vec![None; draft.nodes.len()], inherited: vec![None; draft.nodes.len()] }
-    }
-
-    fn sketch(&mut self) -> Option<Sketch> {
-        let (catalogue, draft) = (&self.flow.catalogue, self.draft);
-        let mut sketch = Sketch::new(self.node(draft.top)?);
-        let mut pending = vec![(draft.top, Sketch::TOP)];
-        while let Some((node, id)) = pending.pop() {
-            self.ids[node] = Some(id);
-            for (&attribute, name) in draft.nodes[node].attributes.iter().zip(draft.attribute_names(catalogue, node)?) {
-                let value = self.demand(attribute);
-                self.ids[attribute] = Some(sketch.push(id, SketchNode::Attribute { names: name.into(), value }));
-            }
-            for &child in &draft.nodes[node].children {
-                pending.push((child, sketch.push(id, self.node(child)?)));
-            }
-            if let Some(text) = self.inherited[node].take() {
-                sketch.push(id, SketchNode::Text(Demand { equals: Some(text), ..Demand::default() }));
-            }
-        }
-        Some(sketch)
-    }
-
-    fn node(&mut self, node: usize) -> Option<SketchNode> {
-        let (catalogue, draft) = (&self.flow.catalogue, self.draft);
-        let id = match draft.nodes[node].sort {
-            Sort::Parent(id) => id,
-            Sort::TEXT => return Some(SketchNode::Text(self.demand(node))),
-            Sort::COMMENT => return Some(SketchNode::Comment),
-            _ => return Some(SketchNode::ProcessingInstruction(Some(draft.name(catalogue, node, &[])?.local))),
-        };
-        let declared = &catalogue.grammar[id];
-        let mut element = SketchElement { type_id: id, ..self.template.clone() };
-        if id != TypeId::DOCUMENT {
-            element.names = draft.name(catalogue, node, &[])?.into();
-        }
-        let is_avoidable = |name: &xpa_xml::Name| {
-            let is_present = draft.attribute_names(catalogue, node).is_some_and(|names| names.contains(name));
-            !is_present && declared.attributes.is_possible_with(&|declared| declared.names.as_single() != Some(name))
-        };
-        let avoidable = element.absent_attributes.mentioned_names().iter().filter(|name| is_avoidable(name));
-        element.absent_attributes = NameClass::names(avoidable.cloned());
-        let is_simple = matches!(declared.content.text, Text::Value(_));
-        if !is_simple && self.inherited[node].is_none() && draft.allows_value(node, "") {
-            return Some(element.into());
-        }
-        let demand = self.demand(node);
-        // The value goes to a text child, to a new one, or else down to a child element.
-        let children = &draft.nodes[node].children;
-        let child_of = |kind| children.iter().copied().find(|&child| draft.nodes[child].sort.kind() == kind);
-        match child_of(Kinds::TEXT) {
-            Some(text) => self.inherited[text] = demand.equals,
-            None if is_simple => element.value = demand,
-            None if declared.content.text == Text::Mixed => {
-                self.inherited[node] = demand.equals.filter(|text| !text.is_empty())
-            }
-            None => {
-                child_of(Kinds::ELEMENT).into_iter().for_each(|child| self.inherited[child] = demand.equals.clone())
-            }
-        }
-        Some(element.into())
-    }
-
-    fn demand(&mut self, node: usize) -> Demand {
-        let inherited = self.inherited[node].take().filter(|value| self.draft.allows_value(node, value));
-        let own = || self.draft.constrains_value(node).then(|| self.draft.value(&self.flow.catalogue, node)).flatten();
-        Demand { equals: inherited.or_else(own), ..Demand::default() }
-    }
 }

@@ -9,7 +9,7 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::expression::{Namespaces, with_excerpt};
+use super::expression::{Namespaces, report};
 use super::validate::Format;
 use request::{Problem, Request, Schemas};
 
@@ -58,7 +58,10 @@ pub fn run(arguments: Arguments) -> anyhow::Result<ExitCode> {
         batch::run(&request, std::io::stdin().lock(), &mut stdout)?;
         return Ok(ExitCode::SUCCESS);
     }
-    let task = request.prepare(&mut schemas).map_err(with_excerpt)?;
+    let task = match request.prepare(&mut schemas) {
+        Ok(task) => task,
+        Err(error) => return report(error),
+    };
     match (emit, format) {
         (Some(Language::Mona), _) => stdout.write_all(task.mona()?.as_bytes())?,
         (None, Format::Json) => writeln!(stdout, "{}", json::reply(&task))?,
