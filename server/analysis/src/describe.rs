@@ -174,13 +174,19 @@ pub fn mode(name: &ModeName) -> String {
 
 /// Where a value's nodes of unknown trees come from, as a noun phrase.
 pub fn unknown_origin(value: &Value) -> String {
-    let Some(blocker) = &value.blocker else { return "items of unknown origin".into() };
+    if value.blocker.is_none() && value.on(TreeId::BUILT).is_none() {
+        return "items of unknown origin".into();
+    }
+    let Some(blocker) = &value.blocker else {
+        return "nodes that the code builds in ways that are not followed".into();
+    };
     let (text, at) = (excerpt(blocker.span.text()), place(&blocker.span));
     match blocker.cause {
         Cause::Document => format!("nodes from `{text})` at {at}"),
         Cause::ExternalParameter => format!("nodes given for the parameter `{text}` at {at}"),
         Cause::EntryParameter => format!("nodes that an outside caller gives for `{text}` at {at}"),
         Cause::Guess(_) => "nodes that do not follow the schema".to_owned(),
+        Cause::Unapplied => "any tree, as no code that runs applies its mode".to_owned(),
         Cause::Gap => format!("nodes from the code that cannot be read at {at}"),
         Cause::Opaque => format!("nodes from `{text}` at {at}"),
     }
@@ -208,5 +214,10 @@ pub fn closest<T: Copy>(
 ) -> Option<T> {
     let candidates: Vec<T> = candidates.into_iter().collect();
     let best = xpa_program::closest(written, candidates.iter().map(&spelling))?;
-    candidates.iter().copied().find(|candidate| spelling(candidate) == best)
+    // A schema has hundreds of short names, so one is nearly always close by the measure that suits variables.
+    let (written, meant) = (written.to_lowercase(), best.to_lowercase());
+    let extra = written.len().abs_diff(meant.len());
+    let is_slip = strsim::osa_distance(&written, &meant) <= (written.len() + 1) / 4
+        || (extra <= 2 && (written.starts_with(&meant) || meant.starts_with(&written)));
+    candidates.iter().copied().find(|candidate| is_slip && spelling(candidate) == best)
 }

@@ -71,6 +71,8 @@ impl<'f> Prover<'f> {
             () if !self.may_hold(id, formula) => Presence::Absent,
             () if id == TreeId::UNKNOWN => Presence::Unknown,
             () if tree.has_declared(&tree.types(formula)) => Presence::Present,
+            // What is open in a built tree is what the code copies from unknown ones, or is not followed.
+            () if id == TreeId::BUILT => Presence::Unknown,
             () => Presence::Wildcard,
         }
     }

@@ -40,20 +40,21 @@ impl Cursor<'_> {
         let presence = self.prover.presence(value);
         let count =
             at.filter(|_| !is_pattern && presence == Presence::Present).and_then(|at| self.cardinality(selection, at));
-        let mut blocks = vec![Block::Line(match presence {
-            Presence::Absent => format!("`{written}` {verb} nothing."),
-            _ => format!(
-                "`{written}` {verb} {}{}.",
-                self.items(value, context),
-                count.map(|count| format!(": {count}")).unwrap_or_default()
-            ),
-        })];
+        let items = self.items(value, context);
+        let line = match count {
+            // A finding says so already.
+            _ if presence == Presence::Absent => None,
+            Some(count) if items == format!("`{written}`") => Some(format!("{items}: {count}.")),
+            Some(count) => Some(format!("`{written}` {verb} {items}: {count}.")),
+            None => (items != format!("`{written}`")).then(|| format!("`{written}` {verb} {items}.")),
+        };
+        let mut blocks: Vec<Block> = line.into_iter().map(Block::Line).collect();
         blocks.extend(self.declared(value).into_iter().filter(|_| presence != Presence::Absent));
         if is_pattern && self.program.routine(self.id).rule().is_some() {
             blocks.extend(self.reach());
         }
         let witness = self.witness(selection.end(), mark).or_else(|| self.witness(value, mark));
-        Some(Hover { span: selection.text.span(range), blocks, witness })
+        (!blocks.is_empty() || witness.is_some()).then(|| Hover { span: selection.text.span(range), blocks, witness })
     }
 
     /// Whether the cursor is in the path, and in none of the other expressions that are part of it.

@@ -56,18 +56,21 @@ pub fn first_loss(check: &Check, selection: &Selection) -> Option<Loss> {
 fn is_foreign(check: &Check, selection: &Selection, at: usize, left: Presence) -> bool {
     let Some((id, before)) = check.prover.main_tree(selection.before(at)) else { return true };
     let tree = &check.flow.trees[id];
-    if left == Presence::Wildcard && tree.schema.is_none() {
+    let stage = &selection.stages[at];
+    if id == TreeId::BUILT && stage.value.on(id).is_some_and(|nodes| check.prover.may_hold(id, nodes)) {
         return true;
     }
-    let stage = &selection.stages[at];
     let Some((step, name)) = stage.axis_step().and_then(|step| Some((step, name_of(step)?))) else {
         return left == Presence::Wildcard;
     };
     let candidates = describe::names(tree, &reach(before, step, matches!(stage.kind, StageKind::Anchor(_))));
     let namespace = name.namespace.as_deref().unwrap_or_default();
-    !candidates.iter().any(|known| known.name.local == name.local)
-        && ((!namespace.is_empty() && !check.lexicon().covers(namespace))
-            || (left == Presence::Wildcard && candidates.is_empty()))
+    let has_twin = candidates.iter().any(|known| known.name.local == name.local);
+    match namespace {
+        "" => !has_twin && left == Presence::Wildcard && candidates.is_empty(),
+        _ if has_twin => check.lexicon().is_beside_schema(namespace),
+        _ => !check.lexicon().covers(namespace) || (left == Presence::Wildcard && candidates.is_empty()),
+    }
 }
 
 /// The nodes that a step would select whatever its name.
@@ -105,7 +108,7 @@ pub fn explain(check: &Check, selection: &Selection, loss: Loss, finding: Diagno
                 None => finding,
             }
         }
-        _ => finding.with_label("no tree has such a node"),
+        _ => finding.with_label("no tree that gets here has such a node"),
     }
 }
 
@@ -194,7 +197,10 @@ impl Suspect<'_> {
         if names_variable {
             finding = suggest(finding, self.text, TextRange::empty(written.range.start()), "$", &format!("${written}"));
         }
-        if let Some(other) = candidates.iter().find(|known| known.name.local == name.local) {
+        if let Some(other) = candidates
+            .iter()
+            .find(|known| known.name.local == name.local && name.namespace != xpa_syntax::namespace::XML)
+        {
             return self.other_namespace(finding, written, other);
         }
         if let Some(fixed) = self.other_axis(&finding, written, &name) {
@@ -234,10 +240,11 @@ impl Suspect<'_> {
         let owners = describe::node_tests(self.tree, self.before, self.context());
         match owners.as_slice() {
             _ if self.is_anchor && self.id == TreeId::BUILT => format!("the trees that are built have no {what}"),
-            _ if self.is_anchor => format!("the schema has no {what}"),
+            _ if self.is_anchor => format!("no valid document has {}", what.replace("such", "such an")),
             [_, ..] if self.step.axis == Axis::SelfAxis => {
                 format!("the context node is {}", describe::list(&owners, "or"))
             }
+            [only] if only == "/" && self.id == TreeId::BUILT => format!("the tree that is built has no {what}"),
             [only] if only == "/" && self.step.axis == Axis::Child => "no document has such a root".into(),
             [only] if only == "/" => format!("the document node has no {what}"),
             [only] => format!("`{only}` has no {what}"),
@@ -280,7 +287,13 @@ impl Suspect<'_> {
         let (program, span) = (self.check.program, self.text.span(written.range));
         let prefix_range = TextRange::new(written.range.start(), written.local_range().start());
         let mut finding = match describe::spelling(meant.name, meant.is_attribute, self.context()) {
-            Some(spelt) => suggest(finding, self.text, prefix_range, &spelt[..spelt.len() - local.len()], &spelt),
+            Some(spelt) => suggest(
+                finding,
+                self.text,
+                prefix_range,
+                &spelt[..spelt.len() - local.len()],
+                &meant.spelling(self.context()),
+            ),
             None if uri.is_empty() => {
                 return suggest(finding, self.text, prefix_range, "Q{}", &format!("Q{{}}{local}"));
             }
@@ -325,6 +338,7 @@ impl Suspect<'_> {
             let named = Formula::named(kinds, name);
             let nodes = if self.is_anchor { named } else { along(axis, self.before).and(&named) };
             self.tree.has_declared(&self.tree.types(&nodes))
+                && self.check.prover.may_hold(self.id, &nodes.and(self.tree.closed()))
         };
         let start = TextRange::new(self.step.range.start(), written.range.start());
         let change =

@@ -120,6 +120,6 @@ fn blocked(flow: &Flow, mut finding: Diagnostic, items: &Value) -> Diagnostic {
         Cause::ExternalParameter => {
             finding.with_note("a `[[parameter]]` entry in xpath-analyzer.toml gives such trees a schema")
         }
-        Cause::EntryParameter | Cause::Guess(_) | Cause::Gap | Cause::Opaque => finding,
+        Cause::EntryParameter | Cause::Guess(_) | Cause::Unapplied | Cause::Gap | Cause::Opaque => finding,
     }
 }

@@ -17,7 +17,7 @@ manual! {
 
 use xpa_engine::Formula;
 use xpa_engine::translate::along;
-use xpa_program::{Code, Diagnostic};
+use xpa_program::{Binding, Code, Diagnostic};
 use xpa_syntax::{Axis, Expr, ExprKind, PathStart};
 
 use super::cause::{self, Loss};
@@ -43,8 +43,25 @@ pub fn check(check: &mut Check) {
             let message = format!("`{}` selects nothing", describe::excerpt(text.snippet.slice(shown)));
             let finding =
                 cause::explain(check, selection, loss, Diagnostic::new(Code::EmptyPath, text.span(range), message));
-            check.report_absence(finding, loss.left, &stage.value);
+            check.report_absence(with_quotes(check, selection, finding), loss.left, &stage.value);
         }
+    }
+}
+
+/// A bare name as the value of a parameter is often meant as a string, or as no nodes.
+fn with_quotes(check: &Check, selection: &Selection, finding: Diagnostic) -> Diagnostic {
+    let written = selection.text.snippet.slice(selection.expr.range);
+    let is_value = |binding: &Binding| {
+        binding.content.select.as_ref().is_some_and(|select| std::ptr::eq(&select.tree, selection.expr))
+    };
+    let is_bound = check.facts.bindings.iter().any(|(binding, _)| is_value(binding));
+    match written.strip_prefix('/') {
+        _ if !is_bound || finding.help.is_some() => finding,
+        None if xpa_xml::is_ncname(written) => {
+            finding.with_help(format!("for a string write `'{written}'`, and for no nodes `/..`"))
+        }
+        Some(name) if xpa_xml::is_ncname(name) => finding.with_help("for no nodes, write `/..`"),
+        _ => finding,
     }
 }
 

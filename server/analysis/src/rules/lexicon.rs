@@ -7,8 +7,8 @@ use xpa_syntax::{Expr, ExprKind, NameTest, NodeTest};
 use xpa_xml::Name;
 
 use crate::describe;
-use crate::flow::Tree;
 use crate::flow::visit::{Part, Visitor};
+use crate::flow::{Tree, expanded};
 
 #[derive(Default)]
 pub struct Lexicon {
@@ -18,6 +18,9 @@ pub struct Lexicon {
     namespaces: FxHashSet<SmolStr>,
     /// How often the program tests or builds each local name.
     uses: FxHashMap<SmolStr, usize>,
+    /// How often it tests a name in each namespace, and how often one that the schema declares.
+    tests: FxHashMap<SmolStr, usize>,
+    declared_tests: usize,
 }
 
 impl Lexicon {
@@ -66,6 +69,10 @@ impl Lexicon {
                 for step in path.steps.iter().filter_map(|step| step.as_axis()) {
                     if let NodeTest::Name(NameTest::Name(name)) = &step.test {
                         self.note(&name.local);
+                        if let Some(name) = expanded(name) {
+                            self.declared_tests += usize::from(self.declares(&name, false));
+                            *self.tests.entry(name.namespace).or_default() += 1;
+                        }
                     }
                 }
             }
@@ -101,10 +108,12 @@ impl Lexicon {
         let is_ours = !is_attribute && !name.namespace.is_empty() && self.covers(&name.namespace);
         let is_rare = self.uses.get(&name.local).is_none_or(|uses| *uses < 2);
         !self.declares(name, is_attribute)
-            && (is_ours
-                || (is_rare
-                    && self.closest(name, is_attribute).is_some_and(|meant| {
-                        strsim::osa_distance(&meant.local, &name.local) <= (name.local.len() / 3).min(2)
-                    })))
+            && (is_ours || (is_rare && name.local.len() > 3 && self.closest(name, is_attribute).is_some()))
+    }
+
+    /// Whether names in a namespace that the schema lacks are more likely meant for other trees than bound wrongly:
+    /// the program tests more names that the schema does have.
+    pub fn is_beside_schema(&self, namespace: &str) -> bool {
+        !self.covers(namespace) && self.tests.get(namespace).copied().unwrap_or(0) < self.declared_tests
     }
 }

@@ -30,14 +30,16 @@ const SELECTORS: &[&str] = &[
     "zero-or-one",
 ];
 
+const EXSLT_COMMON: &str = "http://exslt.org/common";
 const EXSLT_SETS: &str = "http://exslt.org/sets";
 
 /// Whether evaluating the expression may contribute to a cell.
 pub(super) fn has_effect(expr: &Expr) -> bool {
     expr.any(|part| match &part.kind {
-        ExprKind::Call(call) => {
-            call.standard_name().is_none_or(|name| name == "key" || name.starts_with("accumulator-"))
-        }
+        ExprKind::Call(call) => match call.standard_name() {
+            Some(name) => name == "key" || name.starts_with("accumulator-"),
+            None => !call.name.is_in(namespace::XS) && !call.name.is_in(EXSLT_COMMON),
+        },
         _ => false,
     })
 }

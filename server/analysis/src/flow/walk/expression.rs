@@ -2,7 +2,7 @@
 
 use xpa_engine::Formula;
 use xpa_program::Expression;
-use xpa_syntax::{ConstructedKind, Expr, ExprKind, If, InlineFunction};
+use xpa_syntax::{ConstructedKind, Expr, ExprKind, If, InlineFunction, KindTest, NameTest, NodeTest, PathStart};
 
 use super::call::has_effect;
 use super::condition::Head;
@@ -37,7 +37,16 @@ impl<'p> Walker<'_, 'p> {
     fn sees_fresh(&self, expr: &Expr) -> bool {
         self.flow.built.is_none()
             && expr.any(|part| match &part.kind {
-                ExprKind::Path(path) => matches!(path.start, xpa_syntax::PathStart::Expr(_)),
+                // `$rows/*` alone has no name that could be wrong.
+                ExprKind::Path(path) => {
+                    matches!(path.start, PathStart::Expr(_))
+                        && path.steps.iter().any(|step| {
+                            !step.predicates.is_empty()
+                                || step.as_axis().is_none_or(|step| {
+                                    !matches!(step.test, NodeTest::Name(NameTest::Any) | NodeTest::Kind(KindTest::Node))
+                                })
+                        })
+                }
                 ExprKind::Filter { .. } | ExprKind::SimpleMap(_) | ExprKind::Flwor(_) | ExprKind::Quantified(_) => true,
                 _ => false,
             })

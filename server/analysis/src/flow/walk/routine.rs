@@ -104,11 +104,16 @@ impl<'p> Walker<'_, 'p> {
                 trees.add(&flow.value(&Cell::Sent(*mode)).redescribed(|_, _| Formula::truth()));
             }
             trees.other = false;
-            self.pattern(
-                pattern,
-                if trees.is_nothing() { self.flow.input(self.program, Kinds::ALL) } else { trees },
-                true,
-            );
+            // A mode that is only applied from code that never runs may be meant for any tree.
+            if trees.is_nothing() {
+                trees = match self.explores() {
+                    true => flow.input(self.program, Kinds::ALL),
+                    false => {
+                        Value::unknown_nodes(Formula::truth(), self.program.routine(id).span.clone(), Cause::Unapplied)
+                    }
+                };
+            }
+            self.pattern(pattern, trees, true);
         }
         if self.is_sharp() {
             return flow.sharp_matches(self.program, id);
