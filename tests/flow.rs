@@ -1,5 +1,6 @@
 //! Nodes are followed through the whole program, and each is known to come from the input, a built tree or elsewhere.
 
+use crate::harness::{Project, Run, repository_path};
 use crate::marked::Marked;
 
 #[test]
@@ -304,4 +305,15 @@ declare function l:title($doc) { $doc//t:title, $doc/other, $doc//t:titel };
     .with_file("t.rnc", schema)
     .with_arguments(&["--schema", "t.rnc"])
     .check();
+}
+
+#[test]
+#[ignore = "needs lxml"]
+fn no_run_of_a_random_stylesheet_refutes_a_proof() {
+    let project = Project::new(&[]);
+    let mut command = std::process::Command::new("python3");
+    command.arg(repository_path("tests/soundness.py")).args([env!("CARGO_BIN_EXE_xpath-analyzer"), "0", "25"]);
+    command.current_dir(project.root());
+    let run = Run::of(command, "");
+    assert_eq!(run.status, 0, "{}{}", run.stdout, run.stderr);
 }

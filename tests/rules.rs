@@ -87,6 +87,12 @@ fn what_is_empty_or_constant_on_purpose_is_left_alone() {
 }
 
 #[test]
+fn a_position_may_equal_a_count() {
+    let test = "<xsl:if test=\"position() = count(../copy)\">last</xsl:if>";
+    Marked::xslt("1.0", &format!("<xsl:template match=\"copy\">{test}</xsl:template>")).check();
+}
+
+#[test]
 fn the_usual_slips_are_recognised_and_mended() {
     let slips = Marked::xslt(
         "1.0",

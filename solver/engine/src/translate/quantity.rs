@@ -81,6 +81,10 @@ impl Translator<'_> {
         if factors.iter().all(|&factor| factor <= 0) && factors != [0; 3] {
             return self.compare_with_zero(operator.mirrored(), Linear::default().plus(-1, sum)?, focus);
         }
+        // A difference of two counts can be any number.
+        if factors.iter().any(|&factor| factor < 0) {
+            return None;
+        }
         let rank = |side, count| focus.rank.at_least(side, count);
         let exactly_counted = |count: usize| match (factors, sum.call) {
             ([0, 0, 0], _) => Some(Bounds::constant(false)),
