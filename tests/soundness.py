@@ -66,9 +66,12 @@ class Generator:
         self.chance = chance
         self.pick = chance.choice
         self.count = 0
+        # With few names and many wildcards, paths get far before they fail.
+        self.vagueness = chance.choice([0.2, 0.5, 0.7])
+        self.names = chance.choice([[*NAMES, "row"], ["book", "author", "editor", "copy", "loan", "title", "row"]])
 
     def name(self) -> str:
-        return self.pick([*NAMES, "book", "book", "copy", "author", "row", "*", "*", "*", "*"])
+        return "*" if self.chance.random() < self.vagueness else self.pick(self.names)
 
     def step(self, depth: int) -> str:
         plain = [self.name(), self.name(), "*", "node()", "parent::*", f"{self.pick(AXES)}::{self.name()}"]
