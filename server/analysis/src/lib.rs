@@ -3,6 +3,7 @@
 mod analysis;
 pub mod completion;
 mod describe;
+mod evolve;
 mod flow;
 mod insight;
 pub mod navigation;

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 use text_size::TextRange;
 use xpa_schema::{Grammar, Loaded};
-use xpa_xml::{Document, Resolver};
+use xpa_xml::{Disk, Document, Resolver};
 
 use crate::output::{printable, shown};
 
@@ -41,9 +41,7 @@ struct Verdict {
 }
 
 pub fn run(arguments: Arguments) -> anyhow::Result<ExitCode> {
-    let resolver = Resolver::disk();
-    let schemas: Vec<Loaded> =
-        arguments.schema.iter().map(|path| load(path, &resolver)).collect::<anyhow::Result<_>>()?;
+    let schemas: Vec<Loaded> = arguments.schema.iter().map(|path| load(path)).collect::<anyhow::Result<_>>()?;
     let grammars: Vec<Arc<Grammar>> = schemas.iter().map(|loaded| loaded.grammar.clone()).collect();
     let grammar = Grammar::union(&grammars).with_roots(&arguments.root)?;
     let is_faulty = schemas.iter().any(|loaded| !loaded.problems.is_empty());
@@ -51,6 +49,7 @@ pub fn run(arguments: Arguments) -> anyhow::Result<ExitCode> {
     let mut stdout = anstream::stdout().lock();
     let (mut status, mut reports) = (0, Vec::new());
     for path in &arguments.documents {
+        let resolver = resolver_for(path)?;
         let verdict = Verdict::of(Document::parse(resolver.read(path)?, &resolver), &grammar);
         status =
             status.max(if is_faulty && verdict.doubt.is_some() { 2 } else { u8::from(!verdict.faults.is_empty()) });
@@ -65,9 +64,15 @@ pub fn run(arguments: Arguments) -> anyhow::Result<ExitCode> {
     Ok(ExitCode::from(status))
 }
 
+/// It has the catalogs of the configuration that applies to the file.
+fn resolver_for(path: &Path) -> anyhow::Result<Resolver> {
+    let (workspace, paths) = super::check::open(Default::default(), Default::default(), &[path.into()])?;
+    Ok(Resolver::new(Arc::new(Disk), workspace.resolver(&paths[0]).catalogs))
+}
+
 /// Loads a schema, and warns of the parts that could not be read.
-pub fn load(path: &Path, resolver: &Resolver) -> anyhow::Result<Loaded> {
-    let loaded = xpa_schema::load(path, resolver)?;
+pub fn load(path: &Path) -> anyhow::Result<Loaded> {
+    let loaded = xpa_schema::load(path, &resolver_for(path)?)?;
     for problem in &loaded.problems {
         eprintln!("warning: {}", printable(&problem.to_string()));
     }

@@ -16,13 +16,13 @@ mod write;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use xpa_xml::{Document, Name, NodeId};
+use xpa_xml::{Document, Name, NodeId, XSI_NAMESPACE};
 
 pub(crate) use costs::Costs;
 pub(crate) use remedy::{Remedy, Route};
 pub use sketch::{Sketch, SketchElement, SketchId, SketchNode};
 
-use crate::grammar::{AttributeUse, Basis, Grammar, TypeId, TypeSet};
+use crate::grammar::{AttributeUse, Basis, ElementType, Grammar, Precision, TypeId, TypeSet};
 
 /// How often a document is repaired before completion gives up.
 const ROUNDS: usize = 40;
@@ -32,7 +32,7 @@ const NODES: usize = 50_000;
 /// A document made from a sketch.
 pub struct Completed {
     pub document: Document,
-    /// False if it has an element of a widened type, so that the schema itself may refuse it.
+    /// False if it has an element of a widened or disputed type, so that the schema itself may refuse it.
     pub exact: bool,
     nodes: Vec<Option<NodeId>>,
 }
@@ -122,8 +122,12 @@ impl<'a> Draft<'a> {
     }
 
     fn is_exact(&self) -> bool {
-        let is_widened = |id: TypeId| self.grammar[id].precision.reason().is_some();
+        // Validators disagree on whether `xsi:type` makes up for the declaration that a strict wildcard asks for.
+        let is_disputed = |element: &ElementType| {
+            element.precision == Precision::Wildcard && element.attributes.requires(&Name::new(XSI_NAMESPACE, "type"))
+        };
+        let mut types = self.sketch.ids().filter_map(|id| Some(&self.grammar[self.sketch.type_of(id)?]));
         !matches!(self.grammar.basis(), Basis::Partial(_))
-            && !self.sketch.ids().filter_map(|id| self.sketch.type_of(id)).any(is_widened)
+            && types.all(|element| element.precision.reason().is_none() && !is_disputed(element))
     }
 }

@@ -104,8 +104,9 @@ impl Question<'_> {
             .old
             .complete(sketch)
             .map_err(|failure| format!("the schemas differ, but no document shows it: {failure}"))?;
-        if let Some(reason) = self.old.validate(&completed.document).doubt(self.old) {
-            return Err(reason.to_owned());
+        if !completed.exact {
+            let reason = self.old.validate(&completed.document).doubt(self.old);
+            return Err(reason.unwrap_or("the schemas differ where validators do too").to_owned());
         }
         let node = completed.node(top).unwrap_or(NodeId::DOCUMENT);
         let validation = match node {

@@ -27,7 +27,7 @@ pub(super) fn select(
 
 impl AttributeUse {
     /// Whether it is for an attribute of this name. A DTD goes by the prefix.
-    fn is_for(&self, attribute: Node<'_>) -> bool {
+    pub(super) fn is_for(&self, attribute: Node<'_>) -> bool {
         let written = attribute.qname();
         match (&self.prefix, self.names.as_single()) {
             (Some(prefix), Some(name)) => *prefix == written.prefix && name.local == written.name.local,

@@ -34,6 +34,15 @@ pub(super) fn check<'a>(
             found
                 .extend(datatype.roles_in(&holder.string_value()).into_iter().map(|(role, name)| (holder, role, name)));
         }
+        for leaf in element.attributes.uses().into_iter().filter(|leaf| leaf.datatype.role() == Some(Role::Idref)) {
+            let default = leaf.default.as_ref().filter(|_| node.attributes().all(|attribute| !leaf.is_for(attribute)));
+            found.extend(
+                default
+                    .iter()
+                    .flat_map(|default| leaf.datatype.roles_in(default))
+                    .map(|(role, name)| (node, role, name)),
+            );
+        }
     }
     let mut violations = Vec::new();
     let mut ids: IndexSet<&str, FxBuildHasher> = IndexSet::default();

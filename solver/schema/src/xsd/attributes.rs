@@ -6,6 +6,7 @@ use super::components::{Components, TypeRef};
 use super::item::Item;
 use super::particles::Wildcard;
 use super::symbols::Space;
+use super::xsi;
 use crate::datatype::Datatype;
 use crate::grammar::AttributeUse;
 use crate::validate::prefixes_at;
@@ -68,6 +69,13 @@ impl<'a> Components<'a> {
             let required = child.token("use") == Some("required");
             let attribute = match (child.kind(), child.token("ref")) {
                 ("attribute", None) => Some(self.attribute(child, child)),
+                // Every element has these already, though not as the use may constrain them.
+                ("attribute", Some(reference))
+                    if child.expand(reference).is_some_and(|name| xsi::names().contains(&name)) =>
+                {
+                    self.leave_out(child);
+                    None
+                }
                 ("attribute", Some(reference)) => match self.look_up(Space::Attribute, child, reference) {
                     Some(declaration) => Some(self.attribute(declaration, child)),
                     None => child.expand(reference).map(|name| AttributeUse::new(name, Datatype::any())),

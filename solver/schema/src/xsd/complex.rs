@@ -87,7 +87,10 @@ impl<'a> Components<'a> {
 
     /// The wildcards of XSD 1.1 that may stand anywhere among the children. A suffix is treated alike.
     fn open_content(&mut self, body: Item<'a>, content: &Content) -> Model {
-        let default = Item::schema(body.file).child(&["defaultOpenContent"]);
+        let default = Item::schema(body.file)
+            .children()
+            .find(|child| !child.is_reference())
+            .filter(|first| first.kind() == "defaultOpenContent");
         let default =
             default.filter(|default| content.text != Text::None || default.flag("appliesToEmpty") == Some(true));
         let open = body.child(&["openContent"]).or(default).filter(|open| open.token("mode") != Some("none"));

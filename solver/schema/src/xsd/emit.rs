@@ -62,9 +62,14 @@ pub(super) fn types<'a>(components: &'a Components<'a>) -> GrammarBuilder {
         }
     };
     let leaves: Vec<TypeSet> = components.leaves.iter().map(types_of).collect();
+    // A library of types has documents too: those whose element names its type with `xsi:type`.
+    let mut roots: TypeSet = globals.iter().map(|&(_, types)| types).collect();
+    if globals.is_empty() {
+        roots = emitter.add(&Occurrence::undeclared(NameClass::any(), Process::Strict));
+    }
     let Emitter { mut builder, unresolved, .. } = emitter;
     builder.resolve_leaves(unresolved.into_iter(), &leaves);
-    globals.iter().flat_map(|(_, types)| types.iter()).for_each(|root| builder.add_root(root));
+    roots.iter().for_each(|root| builder.add_root(root));
     builder
 }
 

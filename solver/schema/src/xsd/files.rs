@@ -59,8 +59,7 @@ impl Reader<'_> {
     fn add(&mut self, file: File, depth: usize) {
         let text = &file.document.source().text;
         self.needs_xml |= text.contains("\"xml:") || text.contains("'xml:");
-        let is_reference = |item: &Item| matches!(item.kind(), "include" | "import" | "redefine" | "override");
-        for reference in Item::schema(&file).children().filter(is_reference) {
+        for reference in Item::schema(&file).children().filter(|child| child.is_reference()) {
             match self.follow(reference) {
                 Ok(Some(_)) if depth >= DEPTH => {
                     self.problems.push(reference.error("schema documents include one another too deeply"))

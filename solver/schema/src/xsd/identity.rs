@@ -7,8 +7,8 @@ use xpa_xml::{Name, Node, XSI_NAMESPACE};
 
 use super::components::Components;
 use super::item::Item;
-use super::route;
 use super::symbols::Space;
+use super::{route, xsi};
 use crate::complete::{Remedy, Route};
 use crate::datatype::{Datatype, Value};
 use crate::grammar::{ElementType, Grammar};
@@ -121,7 +121,7 @@ impl Typed<'_> {
                     field(
                         element,
                         element.string_value().into(),
-                        declared.map_or(Some(&any), |it| it.content.text.datatype()),
+                        declared.map_or(Some(&any), |it| xsi::datatype_of(it, element)),
                     )
                 }));
                 continue;

@@ -8,6 +8,8 @@ use xpa_xml::{Location, Name, Node};
 
 use super::XSD_NAMESPACE;
 use super::files::File;
+use super::vocabulary::{FACETS, has_word};
+use crate::datatype::Datatype;
 use crate::load::{SchemaError, documentation};
 
 const VERSIONING_NAMESPACE: &str = "http://www.w3.org/2007/XMLSchema-versioning";
@@ -34,6 +36,28 @@ impl Hash for Item<'_> {
     }
 }
 
+/// Conditional inclusion (XSD 1.1 part 1, section 4.2.2).
+fn is_included(node: Node<'_>) -> bool {
+    node.attributes().filter(|condition| condition.name().namespace == VERSIONING_NAMESPACE).all(|condition| {
+        let version = condition.value().trim().parse::<f64>();
+        let are_known = |is_known: fn(&str) -> bool| {
+            let mut names = condition.value().split_ascii_whitespace().map(|name| node.resolve_qname(name));
+            names.all(|name| name.is_some_and(|name| name.namespace == XSD_NAMESPACE && is_known(&name.local)))
+        };
+        let is_type = |name: &str| Datatype::xsd(name).is_some() || matches!(name, "anyType" | "error");
+        let is_facet = |name: &str| has_word(FACETS, name) || name == "assertion";
+        match condition.name().local.as_str() {
+            "minVersion" => version.is_ok_and(|least| least <= VERSION),
+            "maxVersion" => version.is_ok_and(|beyond| VERSION < beyond),
+            "typeAvailable" => are_known(is_type),
+            "typeUnavailable" => !are_known(is_type),
+            "facetAvailable" => are_known(is_facet),
+            "facetUnavailable" => !are_known(is_facet),
+            _ => true,
+        }
+    })
+}
+
 impl<'a> Item<'a> {
     pub fn schema(file: &'a File) -> Self {
         Item { node: file.document.root_element().unwrap_or(file.document.root()), file }
@@ -46,18 +70,11 @@ impl<'a> Item<'a> {
 
     /// The children in the XSD namespace, without annotations and without those for other versions of XSD.
     pub fn children(self) -> impl Iterator<Item = Item<'a>> + Clone {
-        let is_included = |node: &Node| {
-            let version = |name| {
-                node.attribute_in(VERSIONING_NAMESPACE, name).and_then(|it| it.value().trim().parse::<f64>().ok())
-            };
-            version("minVersion").is_none_or(|least| least <= VERSION)
-                && version("maxVersion").is_none_or(|beyond| VERSION < beyond)
-        };
         let own = self
             .node
             .child_elements()
             .filter(|node| node.name().namespace == XSD_NAMESPACE && node.name().local != "annotation");
-        own.filter(is_included).map(move |node| Item { node, file: self.file })
+        own.filter(|&node| is_included(node)).map(move |node| Item { node, file: self.file })
     }
 
     pub fn child(self, kinds: &[&str]) -> Option<Item<'a>> {
@@ -66,6 +83,11 @@ impl<'a> Item<'a> {
 
     pub fn parent(self) -> Option<Item<'a>> {
         self.node.parent().filter(|parent| parent.is_element()).map(|node| Item { node, ..self })
+    }
+
+    /// Whether it refers to another schema document.
+    pub fn is_reference(self) -> bool {
+        matches!(self.kind(), "include" | "import" | "redefine" | "override")
     }
 
     pub fn is_global(self) -> bool {

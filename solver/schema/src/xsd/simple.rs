@@ -28,7 +28,10 @@ impl<'a> Components<'a> {
         let datatype = self.datatype(derivation, base);
         match derivation.kind() {
             "list" => Definition::simple(Datatype::list(datatype), any),
-            _ if self[base].is_simple => Definition::simple(self.restricted(&datatype, derivation), base),
+            _ if self[base].is_simple => Definition {
+                members: self[base].members.clone(),
+                ..Definition::simple(self.restricted(&datatype, derivation), base)
+            },
             _ => Definition::simple(datatype, any),
         }
     }

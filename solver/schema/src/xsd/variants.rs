@@ -16,7 +16,7 @@ use crate::validate::{Constraint, prefixes_at};
 const FEW: usize = 8;
 /// It also has if they are this many and the schema has fewer than `VARIANTS` so far. Otherwise they are merged.
 const MANY: usize = 200;
-const VARIANTS: usize = 4_000;
+const VARIANTS: usize = 1_000;
 
 /// A declared element, or the undeclared elements of a wildcard.
 pub(super) struct Occurrence<'a> {

@@ -65,11 +65,25 @@ pub(super) fn any_type() -> Arc<AttributeUse> {
 #[derive(Debug)]
 pub(super) struct NamedSimpleTypes(pub IndexMap<Name, Datatype>);
 
+impl NamedSimpleTypes {
+    fn of(element: &ElementType) -> Option<&Self> {
+        element.constraints.iter().find_map(|constraint| (&**constraint as &dyn Any).downcast_ref())
+    }
+
+    fn named_by(&self, node: Node<'_>) -> Option<&Datatype> {
+        self.0.get(&node.resolve_qname(node.attribute_in(XSI_NAMESPACE, "type")?.value().trim())?)
+    }
+}
+
+/// The type of an element's value, which `xsi:type` may choose.
+pub(super) fn datatype_of<'a>(element: &'a ElementType, node: Node<'_>) -> Option<&'a Datatype> {
+    NamedSimpleTypes::of(element).and_then(|types| types.named_by(node)).or(element.content.text.datatype())
+}
+
 impl Constraint for NamedSimpleTypes {
     fn check(&self, scope: Node<'_>, _: &Grammar, _: &Validation) -> Vec<Violation> {
         let refusal = || {
-            let name = scope.resolve_qname(scope.attribute_in(XSI_NAMESPACE, "type")?.value().trim())?;
-            let (datatype, value) = (self.0.get(&name)?, scope.string_value());
+            let (datatype, value) = (self.named_by(scope)?, scope.string_value());
             let violation = bad_value(scope, &value, &datatype.check(&value, &prefixes_at(scope)).err()?);
             Some(violation.with_remedy(crate::complete::Remedy::Value(datatype.clone())))
         };
@@ -77,9 +91,8 @@ impl Constraint for NamedSimpleTypes {
     }
 
     fn follows_from(&self, element: &ElementType) -> bool {
-        let own = element.constraints.iter().find_map(|constraint| (&**constraint as &dyn Any).downcast_ref::<Self>());
         let is_within = |narrow: &Datatype, wide| narrow.included_in(wide) == crate::datatype::Inclusion::Yes;
-        match own {
+        match Self::of(element) {
             Some(own) => own.0.iter().all(|(name, narrow)| self.0.get(name).is_none_or(|wide| is_within(narrow, wide))),
             None => {
                 let xsi_type = Name::new(XSI_NAMESPACE, "type");

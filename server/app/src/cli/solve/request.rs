@@ -11,7 +11,6 @@ use clap::ValueEnum;
 use xpa_engine::problem::{Calculus, Claim, Decision, Expression, Measurement, Outcome, Question, Typecheck, Typing};
 use xpa_engine::{Solver, Tier};
 use xpa_schema::Grammar;
-use xpa_xml::Resolver;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -74,7 +73,7 @@ pub struct Schemas {
 impl Schemas {
     fn grammar(&mut self, path: &PathBuf) -> anyhow::Result<Arc<Grammar>> {
         if !self.grammars.contains_key(path) {
-            self.grammars.insert(path.clone(), crate::cli::validate::load(path, &Resolver::disk())?.grammar);
+            self.grammars.insert(path.clone(), crate::cli::validate::load(path)?.grammar);
         }
         Ok(self.grammars[path].clone())
     }
