@@ -161,7 +161,8 @@ fn modules_can_import_each_other() {
 
 #[test]
 fn each_half_typed_declaration_gives_one_error() {
-    let query = "declare function local:a() { for $x in a/ };\ndeclare function local:b() { <a>{ 1 </a> };\nlocal:a(), $v";
+    let query =
+        "declare function local:a() { for $x in a/ };\ndeclare function local:b() { <a>{ 1 </a> };\nlocal:a(), $v";
     let report = Project::new(&[("main.xq", query)]).check(&[]);
     assert_eq!(report.summary(), ["main.xq:1 syntax-error }", "main.xq:2 syntax-error <", "main.xq:3 static-error v"]);
 }

@@ -85,7 +85,9 @@ pub(crate) fn vendor_namespace(prefix: &str) -> Option<String> {
 /// Whether a processor may supply names in this namespace without a module file.
 pub fn is_vendor_namespace(namespace: &str) -> bool {
     HOSTS.iter().any(|host| namespace.contains(host))
-        || ["exslt.org", "icl.com/saxon", "xml.apache.org", "schemas-microsoft-com"].iter().any(|host| namespace.contains(host))
+        || ["exslt.org", "icl.com/saxon", "xml.apache.org", "schemas-microsoft-com"]
+            .iter()
+            .any(|host| namespace.contains(host))
         || namespace.starts_with("java:")
         || ["java.", "javax.", "org.", "com."].iter().any(|package| namespace.starts_with(package))
 }

@@ -16,5 +16,6 @@ pub(crate) fn is_possible_collation(uri: &str, has_base: bool) -> bool {
 }
 
 pub(crate) fn unknown_collation(code: &str, span: Span) -> Diagnostic {
-    Diagnostic::static_error(code, span, "this is not a known collation").unproved("an application can register its own")
+    Diagnostic::static_error(code, span, "this is not a known collation")
+        .unproved("an application can register its own")
 }

@@ -8,8 +8,12 @@ const MAX_EXPLAINED: usize = 500;
 
 /// `visible` holds the global declarations that the reference could see, and the local ones of its module.
 /// `earlier` counts the errors so far.
-pub(crate) fn undeclared<'a>(demand: &Demand, visible: impl Iterator<Item = &'a Declaration>, earlier: usize) -> Option<Diagnostic> {
-let visible = visible.take(if earlier < MAX_EXPLAINED { usize::MAX } else { 0 });
+pub(crate) fn undeclared<'a>(
+    demand: &Demand,
+    visible: impl Iterator<Item = &'a Declaration>,
+    earlier: usize,
+) -> Option<Diagnostic> {
+    let visible = visible.take(if earlier < MAX_EXPLAINED { usize::MAX } else { 0 });
     let (Symbol::Global { kind, name, arity }, span) = (&demand.symbol, &demand.span) else { return None };
     let of_kind = |declaration: &&Declaration| match &declaration.symbol {
         Symbol::Global { kind: declared, .. } => declared == kind,

@@ -91,14 +91,15 @@ impl<'a> Scope<'a> {
     }
 
     fn check(&self, diagnostics: &mut Vec<Diagnostic>) {
-
-            let file = &self.unit.file;
-            for demand in &file.demands { diagnostics.extend(self.unmet(demand, diagnostics.len())); }
-            let of_schemas =
-                file.schema_demands.iter().filter(|demand| !self.may_be_elsewhere(SymbolKind::Variable, &demand.name));
-            diagnostics.extend(of_schemas.filter_map(|demand| self.schemas.check(demand)));
-            diagnostics
-                .extend(file.members.iter().filter_map(|member| self.schemas.clash(&member.declaration, "XQST0034")));
+        let file = &self.unit.file;
+        for demand in &file.demands {
+            diagnostics.extend(self.unmet(demand, diagnostics.len()));
+        }
+        let of_schemas =
+            file.schema_demands.iter().filter(|demand| !self.may_be_elsewhere(SymbolKind::Variable, &demand.name));
+        diagnostics.extend(of_schemas.filter_map(|demand| self.schemas.check(demand)));
+        diagnostics
+            .extend(file.members.iter().filter_map(|member| self.schemas.clash(&member.declaration, "XQST0034")));
     }
 
     fn unmet(&self, demand: &Demand, earlier: usize) -> Option<Diagnostic> {
@@ -139,7 +140,11 @@ impl<'a> Scope<'a> {
         let is_read = is_target(self.unit) || self.imported.iter().any(|other| is_target(other));
         self.unit.unresolved.iter().any(|import| import.value == *uri)
             || (!uri.is_empty() && self.unit.file.doubtful_text.contains("import"))
-|| self.imported.iter().chain([&self.unit]).any(|unit| unit.file.doubtful_text.contains(name.local.as_str()))
+            || self
+                .imported
+                .iter()
+                .chain([&self.unit])
+                .any(|unit| unit.file.doubtful_text.contains(name.local.as_str()))
             || self.imported.iter().chain([&self.unit]).any(|unit| unit.file.types.contains(name))
             || (is_vendor_namespace(uri) && !is_read)
             || (kind == SymbolKind::Function && self.schemas.may_have_type(name))

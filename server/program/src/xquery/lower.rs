@@ -35,8 +35,8 @@ pub(crate) struct File {
     pub(super) schema_demands: Vec<SchemaDemand>,
     /// A syntax error, which may hide declarations.
     pub(super) gap: Option<Span>,
-/// If there is one, the text outside the parts that were read without fault.
-pub(super) doubtful_text: String,
+    /// If there is one, the text outside the parts that were read without fault.
+    pub(super) doubtful_text: String,
     pub(super) diagnostics: Vec<Diagnostic>,
 }
 
@@ -80,7 +80,8 @@ impl File {
             snippet: &snippet,
             comments: &comments,
             faults: parsed.errors.iter().filter(|error| error.is_grammatical()).map(|error| error.range).collect(),
-            sound: Vec::new(), is_library: target.is_some(),
+            sound: Vec::new(),
+            is_library: target.is_some(),
             binder: Binder { host: Host::Query(dialect), ..Binder::default() },
             module: Module {
                 directives: comments.directives(&parsed.tree),
@@ -108,10 +109,10 @@ impl File {
             .collect();
         parsed.tree.into_iter().for_each(|module| lowerer.module(module));
         let Lowerer { binder, module, routines, members, imports, context_item, faults, sound, .. } = lowerer;
-let ends = [TextSize::default()].into_iter().chain(sound.iter().map(|part| part.end()));
-let starts = sound.iter().map(|part| part.start()).chain([TextSize::of(&source.text)]);
-let between = ends.zip(starts).filter(|(end, start)| end < start && !faults.is_empty());
-let doubtful_text = between.map(|(end, start)| snippet.slice(TextRange::new(end, start))).collect();
+        let ends = [TextSize::default()].into_iter().chain(sound.iter().map(|part| part.end()));
+        let starts = sound.iter().map(|part| part.start()).chain([TextSize::of(&source.text)]);
+        let between = ends.zip(starts).filter(|(end, start)| end < start && !faults.is_empty());
+        let doubtful_text = between.map(|(end, start)| snippet.slice(TextRange::new(end, start))).collect();
         let Binder { symbols, demands, schema_demands, diagnostics, .. } = binder;
         let (module, gap) = (Arc::new(Module { symbols, ..module }), faults.first().map(|fault| snippet.span(*fault)));
         Self {
@@ -124,7 +125,9 @@ let doubtful_text = between.map(|(end, start)| snippet.slice(TextRange::new(end,
             members,
             context_item,
             demands,
-            schema_demands, gap, doubtful_text,
+            schema_demands,
+            gap,
+            doubtful_text,
             diagnostics,
         }
     }
@@ -163,8 +166,8 @@ struct Lowerer<'a> {
     snippet: &'a Snippet,
     comments: &'a Comments<'a>,
     faults: Vec<TextRange>,
-/// The declarations and bodies that have no fault, in order.
-sound: Vec<TextRange>,
+    /// The declarations and bodies that have no fault, in order.
+    sound: Vec<TextRange>,
     is_library: bool,
     binder: Binder,
     module: Module,
@@ -213,7 +216,7 @@ impl Lowerer<'_> {
         };
         self.binder.muted = self.faults.iter().any(|fault| range.intersect(*fault).is_some() || is_next(fault));
         self.sound.extend((!self.binder.muted).then_some(range));
-self.binder.locals.clear();
+        self.binder.locals.clear();
     }
 
     fn expression(&mut self, tree: Expr) -> Arc<Expression> {

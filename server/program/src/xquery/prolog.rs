@@ -7,7 +7,9 @@ use xpa_syntax::{
 };
 
 use crate::Snippet;
-use crate::resolve::{Binder, clashing_symbols, expanded, is_possible_collation, is_reserved_in_xquery, is_zero_digit, unknown_collation};
+use crate::resolve::{
+    Binder, clashing_symbols, expanded, is_possible_collation, is_reserved_in_xquery, is_zero_digit, unknown_collation,
+};
 
 const SERIALIZATION_PARAMETERS: &str = "allow-duplicate-names byte-order-mark cdata-section-elements doctype-public \
     doctype-system encoding escape-uri-attributes html-version include-content-type indent item-separator \

@@ -131,8 +131,10 @@ impl Checker<'_, '_> {
         if element.has("use") != element.children.is_empty() {
             self.error("XTSE1205", element.span(), "a key needs either `use` or content, and not both");
         }
-        let unknown = element.attribute("collation").filter(|uri| uri.value.is_some_and(|uri| !is_possible_collation(uri.trim(), true)));
-self.diagnostics.extend(unknown.map(|uri| unknown_collation("XTSE1210", uri.span())));
+        let unknown = element
+            .attribute("collation")
+            .filter(|uri| uri.value.is_some_and(|uri| !is_possible_collation(uri.trim(), true)));
+        self.diagnostics.extend(unknown.map(|uri| unknown_collation("XTSE1210", uri.span())));
     }
 
     fn import_schema(&mut self, element: &Element<'_>) {
