@@ -75,6 +75,18 @@ fn a_client_that_pulls_is_told_when_to_pull_again() {
 }
 
 #[test]
+fn loading_is_shown_as_progress() {
+    let project = typo();
+    let mut client = start_with(&project, "window", json!({"workDoneProgress": true}));
+    client.open("main.xsl");
+    let token =
+        client.wait_for(|message| message["method"] == "window/workDoneProgress/create")["params"]["token"].take();
+    for kind in ["begin", "end"] {
+        client.wait_for(|message| message["params"]["token"] == token && message["params"]["value"]["kind"] == kind);
+    }
+}
+
+#[test]
 fn a_change_to_the_schema_is_noticed_in_a_buffer_and_on_disk() {
     let project = typo();
     let mut client = start_with(&project, "workspace", json!({"didChangeWatchedFiles": {"dynamicRegistration": true}}));

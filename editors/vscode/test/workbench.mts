@@ -1,4 +1,4 @@
-// A real VS Code in a headless browser, with a fresh profile that has one extension.
+// A real VS Code in a headless browser, with a fresh profile that has one extension and trusts no folder.
 
 import { execFileSync, spawn, type ChildProcess } from "node:child_process";
 import { once } from "node:events";
@@ -18,6 +18,8 @@ const SETTINGS = {
   "extensions.ignoreRecommendations": true,
   "files.autoSave": "off",
   "git.enabled": false,
+  "security.workspace.trust.banner": "never",
+  "security.workspace.trust.startupPrompt": "never",
   "telemetry.telemetryLevel": "off",
   "workbench.colorTheme": "Default Light Modern",
   "workbench.editor.enablePreview": false,
@@ -51,7 +53,7 @@ export class Workbench {
     const env = { PATH: process.env.PATH, HOME: this.scratch, TMPDIR: this.scratch, EXTENSIONS_GALLERY: "{}" };
     execFileSync(process.execPath, [...command, "--install-extension", vsix], { env });
 
-    const quiet = ["telemetry", "update-check", "proxy", "workspace-trust"].map((name) => `--disable-${name}`);
+    const quiet = ["telemetry", "update-check", "proxy"].map((name) => `--disable-${name}`);
     const server = spawn(process.execPath, [...command, ...quiet, "--auth=none", "--bind-addr=127.0.0.1:0"], {
       env,
       detached: true,

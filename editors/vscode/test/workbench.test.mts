@@ -29,6 +29,10 @@ before(async () => {
   fs.rmSync(path.join(workbench.folder, "data/export.xml"));
   const sample = "<library><shelf><book><title>Dune</title></book></shelf></library>";
   fs.writeFileSync(path.join(workbench.folder, "data/sample.xml"), sample);
+  fs.mkdirSync(path.join(workbench.folder, ".vscode"));
+  const settings = { "xpath-analyzer.server.path": path.join(workbench.folder, "other-server") };
+  fs.writeFileSync(path.join(workbench.folder, ".vscode/settings.json"), JSON.stringify(settings));
+  fs.writeFileSync(settings["xpath-analyzer.server.path"], '#!/bin/sh\ntouch "$0.ran"\n', { mode: 0o755 });
   await workbench.start(installation, path.resolve(process.argv[2] ?? "xpath-analyzer.vsix"));
 });
 
@@ -117,6 +121,11 @@ void test("without a schema, the status item leads to one", async () => {
   await workbench.line('schema="schema/library.dtd"').waitFor();
   await workbench.statusItem("library.dtd").waitFor();
   await problem("`boook` selects nothing").waitFor();
+});
+
+void test("an untrusted folder does not choose the server", async () => {
+  await workbench.statusItem("Restricted Mode").waitFor();
+  assert(!fs.existsSync(path.join(workbench.folder, "other-server.ran")));
 });
 
 void test("a server that dies is started again", async () => {

@@ -11,8 +11,8 @@ use crate::source::span;
 
 type Charset = &'static encoding_rs::Encoding;
 
-/// Formats that have no rule for a file that declares no encoding. XML has one: it is UTF-8.
-const PLAIN_TEXT: [&str; 7] = ["xq", "xql", "xqm", "xqy", "xquery", "rnc", "toml"];
+/// Formats whose files seldom declare their encoding, so that it is guessed. An XML document without one is UTF-8.
+const PLAIN_TEXT: [&str; 10] = ["xq", "xql", "xqm", "xqy", "xquery", "rnc", "toml", "dtd", "ent", "mod"];
 
 /// How a file is stored.
 #[derive(Clone, Debug, PartialEq, Eq)]

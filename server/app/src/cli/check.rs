@@ -3,6 +3,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::time::Duration;
 
 use anyhow::Context;
 use indicatif::{ProgressBar, ProgressStyle};
@@ -90,8 +91,11 @@ fn absolute(path: &Path) -> anyhow::Result<PathBuf> {
 
 fn check(workspace: &Workspace, paths: &[PathBuf]) -> anyhow::Result<Report> {
     // The bar draws itself only on a terminal.
-    let bar =
-        ProgressBar::no_length().with_style(ProgressStyle::with_template("Checking {bar:30} {pos}/{len} programs")?);
+    let style = ProgressStyle::with_template("{spinner} Checking {bar:30} {pos}/{len} programs")?;
+    let bar = ProgressBar::new(1).with_style(style);
+    if !bar.is_hidden() {
+        bar.enable_steady_tick(Duration::from_millis(100));
+    }
     let report = workspace.check(paths, &|programs| {
         bar.set_length(programs as u64);
         bar.inc(1);

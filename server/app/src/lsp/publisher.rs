@@ -26,11 +26,13 @@ struct Publisher {
     session: Arc<Session>,
     /// What the client holds for each file, and for which version.
     published: HashMap<PathBuf, (Uri, Option<i32>, Vec<Diagnostic>)>,
+    /// The documents that were open in the last round.
+    open: Vec<PathBuf>,
     rounds: i32,
 }
 
 pub async fn run(session: Arc<Session>) {
-    let mut publisher = Publisher { session: session.clone(), published: HashMap::new(), rounds: 0 };
+    let mut publisher = Publisher { session: session.clone(), published: HashMap::new(), open: Vec::new(), rounds: 0 };
     let mut done: Option<Arc<Snapshot>> = None;
     loop {
         if done.as_ref().is_none_or(|snapshot| snapshot.is_outdated()) {
@@ -48,9 +50,12 @@ pub async fn run(session: Arc<Session>) {
 impl Publisher {
     /// Stops at the next change.
     async fn round(&mut self, snapshot: &Arc<Snapshot>) -> Option<()> {
-        let progress = self.show_progress(snapshot);
         let abilities = snapshot.context.abilities;
         let open: Vec<PathBuf> = snapshot.context.documents.iter().map(|document| document.0.clone()).collect();
+        // A document that was just opened needs its schemas and modules loaded.
+        let is_loading = open.iter().any(|path| !self.open.contains(path));
+        let progress = self.show_progress(snapshot, (!is_loading).then_some(PATIENCE));
+        self.open.clone_from(&open);
         for path in &open {
             if abilities.pulls_diagnostics {
                 self.clear(path).await;
@@ -77,7 +82,7 @@ impl Publisher {
         if !snapshot.is_outdated() {
             self.ask_to_refresh(snapshot);
         }
-        let _progress = self.show_progress(snapshot);
+        let _progress = self.show_progress(snapshot, Some(PATIENCE));
         for path in &others {
             let found = self.compute(snapshot, path, findings_if_loaded).await?;
             if !found.is_empty() || self.published.contains_key(path) {
@@ -127,19 +132,34 @@ impl Publisher {
         });
     }
 
-    /// Shows progress from a while on, until the result is dropped.
-    fn show_progress(&mut self, snapshot: &Snapshot) -> oneshot::Sender<()> {
+    /// Shows progress, at once or after a `delay`, until the result is dropped.
+    fn show_progress(&mut self, snapshot: &Snapshot, delay: Option<Duration>) -> oneshot::Sender<()> {
         let (guard, ended) = oneshot::channel();
         if snapshot.context.abilities.shows_progress {
             self.rounds = self.rounds.wrapping_add(1);
-            tokio::spawn(report_progress(self.session.client.clone(), ProgressToken::Number(self.rounds), ended));
+            tokio::spawn(report_progress(
+                self.session.client.clone(),
+                ProgressToken::Number(self.rounds),
+                delay,
+                ended,
+            ));
         }
         guard
     }
 }
 
-async fn report_progress(client: Client, token: ProgressToken, mut ended: oneshot::Receiver<()>) {
-    if timeout(PATIENCE, &mut ended).await.is_err() && client.create_work_done_progress(token.clone()).await.is_ok() {
+async fn report_progress(
+    client: Client,
+    token: ProgressToken,
+    delay: Option<Duration>,
+    mut ended: oneshot::Receiver<()>,
+) {
+    if let Some(delay) = delay
+        && timeout(delay, &mut ended).await.is_ok()
+    {
+        return;
+    }
+    if client.create_work_done_progress(token.clone()).await.is_ok() {
         let progress = client.progress(token, "Analysing XPath").begin().await;
         _ = ended.await;
         progress.finish().await;

@@ -13,6 +13,7 @@ fn files_are_decoded_and_stored_again_byte_for_byte() {
         ("a.xml", b"<?xml version='1.0' encoding='ISO-8859-1'?><caf\xe9/>".to_vec(), "café"),
         ("a.xml", b"<?xml version='1.0' encoding='Shift_JIS'?><\x8f\xa4\x95\x69/>".to_vec(), "商品"),
         ("a.xq", b"(: a :) xquery version '3.1' encoding 'windows-1252'; '\x80'".to_vec(), "€"),
+        ("a.dtd", b"<!-- caf\xe9 -->".to_vec(), "café"),
         ("a.XQ", b"/caf\xe9".to_vec(), "café"),
         ("a.toml", b"root = '\x8f\xa4\x95\x69'".to_vec(), "商品"),
     ] {
