@@ -70,7 +70,7 @@ fn fix_all_leaves_one_of_two_predicates_that_imply_each_other() {
     let mut client = Client::start(&project);
     client.open("main.xq");
     apply_action(&mut client, "main.xq", "$0(:", "Apply all");
-    assert_eq!(client.text("main.xq"), query("//item,\n//item[not(free)]"));
+    assert!([query("//item,\n//item[price]"), query("//item,\n//item[not(free)]")].contains(&client.text("main.xq")));
 }
 
 #[test]

@@ -36,9 +36,11 @@ fn deep_nesting_in_a_schema_is_refused() {
 #[test]
 fn a_file_past_the_size_limit_is_not_read() {
     let project = Project::new(&[]);
-    std::fs::File::create(project.path("a.xsl")).unwrap().set_len(257 << 20).unwrap();
+    std::fs::File::create(project.path("a.xsl")).unwrap().set_len(33 << 20).unwrap();
     let run = project.run(&["check", "a.xsl"]);
-    assert!(run.status == 1 && run.stdout.contains("larger than the limit of 256 MiB"), "{run:#?}");
+    assert!(run.status == 1 && run.stdout.contains("larger than the limit of 32 MiB"), "{run:#?}");
+    std::fs::File::create(project.path("a.xsd")).unwrap().set_len(257 << 20).unwrap();
+    assert!(project.run(&["check", "--schema", "a.xsd"]).stderr.contains("larger than the limit of 256 MiB"));
 }
 
 #[test]

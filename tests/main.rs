@@ -12,6 +12,7 @@ mod encodings;
 mod eval;
 mod evolve;
 mod flow;
+mod formats;
 mod insight;
 mod limits;
 mod logic;

@@ -25,8 +25,8 @@ pub enum ReadError {
     NotFound(PathBuf),
     #[error("`{}` is not a regular file", .0.display())]
     NotRegular(PathBuf),
-    #[error("`{}` is larger than the limit of {} MiB", .0.display(), limits::FILE_SIZE >> 20)]
-    TooLarge(PathBuf),
+    #[error("`{}` is larger than the limit of {} MiB", .path.display(), .limit >> 20)]
+    TooLarge { path: PathBuf, limit: u64 },
     #[error("`{}` cannot be read: {reason}", .path.display())]
     Unreadable { path: PathBuf, reason: String },
     #[error("`{0}` is not a local file, and no catalog maps it to one")]
@@ -37,8 +37,9 @@ pub enum ReadError {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Disk;
 
-impl Files for Disk {
-    fn read(&self, path: &Path) -> Result<Arc<Source>, ReadError> {
+impl Disk {
+    /// Reads a file of at most `limit` bytes.
+    pub fn read_within(path: &Path, limit: u64) -> Result<Arc<Source>, ReadError> {
         let failed = |error: io::Error| match error.kind() {
             io::ErrorKind::NotFound | io::ErrorKind::NotADirectory => ReadError::NotFound(path.into()),
             _ => ReadError::Unreadable { path: path.into(), reason: error.to_string() },
@@ -47,13 +48,19 @@ impl Files for Disk {
         if !metadata.is_file() {
             return Err(ReadError::NotRegular(path.into()));
         }
-        if metadata.len() > limits::FILE_SIZE {
-            return Err(ReadError::TooLarge(path.into()));
+        if metadata.len() > limit {
+            return Err(ReadError::TooLarge { path: path.into(), limit });
         }
         // Stopping at the stated length keeps out the kernel's pseudo-files, which state none and may block.
         let mut bytes = Vec::with_capacity(metadata.len() as usize);
         std::fs::File::open(path).and_then(|file| file.take(metadata.len()).read_to_end(&mut bytes)).map_err(failed)?;
         Ok(Arc::new(Source::decode(path, bytes)))
+    }
+}
+
+impl Files for Disk {
+    fn read(&self, path: &Path) -> Result<Arc<Source>, ReadError> {
+        Self::read_within(path, limits::FILE_SIZE)
     }
 
     fn exists(&self, path: &Path) -> bool {

@@ -2,6 +2,8 @@
 
 /// Bytes in one file.
 pub const FILE_SIZE: u64 = 256 << 20;
+/// Bytes in one stylesheet or query, which takes far more memory than a document of its size.
+pub const CODE_SIZE: u64 = 32 << 20;
 /// Nodes in one document.
 pub const NODES: usize = 30_000_000;
 /// Elements inside one another, unless [`ParseOptions`](crate::ParseOptions) says otherwise.

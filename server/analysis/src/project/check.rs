@@ -139,7 +139,7 @@ impl View<'_> {
             }
             match self.workspace.source(path) {
                 Ok(_) if self.workspace.language(path).is_none() => return Err(CheckError::NotCode(path.clone())),
-                Ok(_) | Err(ReadError::TooLarge(_)) => targets.insert(path.clone(), self.entries_of_named(path)),
+                Ok(_) | Err(ReadError::TooLarge { .. }) => targets.insert(path.clone(), self.entries_of_named(path)),
                 Err(error) => return Err(error.into()),
             };
         }

@@ -6,7 +6,9 @@ use std::time::SystemTime;
 
 use dashmap::DashMap;
 use rustc_hash::FxBuildHasher;
-use xpa_xml::{Disk, Files, ReadError, Source};
+use xpa_xml::{Disk, Files, ReadError, Source, limits};
+
+use super::listing::language_by_name;
 
 /// Hands out the same `Arc` while a file is unchanged, which is how every cache knows that it is still right.
 #[derive(Clone, Default)]
@@ -69,8 +71,9 @@ impl Files for Store {
         if let Some(stored) = self.disk.get(path) {
             return stored.content.clone();
         }
+        let limit = if language_by_name(path).is_some() { limits::CODE_SIZE } else { limits::FILE_SIZE };
         // The stamp is taken first, so that a write in between shows as a change.
-        let stored = Stored { stamp: stamp(path), content: Disk.read(path) };
+        let stored = Stored { stamp: stamp(path), content: Disk::read_within(path, limit) };
         self.disk.entry(path.into()).or_insert(stored).content.clone()
     }
 

@@ -12,6 +12,9 @@ use crate::tree::arena::{Place, Value, ValueBuffer};
 use crate::tree::{NameId, NodeKind};
 use crate::value_map::Origin;
 
+/// What a repeated tag costs of the limit on expansion beside its text, because its node is many times as large.
+const TAG_COST: usize = 64;
+
 /// The text node that is being put together from text, CDATA sections and references.
 #[derive(Default)]
 pub(super) struct PendingText {
@@ -74,6 +77,8 @@ impl Reader<'_> {
     fn entity(&mut self, input: Input<'_>, name: &str, reference: TextRange) -> Limited {
         let dtd = self.dtd.clone();
         let entity = dtd.entities.get(name).ok_or_else(|| self.expansion.undeclared(name, reference))?;
+        let is_first_reading =
+            matches!(entity.value, EntityValue::External { .. }) && !self.external.contains_key(name);
         let source;
         let (text, is_external) = match &entity.value {
             EntityValue::Internal(text) => (&**text, entity.confidential),
@@ -94,7 +99,8 @@ impl Reader<'_> {
                 (source.text.as_str(), true)
             }
         };
-        self.expansion.enter(name, text.len(), reference)?;
+        let tags = if is_first_reading { 0 } else { memchr::memchr_iter(b'<', text.as_bytes()).count() };
+        self.expansion.enter(name, text.len() + tags * TAG_COST, reference)?;
         if is_external && self.external_references.last() != Some(&reference) {
             self.external_references.push(reference);
         }
