@@ -1,10 +1,10 @@
 //! Questions about formulas under one grammar, answered in tiers.
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, LazyLock, OnceLock};
 
 use xpa_logic::{Budget, Exhausted};
-use xpa_schema::{Grammar, TypeId};
+use xpa_schema::{Grammar, Precision, TypeId, TypeSet};
 
 use crate::cache::Cache;
 use crate::candidate::drafts;
@@ -68,7 +68,8 @@ pub(crate) enum Found<T> {
 /// Decides formulas under one grammar. Threads can share it, and its answers do not depend on their order.
 pub struct Solver {
     pub(crate) flow: Flow,
-    pub(crate) fixpoint: Fixpoint,
+    pub(crate) fixpoint: Arc<Fixpoint>,
+    declared: OnceLock<Option<Box<Solver>>>,
     answers: Cache<u128, Answer>,
     calls: AtomicUsize,
     undecided: AtomicUsize,
@@ -76,13 +77,28 @@ pub struct Solver {
 
 impl Solver {
     pub fn new(grammar: Arc<Grammar>) -> Self {
+        Self::with(Flow::new(grammar, &TypeSet::new()), Arc::default())
+    }
+
+    fn with(flow: Flow, fixpoint: Arc<Fixpoint>) -> Self {
         Solver {
-            flow: Flow::new(grammar),
-            fixpoint: Fixpoint::default(),
+            flow,
+            fixpoint,
+            declared: OnceLock::new(),
             answers: Cache::new(CACHE_BYTES),
             calls: AtomicUsize::new(0),
             undecided: AtomicUsize::new(0),
         }
+    }
+
+    /// The solver for the trees that have no element in content that the schema leaves open. Types keep their ids.
+    pub fn without_wildcards(&self) -> &Solver {
+        let restricted = self.declared.get_or_init(|| {
+            let (grammar, all) = (self.grammar(), &self.flow.catalogue.all.elements);
+            let open: TypeSet = all.iter().filter(|&id| grammar[id].precision == Precision::Wildcard).collect();
+            (!open.is_empty()).then(|| Box::new(Self::with(Flow::new(grammar.clone(), &open), self.fixpoint.clone())))
+        });
+        restricted.as_deref().unwrap_or(self)
     }
 
     pub fn grammar(&self) -> &Arc<Grammar> {

@@ -72,7 +72,7 @@ impl<'f> Builder<'_, 'f> {
     /// Whether the children can stand in this order, with others between them.
     pub(super) fn can_be_filled(&self, node: usize) -> bool {
         let (children, id) = (&self.draft.nodes[node].children, self.draft.type_at(node));
-        if children.len() == 1 {
+        if children.len() == 1 && !self.flow.catalogue.is_restricted {
             return true;
         }
         let grammar = &self.flow.catalogue.grammar;
@@ -143,7 +143,8 @@ impl<'f> Builder<'_, 'f> {
                     }
                     _ => Some((catalogue.costs()[id.index()], id)),
                 };
-                let types = automaton[edge.types].iter().take(if objections.is_empty() { 1 } else { usize::MAX });
+                let types = automaton[edge.types].iter().filter(|&id| catalogue.all.elements.contains(id));
+                let types = types.take(if objections.is_empty() { 1 } else { usize::MAX });
                 if let Some((price, id)) = types.filter_map(price).min() {
                     go(price, (edge.target, done), Some(Sort::Parent(id)));
                 }

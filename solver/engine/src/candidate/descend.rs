@@ -68,7 +68,11 @@ impl<'f> Builder<'_, 'f> {
             let banned = if ban.is_transitive() { &mut banned_below } else { &mut banned_here };
             banned.union_with(&flow.types(Bound::Lower, ban.goal, Kinds::ELEMENT).elements);
         }
-        let allowed = grammar.children(id).difference(&banned_here).difference(&banned_below);
+        let allowed = grammar
+            .children(id)
+            .intersection(&flow.catalogue.all.elements)
+            .difference(&banned_here)
+            .difference(&banned_below);
         let mut sorts: Vec<Sort> = self.some_of(&allowed.intersection(&goal.elements)).map(Sort::Parent).collect();
         sorts.extend((0..goal.leaves.len()).filter(|&index| goal.leaves[index].contains(id)).map(Sort::Leaf));
         if step.axis == Axis::Descendant && (sorts.is_empty() || self.random.is_some()) {

@@ -32,7 +32,8 @@ impl<'f> Builder<'_, 'f> {
             if parent.is_none_or(|id| id == TypeId::DOCUMENT) {
                 this.root();
             }
-            waiting.iter().all(|&fact| this.meet(top, fact)) && this.finish()
+            let fits = parent.is_none() || this.can_be_filled(this.draft.top);
+            fits && waiting.iter().all(|&fact| this.meet(top, fact)) && this.finish()
         })
     }
 
@@ -40,7 +41,8 @@ impl<'f> Builder<'_, 'f> {
     fn parent_types(&mut self, waiting: &[Fact<'f>]) -> Vec<TypeId> {
         let flow = self.flow;
         let grammar = &flow.catalogue.grammar;
-        let mut allowed = grammar.parents(self.draft.type_at(self.draft.top)).clone();
+        let mut allowed =
+            grammar.parents(self.draft.type_at(self.draft.top)).intersection(&flow.catalogue.all.elements);
         waiting.iter().for_each(|&fact| self.narrow(&mut allowed, fact));
         if allowed.iter().nth(1).is_none() {
             return allowed.iter().collect();

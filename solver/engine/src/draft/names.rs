@@ -15,37 +15,29 @@ pub(crate) fn representatives<'t>(
     names: &NameClass,
     tests: impl Iterator<Item = &'t NodeTest> + Clone,
     spare: usize,
-) -> Vec<Name> {
-    if let Some(members) = names.as_finite() {
-        return members.to_vec();
-    }
+) -> impl Iterator<Item = Name> {
     let listed = names.mentioned_names();
-    let namespaces = (tests.clone().filter_map(|test| test.namespace.as_ref()))
-        .chain(names.mentioned_namespaces())
-        .chain(listed.iter().map(|name| &name.namespace));
-    let locals = tests.filter_map(|test| test.local.as_ref()).chain(listed.iter().map(|name| &name.local));
-    let (namespaces, fresh_namespaces) =
-        with_fresh(namespaces.chain([&SmolStr::default()]), "urn:example:other", spare);
-    let (locals, fresh_locals) = with_fresh(locals, "other", spare);
-    let in_each = |namespace: &SmolStr| {
-        let locals = fresh_locals.iter().chain(&locals);
-        locals.map(|local| Name::new(namespace.clone(), local.clone())).collect::<Vec<_>>()
-    };
-    namespaces.iter().chain(&fresh_namespaces).flat_map(in_each).filter(|name| names.contains(name)).collect()
+    let (mut namespaces, mut locals) = (Vec::new(), Vec::new());
+    if names.is_wildcard() {
+        namespaces.extend(tests.clone().filter_map(|test| test.namespace.clone()).chain([SmolStr::default()]));
+        namespaces.extend_from_slice(names.mentioned_namespaces());
+        namespaces.sort_unstable();
+        namespaces.dedup();
+        namespaces.extend(invented("urn:example:other").find(|uri| !namespaces.contains(uri)));
+        namespaces.retain(|namespace| names.is_open_in(namespace));
+        let tested: Vec<SmolStr> = tests.filter_map(|test| test.local.clone()).collect();
+        let is_member =
+            |local: &SmolStr| namespaces.iter().all(|uri| names.contains(&Name::new(uri.clone(), local.clone())));
+        locals.extend(invented("other").filter(|local| !tested.contains(local) && is_member(local)).take(spare + 1));
+        locals.extend(tested);
+    }
+    let in_each = move |uri: SmolStr| locals.clone().into_iter().map(move |local| Name::new(uri.clone(), local));
+    let of_open_namespaces = namespaces.into_iter().flat_map(in_each).filter(|name| names.contains(name));
+    of_open_namespaces.chain(listed.iter().filter(|name| !names.is_open_in(&name.namespace)).cloned())
 }
 
-/// The distinct words in order, and others that are not among them.
-fn with_fresh<'w>(
-    words: impl Iterator<Item = &'w SmolStr>,
-    stem: &'static str,
-    spare: usize,
-) -> (Vec<SmolStr>, Vec<SmolStr>) {
-    let mut known: Vec<SmolStr> = words.cloned().collect();
-    known.sort_unstable();
-    known.dedup();
-    let invented = [SmolStr::new_static(stem)].into_iter().chain((2..).map(|number| format_smolstr!("{stem}{number}")));
-    let fresh = invented.filter(|word| !known.contains(word)).take(spare + 1).collect();
-    (known, fresh)
+fn invented(stem: &'static str) -> impl Iterator<Item = SmolStr> {
+    [SmolStr::new_static(stem)].into_iter().chain((2..).map(move |number| format_smolstr!("{stem}{number}")))
 }
 
 /// A member of `names` that agrees with the facts and is not taken.
@@ -58,7 +50,7 @@ pub(crate) fn choose_name(names: &NameClass, facts: &[Fact], taken: &[Name]) -> 
         |name: &Name| !taken.contains(name) && tests.clone().all(|(test, holds)| test.accepts_name(name) == holds);
     match tests.clone().find_map(|(test, holds)| test.name().filter(|_| holds)) {
         Some(name) => Some(name).filter(|name| names.contains(name) && fits(name)),
-        None => representatives(names, tests.clone().map(|(test, _)| test), taken.len()).into_iter().find(fits),
+        None => representatives(names, tests.clone().map(|(test, _)| test), taken.len()).find(fits),
     }
 }
 
@@ -104,7 +96,7 @@ impl<'f> NameTests<'f> {
     /// The signatures of the members of a class, each with one member.
     pub fn signatures(&self, names: &NameClass) -> Vec<(Signature, Name)> {
         let mut seen = FxHashSet::default();
-        let members = representatives(names, self.0.iter().map(|test| test.1), 0).into_iter();
+        let members = representatives(names, self.0.iter().map(|test| test.1), 0);
         members
             .map(|name| (self.signature(&name), name))
             .filter(|(signature, _)| seen.insert(signature.clone()))

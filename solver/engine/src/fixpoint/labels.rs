@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use xpa_logic::{Field, Formula as Logic, Formulas, Model, ModelNode};
-use xpa_schema::{Attributes, Grammar, NameClass, TypeId, TypeSet};
+use xpa_schema::{Attributes, NameClass, TypeId, TypeSet};
 
 use super::atoms::{Properties, atoms};
 use super::slots::Slots;
@@ -73,7 +73,8 @@ impl<'f> Labels<'f> {
     }
 
     /// By symbol: the labels that its nodes can have.
-    pub fn of_symbols(&mut self, grammar: &'f Grammar, trees: &Trees, logic: &mut Formulas) -> Vec<Logic> {
+    pub fn of_symbols(&mut self, catalogue: &'f Catalogue, trees: &Trees, logic: &mut Formulas) -> Vec<Logic> {
+        let grammar = &*catalogue.grammar;
         let mut by_signature: FxHashMap<Signature, Logic> = FxHashMap::default();
         for (index, (_, signature, _)) in self.classes.iter().enumerate().filter(|(_, class)| class.0 == Kinds::ELEMENT)
         {
@@ -82,6 +83,7 @@ impl<'f> Labels<'f> {
         let mut label = |symbol: Symbol| {
             let mut of_kind = |kinds| self.passes(&NodeTest { kinds, namespace: None, local: None }, logic);
             let (class, domain, id) = match symbol {
+                Symbol::Parent(id) if !catalogue.all.elements.contains(id) => return Logic::FALSE,
                 Symbol::Parent(TypeId::DOCUMENT) => (of_kind(Kinds::DOCUMENT), Domain::any(), Some(TypeId::DOCUMENT)),
                 Symbol::Parent(id) => {
                     let class = match grammar[id].names.as_single() {

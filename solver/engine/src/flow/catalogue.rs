@@ -16,6 +16,8 @@ pub(crate) struct Catalogue {
     pub grammar: Arc<Grammar>,
     /// Every node type.
     pub all: NodeTypes,
+    /// Some types of the grammar are excluded.
+    pub is_restricted: bool,
     /// By number, in the order of their owners.
     pub declarations: Vec<(TypeId, Arc<AttributeUse>)>,
     /// By type: the number of its first declaration.
@@ -28,10 +30,11 @@ pub(crate) struct Catalogue {
 }
 
 impl Catalogue {
-    pub fn new(grammar: Arc<Grammar>) -> Self {
+    /// Only trees with no element of an `excluded` type count.
+    pub fn new(grammar: Arc<Grammar>, excluded: &TypeSet) -> Self {
         let (mut declarations, mut firsts) = (Vec::new(), Vec::new());
         let mut all = NodeTypes::default();
-        let inhabited = grammar.tops().union(&grammar.descendants_of(grammar.tops()));
+        let inhabited = inhabited(&grammar, excluded);
         for (id, element) in grammar.types() {
             firsts.push(declarations.len());
             if !inhabited.contains(id) {
@@ -49,6 +52,7 @@ impl Catalogue {
         all.parentless = if grammar.has_leaf_tops() { !Kinds::PARENTS } else { Kinds::NONE };
         let names = grouped(declarations.iter().enumerate().map(|(number, (_, declared))| (&declared.names, number)));
         Catalogue {
+            is_restricted: !excluded.is_empty(),
             all,
             names,
             declarations,
@@ -168,6 +172,31 @@ impl Catalogue {
         parts.push(Formula::kind(types.parentless).and(&!Formula::exists(Axis::Parent, Formula::truth())));
         Formula::any(parts)
     }
+}
+
+/// The types that occur in some tree without the `excluded` ones.
+fn inhabited(grammar: &Grammar, excluded: &TypeSet) -> TypeSet {
+    if excluded.is_empty() {
+        return grammar.descendants_of(grammar.tops()).union(grammar.tops());
+    }
+    let (mut finite, mut open) =
+        (TypeSet::new(), grammar.types().map(|(id, _)| id).collect::<TypeSet>().difference(excluded));
+    while finite.union_with(&open.iter().filter(|&id| grammar[id].content.model.is_possible_with(&finite)).collect()) {
+        open.difference_with(&finite);
+    }
+    let mut reached = grammar.tops().intersection(&finite);
+    let mut pending: Vec<TypeId> = reached.iter().collect();
+    while let Some(id) = pending.pop() {
+        let children = match grammar.children(id) {
+            children if children.is_subset(&finite) => children.clone(),
+            _ => {
+                grammar[id].content.model.substitute(&mut |types| Model::elements(types.intersection(&finite))).types()
+            }
+        };
+        pending.extend(children.difference(&reached).iter());
+        reached.union_with(&children);
+    }
+    reached
 }
 
 fn list(pattern: &Attributes, found: &mut impl FnMut(&Arc<AttributeUse>)) {

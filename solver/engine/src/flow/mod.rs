@@ -3,6 +3,7 @@
 mod axes;
 mod catalogue;
 mod node_types;
+mod siblings;
 mod simplify;
 
 use std::sync::Arc;
@@ -33,8 +34,8 @@ pub(crate) struct Flow {
 }
 
 impl Flow {
-    pub fn new(grammar: Arc<Grammar>) -> Self {
-        Flow { catalogue: Catalogue::new(grammar), cache: Cache::new(CACHE_BYTES) }
+    pub fn new(grammar: Arc<Grammar>, excluded: &TypeSet) -> Self {
+        Flow { catalogue: Catalogue::new(grammar, excluded), cache: Cache::new(CACHE_BYTES) }
     }
 
     /// A bound on the types of the nodes of these kinds that satisfy `formula`.
@@ -43,6 +44,7 @@ impl Flow {
         let key = (formula.fingerprint(), kinds, bound);
         self.cache.get(&key).unwrap_or_else(|| {
             let mut types = if kinds.is_empty() { NodeTypes::default() } else { self.compute(bound, formula, kinds) };
+            types.elements.intersect_with(&self.catalogue.all.elements);
             if !kinds.contains(types.kinds()) {
                 types = types.of_kinds(kinds);
             }
@@ -68,7 +70,7 @@ impl Flow {
         match (formula.shape(), bound) {
             _ if formula.certain_kinds().contains(kinds) => all(),
             (Shape::Test(test), _) => self.named(bound, test, kinds),
-            (Shape::Types(types), _) => NodeTypes::of_elements(types.intersection(&self.catalogue.all.elements)),
+            (Shape::Types(types), _) => NodeTypes::of_elements(types.clone()),
             (Shape::Not(operand), Bound::Upper) => all().difference(&self.types(Bound::Lower, operand, kinds)),
             (Shape::Not(operand), Bound::Lower) => all().difference(&self.types(Bound::Upper, operand, kinds)),
             (Shape::And(operands), _) => {
@@ -78,12 +80,15 @@ impl Flow {
                         types = types.intersection(&of(operand));
                     }
                 }
-                types
+                if bound == Bound::Upper { self.under_their_parent(types, formula) } else { types }
             }
             (Shape::Or(operands), _) => operands.iter().fold(NodeTypes::default(), |mut types, operand| {
                 types.union_with(&of(operand));
                 types
             }),
+            (Shape::Exists(Axis::Child, goal), Bound::Upper) => {
+                NodeTypes::of_elements(self.with_siblings(reach(Axis::Child, goal).elements, goal))
+            }
             (Shape::Exists(axis, goal), _) | (Shape::Until { axis, goal, .. }, Bound::Upper) => reach(*axis, goal),
             (Shape::Until { axis: Axis::Descendant, goal, .. }, Bound::Lower) => reach(Axis::Child, goal),
             (Shape::Until { axis: Axis::Ancestor, goal, .. }, Bound::Lower) => reach(Axis::Parent, goal),

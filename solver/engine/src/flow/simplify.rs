@@ -1,6 +1,7 @@
 //! Taking out of a formula what the types already decide, which keeps the Lean small.
 
 use rustc_hash::FxHashMap;
+use xpa_xml::Name;
 
 use super::{Bound, Flow, NodeTypes};
 use crate::formula::{Axis, Formula, Kinds, Shape};
@@ -16,9 +17,11 @@ impl Flow {
             return simple.clone();
         }
         let mut simple = formula.map_operands(|operand| self.simplified(operand, done));
-        if let Shape::And(operands) = simple.shape() {
-            simple = self.conjunction(operands);
-        }
+        simple = match simple.shape() {
+            Shape::And(operands) => self.conjunction(operands),
+            Shape::Or(operands) => disjunction(operands),
+            _ => simple,
+        };
         let upper = self.types(Bound::Upper, &simple, Kinds::ALL);
         let kinds = upper.kinds();
         if upper.is_empty() || self.catalogue.all.of_kinds(kinds).is_subset(&self.types(Bound::Lower, &simple, kinds)) {
@@ -30,27 +33,37 @@ impl Flow {
         simple
     }
 
-    /// Drops the steps that the atoms beside them imply, and joins what is asked of the one parent.
+    /// Drops the steps that the atoms beside them imply, and joins the steps that lead to one and the same node.
     fn conjunction(&self, operands: &[Formula]) -> Formula {
         let atoms = Formula::all(operands.iter().filter(|operand| !operand.uses().axes).cloned());
         let subjects = self.types(Bound::Upper, &atoms, Kinds::ALL);
         let steps = operands.iter().filter(|operand| operand.uses().axes).map(|operand| self.given(&subjects, operand));
         let steps = Formula::all(steps);
-        let of_parent = |part: &Formula| match part.shape() {
-            Shape::Exists(Axis::Parent, goal) => Some((goal.clone(), true)),
-            Shape::Not(step) => match step.shape() {
-                Shape::Exists(Axis::Parent, goal) => Some((!goal, false)),
-                _ => None,
-            },
-            _ => None,
-        };
-        let asked: Vec<(Formula, bool)> = steps.conjuncts().iter().filter_map(of_parent).collect();
-        if asked.len() < 2 || !asked.iter().any(|(_, has_parent)| *has_parent) {
-            return atoms.and(&steps);
+        let (mut parts, depth) = (steps.conjuncts().to_vec(), steps.parent_depth());
+        if depth.is_some() && parts.iter().filter(|part| part.looks_only_up()).count() > 1 {
+            let mut asked =
+                Formula::all(parts.extract_if(.., |part| part.looks_only_up()).map(|part| part.at_parent()));
+            if asked.parent_depth() < depth {
+                asked = self.conjunction(asked.conjuncts());
+            }
+            parts.push(Formula::exists(Axis::Parent, asked));
         }
-        let parent = self.simplify(&Formula::all(asked.into_iter().map(|(goal, _)| goal)));
-        let others = steps.conjuncts().iter().filter(|part| of_parent(part).is_none()).cloned();
-        Formula::all(others.chain([atoms, Formula::exists(Axis::Parent, parent)]))
+        let names: Vec<Name> = parts
+            .iter()
+            .filter_map(attribute_goal)
+            .filter(|goal| goal.1)
+            .filter_map(|goal| goal.0.fixed_name())
+            .collect();
+        for name in names {
+            let is_of_name = |part: &mut Formula| {
+                attribute_goal(part).is_some_and(|goal| goal.0.fixed_name().as_ref() == Some(&name))
+            };
+            let steps: Vec<Formula> = parts.extract_if(.., is_of_name).collect();
+            let asked =
+                steps.iter().filter_map(attribute_goal).map(|(goal, holds)| if holds { goal.clone() } else { !goal });
+            parts.push(Formula::exists(Axis::Attribute, Formula::all(asked)));
+        }
+        Formula::all(parts.into_iter().chain([atoms]))
     }
 
     /// The formula without the steps of its outermost layer that are settled for all of `subjects`.
@@ -64,4 +77,25 @@ impl Flow {
             _ => formula.clone(),
         }
     }
+}
+
+/// The goal of a step to an attribute, or of its negation.
+fn attribute_goal(formula: &Formula) -> Option<(&Formula, bool)> {
+    match formula.shape() {
+        Shape::Exists(Axis::Attribute, goal) => Some((goal, true)),
+        Shape::Not(step) => attribute_goal(step).map(|(goal, _)| (goal, false)),
+        _ => None,
+    }
+}
+
+/// Takes out what all operands ask, and makes one step of those to the parent.
+fn disjunction(operands: &[Formula]) -> Formula {
+    let is_shared = |part: &&Formula| operands.iter().all(|operand| operand.conjuncts().contains(part));
+    let shared: Vec<Formula> = operands[0].conjuncts().iter().filter(is_shared).cloned().collect();
+    let rest =
+        |operand: &Formula| Formula::all(operand.conjuncts().iter().filter(|part| !shared.contains(part)).cloned());
+    let mut parts = Formula::any(operands.iter().map(rest)).disjuncts().to_vec();
+    let goals = parts.extract_if(.., |part| matches!(part.shape(), Shape::Exists(Axis::Parent, _)));
+    let parent = Formula::exists(Axis::Parent, Formula::any(goals.map(|step| step.at_parent())));
+    Formula::all(shared).and(&Formula::any(parts).or(&parent))
 }

@@ -44,6 +44,9 @@ impl Formula {
         if goal.is_false() {
             return goal;
         }
+        if let Some(hoisted) = Self::hoisted(axis, &goal, |rest| Self::exists(axis, rest)) {
+            return hoisted;
+        }
         match axis {
             Axis::Descendant if goal.is_true() => Self::exists(Axis::Child, goal),
             Axis::Ancestor if goal.is_true() => Self::exists(Axis::Parent, goal),
@@ -82,9 +85,62 @@ impl Formula {
         if between.is_true() || goal.is_false() || between == (!&goal).among(passed) {
             return Self::exists(axis, goal);
         }
+        if single_step.is_none()
+            && let Some(hoisted) = Self::hoisted(axis, &goal, |rest| Self::until(axis, between.clone(), rest))
+        {
+            return hoisted;
+        }
         match single_step {
             Some(step) if between.is_false() => Self::exists(step, goal),
             _ => Self::verbatim(Shape::Until { axis, between, goal }),
+        }
+    }
+
+    /// What a goal asks of its ancestors is the same for all its siblings, so it can be asked of the parent instead.
+    /// `step` makes the step for another goal.
+    fn hoisted(axis: Axis, goal: &Self, step: impl FnOnce(Self) -> Self) -> Option<Self> {
+        if matches!(axis, Axis::Parent | Axis::Ancestor) || !goal.conjuncts().iter().any(Self::looks_only_up) {
+            return None;
+        }
+        let (above, rest): (Vec<Self>, Vec<Self>) = goal.conjuncts().iter().cloned().partition(Self::looks_only_up);
+        let (at_parent, rest) = (|| Self::all(above.iter().map(Self::at_parent)), Self::all(rest));
+        match axis {
+            Axis::Child | Axis::Attribute => Some(at_parent().and(&step(rest))),
+            Axis::Descendant => {
+                let depth = goal.parent_depth()?;
+                let parent = at_parent().and(&Self::exists(Axis::Child, rest));
+                // The new goal is hoisted in turn, which ends because it asks less of its own parent.
+                (parent.parent_depth() < Some(depth)).then(|| Self::exists_or_self(axis, parent))
+            }
+            _ => Some(Self::all(above.iter().cloned().chain([step(rest)]))),
+        }
+    }
+
+    /// The depth of the deepest conjunct that is a step to the parent.
+    pub(crate) fn parent_depth(&self) -> Option<u32> {
+        self.conjuncts()
+            .iter()
+            .filter(|part| matches!(part.shape(), Shape::Exists(Axis::Parent, _)))
+            .map(Self::depth)
+            .max()
+    }
+
+    /// Whether the formula is made of steps to the parent and the ancestors alone.
+    pub(crate) fn looks_only_up(&self) -> bool {
+        match self.shape() {
+            Shape::Exists(axis, _) | Shape::Until { axis, .. } => matches!(axis, Axis::Parent | Axis::Ancestor),
+            Shape::Not(_) | Shape::And(_) | Shape::Or(_) => self.shape().operands().all(Self::looks_only_up),
+            _ => false,
+        }
+    }
+
+    /// For a formula that [`looks_only_up`](Self::looks_only_up), what it asks of the parent.
+    pub(crate) fn at_parent(&self) -> Self {
+        match self.shape() {
+            Shape::Exists(Axis::Parent, goal) => goal.clone(),
+            Shape::Exists(_, goal) => goal.or(self),
+            Shape::Until { between, goal, .. } => goal.or(&between.and(self)),
+            _ => self.map_operands(Self::at_parent),
         }
     }
 

@@ -54,7 +54,7 @@ impl Calculus {
     fn names(&self, grammar: &Grammar, id: TypeId) -> Vec<Name> {
         let test = |local: &String| NodeTest { kinds: Kinds::ELEMENT, namespace: None, local: Some(local.into()) };
         let tests: Vec<NodeTest> = self.0.names.iter().map(test).collect();
-        representatives(&grammar[id].names, tests.iter(), 0)
+        representatives(&grammar[id].names, tests.iter(), 0).collect()
     }
 
     fn code(&self, name: &Name) -> usize {

@@ -172,6 +172,19 @@ fn under_relax_ng() {
 }
 
 #[test]
+fn wildcards_can_be_left_out() {
+    let grammar = "start = element r { (element a { any }, element b { empty }) | element c { any? } }
+        any = element * { any* }";
+    let solver = Solver::new(schema("/s.rnc", grammar));
+    let answers = |name: &str| {
+        let named = Formula::named(Kinds::ELEMENT, &Name::local(name));
+        [&solver, solver.without_wildcards()]
+            .map(|solver| solver.satisfiable(&named, &AtomicBool::new(false)) == Answer::Yes)
+    };
+    assert_eq!(["a", "b", "c", "d"].map(answers), [[true, false], [true, false], [true, true], [true, false]]);
+}
+
+#[test]
 fn a_cancelled_question_is_unknown_and_not_remembered() {
     let [a, b] = ["a", "b"].map(|name| Formula::named(Kinds::ELEMENT, &Name::local(name)));
     let below = |goal| Formula::exists(Axis::Descendant, goal);

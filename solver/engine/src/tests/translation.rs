@@ -61,6 +61,9 @@ const LOOSE: [&str; 12] = [
     "position() > 1 and position() < last()",
 ];
 
+const RELATIONS: [&str; 6] = ["=", "!=", "<", "<=", ">", ">="];
+const CONSTANTS: [&str; 12] = ["0", "1", "2", "-1", "1.5", "20", "''", "'x'", "'2'", "'a'", "true()", "false()"];
+
 /// Writes expressions, which stay in the exact fragment if asked to.
 struct Generator {
     rng: Rng,
@@ -110,6 +113,30 @@ impl Generator {
         }
     }
 
+    /// An operand of any sort.
+    fn operand(&mut self, depth: usize) -> String {
+        match self.rng.u8(..if depth == 0 { 6 } else { 9 }) {
+            0 | 1 => pick(&mut self.rng, &CONSTANTS).to_owned(),
+            2 => pick(&mut self.rng, &["position()", "last()", "count(*)", "count(../*)", "string-length(@k)"])
+                .to_owned(),
+            3 => pick(&mut self.rng, &["@k", "@n", "*/@n", "text()", "."]).to_owned(),
+            4 | 5 => {
+                let function = pick(
+                    &mut self.rng,
+                    &["string", "number", "name", "local-name", "normalize-space", "boolean", "count"],
+                );
+                format!("{function}({})", pick(&mut self.rng, &["@k", "@n", "*", "*[1]", "..", "text()", "*/@n"]))
+            }
+            6 => format!("({})", self.condition(depth - 1)),
+            _ => format!(
+                "({} {} {})",
+                self.operand(0),
+                pick(&mut self.rng, &["+", "-", "-", "*"]),
+                self.operand(depth - 1)
+            ),
+        }
+    }
+
     fn condition(&mut self, depth: usize) -> String {
         match self.rng.u8(..if self.exact { 9 } else { 12 }) {
             0 if depth > 0 => format!("({} and {})", self.condition(depth - 1), self.condition(depth - 1)),
@@ -126,7 +153,8 @@ impl Generator {
             }
             5 => format!("({} $v in {} satisfies $v/b)", pick(&mut self.rng, &["some", "every"]), self.step(0)),
             9 => format!("count({}) > 1", self.path(depth)),
-            10 | 11 => pick(&mut self.rng, &LOOSE).to_owned(),
+            10 => format!("{} {} {}", self.operand(depth), pick(&mut self.rng, &RELATIONS), self.operand(depth)),
+            11 => pick(&mut self.rng, &LOOSE).to_owned(),
             _ => self.path(depth),
         }
     }
@@ -188,6 +216,28 @@ fn conditions() {
         let passing =
             select(evaluator, &parse(&format!("(/ | //node() | //@*)/self::node()[{text}]")), NodeId::DOCUMENT);
         check(document, None, &bounds, |node| passing.contains(&node.id()), &text);
+        (text, bounds)
+    });
+}
+
+#[test]
+fn comparisons_and_arithmetic_in_predicates() {
+    for_each_case(|generator, document, evaluator| {
+        generator.exact = false;
+        let (left, right) = (generator.operand(2), generator.operand(1));
+        let predicate = if generator.rng.u8(..5) == 0 {
+            left
+        } else {
+            format!("{left} {} {right}", pick(&mut generator.rng, &RELATIONS))
+        };
+        let text = format!(
+            "//node()/{}::*[{predicate}]",
+            pick(&mut generator.rng, &["child", "child", "ancestor", "following"])
+        );
+        let expr = parse(&text);
+        let bounds = Translator::new(&Xpath1).selection(&Formula::truth(), &expr);
+        let selected = select(evaluator, &expr, NodeId::DOCUMENT);
+        check(document, None, &bounds, |node| selected.contains(&node.id()), &text);
         (text, bounds)
     });
 }

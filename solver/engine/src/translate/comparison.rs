@@ -195,7 +195,8 @@ impl Translator<'_> {
         let passes: Bounds = check.on_result_of(function)?.into();
         let nodes = argument.map_or_else(|| context(focus), |argument| self.relation(argument, focus));
         let mut first_passes = nodes.travel(Way::Backward, &passes);
-        if !nodes.is_functional() {
+        // Since XPath 2.0, several nodes are an error.
+        if self.environment.is_xpath1() && !nodes.is_functional() {
             let all_pass = nodes.exists().and(&!nodes.travel(Way::Backward, &!passes));
             first_passes = all_pass.or(&first_passes.loosened("the first of several nodes"));
         }

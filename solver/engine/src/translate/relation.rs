@@ -148,6 +148,7 @@ impl Relation {
         let parts = self.parts();
         parts.iter().enumerate().all(|(index, part)| match (part, parts.get(index + 1)) {
             (Relation::Axis(Step::Attribute), Some(Relation::Filter(filter))) => filter.upper.fixed_name().is_some(),
+            (Relation::Axis(Step::Child), Some(Relation::Filter(filter))) => is_first_of_its_kind(&filter.upper),
             (Relation::Ranked(_, cases), _) => {
                 cases.iter().filter(|case| !case.upper.is_false()).count() <= 1
                     && cases.last().is_some_and(|open| open.upper.is_false())
@@ -199,6 +200,14 @@ impl Relation {
             (Relation::Ranked(route, cases), _) => route.select(way, nodes, cases),
         }
     }
+}
+
+/// Whether the formula says that no sibling on one side is like its own node, as `[1]` and `[last()]` do.
+fn is_first_of_its_kind(formula: &Formula) -> bool {
+    formula.conjuncts().iter().any(|part| match (!part).shape() {
+        Shape::Exists(Axis::PrecedingSibling | Axis::FollowingSibling, like) => formula.and(&!like).is_false(),
+        _ => false,
+    })
 }
 
 /// Whether every tree has such a node. Whoever chooses nodes sees to it that one is chosen.

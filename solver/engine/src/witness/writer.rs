@@ -32,6 +32,7 @@ pub(super) struct Writer<'a, 'f> {
 impl<'a, 'f> Writer<'a, 'f> {
     pub fn new(flow: &'a Flow, draft: &'a Draft<'f>, formula: &Formula, values: FreeValues) -> Self {
         let mut template = SketchElement::new(TypeId::DOCUMENT);
+        template.avoided_children = flow.catalogue.grammar.elements().difference(&flow.catalogue.all.elements);
         for part in formula.subformulas() {
             if let Shape::Test(test) = part.shape()
                 && test.local.is_some()
