@@ -17,7 +17,7 @@ from inputs import DOCBOOK_4, Row
 
 MODULES = ["lists.xsl", "sections.xsl", "inline.xsl", "table.xsl", "xref.xsl"]
 EDITS_PER_MODULE = 20
-LAST_STEP = re.compile(r'<xsl:(?:apply-templates|value-of) select="[a-z/]+(?=")')
+LAST_STEP = re.compile(r' (?:select|test)="[a-z@./]*[a-z](?=")')
 
 
 class Editor:
