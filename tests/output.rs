@@ -105,7 +105,7 @@ fn what_the_input_and_the_conditions_guarantee_is_used() {
 </xsl:template>
 <xsl:template name="t"><em/></xsl:template>
 <xsl:template match="*" mode="entry"><entry><xsl:attribute name="key" select="surname"/></entry>"#).check();
-    assert_eq!((&report.stats["constructors"], &report.stats["unmodelled"]), (&10.into(), &0.into()));
+    assert_eq!((&report.stats["constructors"], &report.stats["unmodelled"]), (&14.into(), &0.into()));
 }
 
 #[test]

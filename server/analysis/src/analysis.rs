@@ -35,7 +35,8 @@ pub struct Stats {
     pub undecided: usize,
     /// Expressions that were not analysed, because they do not parse.
     pub skipped: usize,
-    /// Element constructors that were checked against an output schema, and how many of them could not be modelled.
+    /// The constructors and copies that an output schema was checked against, and how many of them have a computed
+    /// name or copy an unknown tree.
     pub constructors: usize,
     pub unmodelled: usize,
 }

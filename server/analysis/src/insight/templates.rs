@@ -65,7 +65,7 @@ impl Analysis {
         let routines: Vec<_> = program.routines().filter(|(_, routine)| routine.span.path() == path).collect();
         let hints = routines.into_par_iter().flat_map_iter(|(id, routine)| {
             let prover = Prover::new(flow, &never);
-            let facts = Walker::judge(&prover, program, id, None);
+            let facts = Walker::judge(&prover, program, id);
             let context = facts.expressions.first().map(|first| first.text.snippet.context.clone()).unwrap_or_default();
             let is_named = matches!(routine.kind, RoutineKind::Template { name: Some(_), .. });
             let loops = facts.instructions.iter().filter_map(|(instruction, _)| match &instruction.kind {

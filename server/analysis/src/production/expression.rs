@@ -22,8 +22,9 @@ impl<'p> Productions<'_, 'p> {
         let Some(evaluation) = unit.facts.evaluation(expr) else { return Model::NotAllowed };
         match (&expr.kind, evaluation.local) {
             (ExprKind::Empty, _) => Model::Empty,
+            (ExprKind::ContextItem, _) => self.selection(unit, Source::Item(&evaluation.value), &Each::DeepCopy),
             (ExprKind::Parenthesized(inner) | ExprKind::Block { body: inner, .. }, _) => self.expr(unit, inner),
-            (_, Some(Definition::Expr(definition))) => self.expr(unit, definition),
+            (_, Some(Definition::Expr(definition))) => self.expr(&unit.on(Only::All), definition),
             (ExprKind::Sequence(operands), _) => Model::sequence(self.exprs(unit, operands)),
             (ExprKind::If(conditional), _) => {
                 Model::choice(self.exprs(
@@ -39,12 +40,12 @@ impl<'p> Productions<'_, 'p> {
             }
             (ExprKind::Flwor(flwor), _) => self.flwor(unit, flwor),
             (ExprKind::SimpleMap(operands), _) if operands.len() == 2 => {
-                let each = self.expr(unit, &operands[1]);
+                let each = self.expr(&unit.on(Only::All), &operands[1]);
                 self.repeated(unit, &operands[0], each)
             }
             (ExprKind::Path(path), _) if !evaluation.value.fresh().is_empty() => {
                 match path.steps.last().map(|step| &step.kind) {
-                    Some(StepKind::Expr(last)) => self.expr(unit, last).zero_or_more(),
+                    Some(StepKind::Expr(last)) => self.expr(&unit.on(Only::All), last).zero_or_more(),
                     _ => self.selection(unit, Source::Expr(expr), &Each::DeepCopy),
                 }
             }
@@ -109,6 +110,7 @@ impl<'p> Productions<'_, 'p> {
         }
         let (names, origin) =
             (names_of(Some(&element.name), NameClass::any()), Self::origin(unit, evaluation, element.name.range));
+        self.count_constructor(&origin.span, true);
         self.add(Item::Element { names, content: Model::sequence(parts), origin })
     }
 
@@ -118,6 +120,7 @@ impl<'p> Productions<'_, 'p> {
             _ => None,
         };
         let origin = Self::origin(unit, evaluation, name.map_or(evaluation.expr.range, |name| name.range));
+        self.count_constructor(&origin.span, !matches!(constructor.name, Some(ConstructedName::Computed(_))));
         let values = self.values_of(unit, &constructor.content);
         match constructor.kind {
             ConstructedKind::Document => self.expr(unit, &constructor.content),

@@ -54,19 +54,26 @@ impl Productions<'_, '_> {
     }
 
     /// Every item but calls that a call can give.
-    fn letters_under(&self, call: ItemId) -> TypeSet {
-        let (mut seen, mut pending, mut letters) = (TypeSet::single(call), vec![call], TypeSet::new());
-        while let Some(id) = pending.pop() {
-            match self.item(id) {
-                Item::Call(model) | Item::Blank(model) => {
-                    let new = model.types().difference(&seen);
-                    seen.union_with(&new);
-                    pending.extend(new.iter());
+    fn letters_under(&mut self, call: ItemId) -> TypeSet {
+        if !self.reach.contains_key(&call) {
+            // `done` has the calls whose items are all in `seen`.
+            let (mut seen, mut done, mut pending) = (TypeSet::single(call), TypeSet::new(), vec![call]);
+            while let Some(id) = pending.pop() {
+                let (Item::Call(model) | Item::Blank(model)) = self.item(id) else { continue };
+                if !done.insert(id) {
+                    continue;
                 }
-                _ => _ = letters.insert(id),
+                let new = model.types().difference(&seen);
+                seen.union_with(&new);
+                for known in new.iter().filter_map(|id| self.reach.get(&id)) {
+                    seen.union_with(known);
+                    done.union_with(known);
+                }
+                pending.extend(new.iter());
             }
+            self.reach.insert(call, seen);
         }
-        letters
+        self.reach[&call].iter().filter(|id| !matches!(self.item(*id), Item::Call(_) | Item::Blank(_))).collect()
     }
 }
 

@@ -11,8 +11,8 @@ use xpa_xml::Name;
 
 use super::selection::{Each, Source};
 use super::{Item, ItemId, Key, Only, Origin, Productions, Unit, Values};
-use crate::flow::visit::{Part, Visitor};
-use crate::flow::{Space, Value};
+
+use crate::flow::{Space, Value, address};
 
 impl<'p> Productions<'_, 'p> {
     pub(super) fn routine(&mut self, unit: &Unit<'p>) -> Model {
@@ -93,7 +93,7 @@ impl<'p> Productions<'_, 'p> {
         Model::sequence([selected, self.body(unit, &content.body)])
     }
 
-    fn body(&mut self, unit: &Unit<'p>, body: &'p [Instruction]) -> Model {
+    pub(super) fn body(&mut self, unit: &Unit<'p>, body: &'p [Instruction]) -> Model {
         let parts: Vec<Model> = body.iter().map(|instruction| self.instruction(unit, instruction)).collect();
         Model::sequence(parts)
     }
@@ -101,17 +101,24 @@ impl<'p> Productions<'_, 'p> {
     /// An instruction that cannot run allows nothing.
     fn instruction(&mut self, unit: &Unit<'p>, instruction: &'p Instruction) -> Model {
         use InstructionKind::*;
-        let Some(focus) = unit.facts.focus_of(instruction) else { return Model::NotAllowed };
+        let Some(focus) = unit.facts.focus_of(instruction).map(|focus| unit.only.narrow(focus)) else {
+            return Model::NotAllowed;
+        };
+        if unit.only != Only::All && focus.nodes().all(|(tree, nodes)| self.flow.trees[tree].types(nodes).is_empty()) {
+            return Model::NotAllowed;
+        }
+        let (focus, unknowns, elsewhere) = (&focus, self.unknowns, unit.on(Only::All));
         let origin = || {
             let (span, extent) = (instruction.span.clone(), instruction.extent.clone());
             Rc::new(Origin { span, extent, focus: focus.clone(), routine: Some(unit.routine) })
         };
         let model = match &instruction.kind {
-            Text(_) | ValueOf(_) => {
-                let values = self.values(unit, std::slice::from_ref(instruction));
-                self.add(Item::Text(values, Some(origin())))
-            }
-            Number { .. } => self.add(Item::Text(Values::Any, Some(origin()))),
+            Text(_) | ValueOf(_) | Number { .. } => match self.values(unit, std::slice::from_ref(instruction)) {
+                Values::Fixed(text) if text.chars().all(xpa_xml::is_space) => self.blank(),
+                values => {
+                    Model::element(self.once(Key::Written(address(instruction)), || Item::Text(values, Some(origin()))))
+                }
+            },
             Element { name, attribute_sets, body } => {
                 let content = Model::sequence([self.attribute_sets(attribute_sets), self.body(unit, body)]);
                 self.add(Item::Element { names: names_of(name, NameClass::any()), content, origin: origin() })
@@ -121,11 +128,12 @@ impl<'p> Productions<'_, 'p> {
                     Some(select) => self.values_of(unit, &select.tree),
                     None => self.values(unit, &value.body),
                 };
-                self.add(Item::Attribute {
-                    names: names_of(name, NameClass::any_attribute()),
+                let names = names_of(name, NameClass::any_attribute());
+                Model::element(self.once(Key::Written(address(instruction)), || Item::Attribute {
+                    names,
                     values,
                     origin: Some(origin()),
-                })
+                }))
             }
             Message { terminates: true, .. } => Model::NotAllowed,
             Comment(_)
@@ -137,9 +145,15 @@ impl<'p> Productions<'_, 'p> {
             | NextIteration(_) => Model::Empty,
             Document(body) => self.body(unit, body),
             Copy { select, attribute_sets, body } => {
-                let content = Model::sequence([self.attribute_sets(attribute_sets), self.body(unit, body)]);
+                let content = Model::sequence([
+                    self.attribute_sets(attribute_sets),
+                    self.body(if select.is_some() { &elsewhere } else { unit }, body),
+                ]);
                 let source = select.as_ref().map_or(Source::Item(focus), |select| Source::Expr(&select.tree));
-                self.selection(unit, source, &Each::ShallowCopy(content, origin()))
+                let unknowns = self.unknowns;
+                let copies = self.selection(unit, source, &Each::ShallowCopy(content, origin()));
+                self.count_constructor(&instruction.span, unknowns == self.unknowns);
+                copies
             }
             CopyOf(select) if select.broken => self.unknown(),
             CopyOf(select) => self.expr(unit, &select.tree),
@@ -148,17 +162,18 @@ impl<'p> Productions<'_, 'p> {
                 Model::elements(self.content(unit, content).types()).zero_or_more()
             }
             Choose(branches) => self.choose(unit, branches),
-            ForEach { select, body, .. } => {
-                let body = self.body(unit, body);
+            ForEach { select, sorts, body } if self.copies_context(body) && !select.broken => {
+                let (source, each) = (Source::Expr(&select.tree), Each::Body(elsewhere, body));
+                if sorts.is_empty() { self.selection(unit, source, &each) } else { self.unordered(unit, source, &each) }
+            }
+            ForEach { select, body, .. } | ForEachGroup { select, body, .. } => {
+                let body = self.body(&elsewhere, body);
                 self.repeated(unit, &select.tree, body)
             }
-            ForEachGroup { select, body, .. } => {
-                let body = self.body(unit, body);
-                self.repeated(unit, &select.tree, body)
-            }
-            Iterate { body, on_completion, .. } => {
-                Model::sequence([self.body(unit, body).zero_or_more(), self.content(unit, on_completion).optional()])
-            }
+            Iterate { body, on_completion, .. } => Model::sequence([
+                self.body(&elsewhere, body).zero_or_more(),
+                self.content(&elsewhere, on_completion).optional(),
+            ]),
             ApplyTemplates { .. } | CallTemplate { .. } | NextMatch(_) | ApplyImports(_)
                 if self.program.gap.is_some() =>
             {
@@ -178,9 +193,9 @@ impl<'p> Productions<'_, 'p> {
                 let each = Each::Apply(self.flow.graph.current_modes(unit.routine).to_vec(), Some(unit.routine));
                 self.selection(unit, Source::Item(focus), &each)
             }
-            CallTemplate { name, .. } => self.call_template(unit, name, focus),
+            CallTemplate { name, .. } => self.call_template(unit, name),
             AnalyzeString { matching, non_matching, .. } => {
-                Model::choice([self.body(unit, matching), self.body(unit, non_matching)]).zero_or_more()
+                Model::choice([self.body(&elsewhere, matching), self.body(&elsewhere, non_matching)]).zero_or_more()
             }
             Try { content, catches } => {
                 let parts: Vec<Model> =
@@ -189,11 +204,24 @@ impl<'p> Productions<'_, 'p> {
             }
             Foreign { .. } => self.unknown(),
         };
+        match &instruction.kind {
+            Element { name, .. } | Attribute { name, .. } => {
+                self.count_constructor(&instruction.span, matches!(name, NodeName::Fixed(_)))
+            }
+            CopyOf(_) | Foreign { .. } => self.count_constructor(&instruction.span, unknowns == self.unknowns),
+            _ => {}
+        }
         if instruction.conditional { model.optional() } else { model }
     }
 
     fn choose(&mut self, unit: &Unit<'p>, branches: &'p [Branch]) -> Model {
-        let mut models: Vec<Model> = branches.iter().map(|branch| self.body(unit, &branch.body)).collect();
+        let mut models = Vec::new();
+        for branch in branches {
+            models.push(self.body(unit, &branch.body));
+            if self.always_takes(&unit.only, branch) {
+                return Model::choice(models);
+            }
+        }
         let is_own = |choice: &&crate::flow::Choice| {
             choice.arms.first().map(|arm| &arm.span) == branches.first().map(|branch| &branch.span)
         };
@@ -205,53 +233,55 @@ impl<'p> Productions<'_, 'p> {
         Model::choice(models)
     }
 
-    fn call_template(&mut self, unit: &Unit<'p>, name: &Name, focus: &Value) -> Model {
+    fn always_takes(&self, only: &Only, branch: &Branch) -> bool {
+        let Some(((tree, nodes), test)) =
+            only.nodes().zip(branch.test.as_ref().filter(|test| !test.broken && !branch.conditional))
+        else {
+            return false;
+        };
+        let (solver, holds) =
+            (&self.flow.trees[tree].solver, self.flow.translations.condition(&test.tree, &test.snippet.context, true));
+        solver.types(&nodes).is_subset(&solver.certain_types(&holds.lower))
+    }
+
+    fn call_template(&mut self, unit: &Unit<'p>, name: &Name) -> Model {
         let callees = self.flow.index.named(Space::Template, name);
-        if callees.is_empty() {
-            return self.unknown();
-        }
-        let keeps_focus = unit.only.value().is_some_and(|only| {
-            focus.is_described()
-                && focus.nodes().all(|(tree, nodes)| {
-                    let tree_types = |formula| self.flow.trees[tree].types(formula);
-                    only.on(tree).is_some_and(|only| tree_types(nodes).is_subset(&tree_types(only)))
-                })
-        });
-        let only = if keeps_focus { unit.only.clone() } else { Only::All };
-        let calls: Vec<Model> = callees.iter().map(|id| self.run(*id, &only)).collect();
-        Model::choice(calls)
+        let calls: Vec<Model> = callees.iter().map(|id| self.run(*id, &unit.only)).collect();
+        if calls.is_empty() { self.unknown() } else { Model::choice(calls) }
     }
 
     /// What a template gives on these context nodes.
     pub(super) fn run(&mut self, id: RoutineId, only: &Only) -> Model {
-        let only = if self.copies_its_node(id) { only.clone() } else { Only::All };
+        let only = if self.is_copier(id) { only.clone() } else { Only::All };
         self.keyed(Key::Routine(id, only))
     }
 
-    fn copies_its_node(&mut self, id: RoutineId) -> bool {
+    fn is_copier(&mut self, id: RoutineId) -> bool {
         if let Some(known) = self.copiers.get(&id) {
             return *known;
         }
         self.copiers.insert(id, false);
-        let (mut copies, mut callees) = (false, Vec::new());
-        Visitor(&mut |part| {
-            let Part::Instruction(instruction) = part else { return };
-            match &instruction.kind {
-                InstructionKind::Copy { .. } | InstructionKind::NextMatch(_) => copies = true,
-                InstructionKind::CopyOf(select) => copies |= select.tree.kind == ExprKind::ContextItem,
-                InstructionKind::CallTemplate { name, .. } => {
-                    callees.extend(self.flow.index.named(Space::Template, name))
-                }
-                _ => {}
-            }
-        })
-        .routine(self.program.routine(id));
-        // Only a template that does little else than to call one is worth a look for each node.
-        let copies = copies
-            || (matches!(callees.as_slice(), [_] | [_, _])
-                && callees.into_iter().any(|callee| self.copies_its_node(callee)));
+        let copies = self.copies_context(&self.program.routine(id).content.body);
         self.copiers.insert(id, copies);
         copies
+    }
+
+    /// Whether the instructions copy the context node, and so are worth a look for each kind of node.
+    fn copies_context(&mut self, body: &'p [Instruction]) -> bool {
+        use InstructionKind::*;
+        body.iter().any(|instruction| match &instruction.kind {
+            Copy { select, .. } => select.is_none(),
+            NextMatch(_) => true,
+            CopyOf(select) | Sequence(Content { select: Some(select), .. }) => {
+                select.tree.kind == ExprKind::ContextItem
+            }
+            Choose(branches) => branches.iter().any(|branch| self.copies_context(&branch.body)),
+            Element { name: NodeName::Fixed(_), body, .. } => self.copies_context(body),
+            CallTemplate { name, .. } => {
+                self.flow.index.named(Space::Template, name).iter().any(|callee| self.is_copier(*callee))
+            }
+            _ => false,
+        })
     }
 
     fn attribute_sets(&mut self, names: &[Name]) -> Model {

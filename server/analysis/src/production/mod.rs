@@ -7,6 +7,7 @@ mod built;
 mod expression;
 mod flatten;
 mod instruction;
+mod rules;
 mod selection;
 
 use std::collections::VecDeque;
@@ -74,19 +75,29 @@ pub struct Origin {
 enum Only {
     All,
     Type(TreeId, TypeId),
-    Attribute(TreeId, Option<Name>),
+    /// With its values, if the schema lists them.
+    Attribute(TreeId, NameClass, Option<Vec<String>>),
     Leaves(TreeId),
 }
 
 impl Only {
-    fn value(&self) -> Option<Value> {
+    fn nodes(&self) -> Option<(TreeId, Formula)> {
         Some(match self {
             Self::All => return None,
-            Self::Type(tree, id) => Value::of(*tree, Formula::types(TypeSet::single(*id))),
-            Self::Attribute(tree, Some(name)) => Value::of(*tree, Formula::named(Kinds::ATTRIBUTE, name)),
-            Self::Attribute(tree, None) => Value::of(*tree, Formula::kind(Kinds::ATTRIBUTE)),
-            Self::Leaves(tree) => Value::of(*tree, Formula::kind(Kinds::TEXT | Kinds::COMMENT | Kinds::INSTRUCTION)),
+            Self::Type(tree, id) => (*tree, Formula::types(TypeSet::single(*id))),
+            Self::Attribute(tree, names, _) => (
+                *tree,
+                names
+                    .as_single()
+                    .map_or(Formula::kind(Kinds::ATTRIBUTE), |name| Formula::named(Kinds::ATTRIBUTE, name)),
+            ),
+            Self::Leaves(tree) => (*tree, Formula::kind(Kinds::TEXT | Kinds::COMMENT | Kinds::INSTRUCTION)),
         })
+    }
+
+    fn narrow(&self, focus: &Value) -> Value {
+        let Some((tree, nodes)) = self.nodes() else { return focus.clone() };
+        Value::of(tree, focus.on(tree).map_or_else(Formula::falsity, |focus| focus.and(&nodes)))
     }
 }
 
@@ -95,12 +106,11 @@ impl Only {
 enum Key {
     Routine(RoutineId, Only),
     Site(Site),
-    /// The rules of a mode, or only its built-in one, run on an element or a document.
-    Rules(ModeId, TreeId, TypeId),
     BuiltIn(ModeId, TreeId, TypeId),
-    Copy(TreeId, TypeId),
-    /// By the address of its declaration.
-    CopiedAttribute(usize),
+    Copy(Only),
+    /// By the address of the instruction.
+    Written(usize),
+    OnBlank(Model),
     Text,
     Blank,
     Unknown,
@@ -114,13 +124,21 @@ pub struct Productions<'f, 'p> {
     items: Vec<Item>,
     keys: FxHashMap<Key, ItemId>,
     pending: VecDeque<(Key, ItemId)>,
-    facts: FxHashMap<(RoutineId, Only), Rc<Facts<'p>>>,
+    facts: FxHashMap<RoutineId, Rc<Facts<'p>>>,
+    /// What the rules of a mode give on each kind of node.
+    rules: FxHashMap<(ModeId, Only, Option<RoutineId>), Model>,
+    /// For each constructor that was met, whether what it makes is known.
+    pub constructors: FxHashMap<Span, bool>,
+    /// How often something unknown was given.
+    unknowns: usize,
     /// How many more routines may be looked into. What the others give is unknown.
     budget: usize,
     /// The calls that stand for constructors of documents, and of elements.
     documents: TypeSet,
     elements: TypeSet,
     flattened: FxHashMap<ItemId, Option<(Model, usize)>>,
+    /// For some calls, all the items that they lead to.
+    reach: FxHashMap<ItemId, TypeSet>,
     copiers: FxHashMap<RoutineId, bool>,
 }
 
@@ -129,6 +147,13 @@ struct Unit<'p> {
     routine: RoutineId,
     only: Only,
     facts: Rc<Facts<'p>>,
+}
+
+impl Unit<'_> {
+    /// The same routine, where its context item is another.
+    fn on(&self, only: Only) -> Self {
+        Self { routine: self.routine, only, facts: self.facts.clone() }
+    }
 }
 
 impl<'f, 'p> Productions<'f, 'p> {
@@ -141,6 +166,10 @@ impl<'f, 'p> Productions<'f, 'p> {
             keys: FxHashMap::default(),
             pending: VecDeque::new(),
             facts: FxHashMap::default(),
+            rules: FxHashMap::default(),
+            constructors: FxHashMap::default(),
+            unknowns: 0,
+            reach: FxHashMap::default(),
             budget,
             documents: TypeSet::new(),
             elements: TypeSet::new(),
@@ -158,11 +187,11 @@ impl<'f, 'p> Productions<'f, 'p> {
             program.routines().filter(|(_, routine)| matches!(routine.kind, RoutineKind::Main)).map(|(id, _)| id);
         let mut starts: Vec<Model> = named.chain(mains).map(|id| self.keyed(Key::Routine(id, Only::All))).collect();
         if starts.is_empty() && program.language == xpa_program::Language::Xslt {
-            starts.push(self.keyed(Key::Rules(
+            starts.push(self.rules_on(
                 flow.index.mode_id(&program.initial_mode),
-                TreeId::INPUT,
-                TypeId::DOCUMENT,
-            )));
+                &Only::Type(TreeId::INPUT, TypeId::DOCUMENT),
+                None,
+            ));
         }
         self.expand_all();
         self.flat(&Model::choice(starts))
@@ -235,6 +264,7 @@ impl<'f, 'p> Productions<'f, 'p> {
     }
 
     fn unknown(&mut self) -> Model {
+        self.unknowns += 1;
         Model::element(self.once(Key::Unknown, || Item::Unknown))
     }
 
@@ -247,9 +277,9 @@ impl<'f, 'p> Productions<'f, 'p> {
                 }
                 Key::Site(Site::Text) => Some(self.any_text()),
                 Key::Site(Site::Leaf) => Some(self.any_attribute().optional()),
-                Key::Rules(mode, tree, node) => Some(self.rules_on(mode, &Only::Type(tree, node), None)),
+
                 Key::BuiltIn(mode, tree, node) => Some(self.built_in(mode, tree, node)),
-                Key::Copy(..) | Key::CopiedAttribute(_) | Key::Text | Key::Blank | Key::Unknown => None,
+                Key::Copy(_) | Key::Written(_) | Key::OnBlank(_) | Key::Text | Key::Blank | Key::Unknown => None,
             };
             self.items[id.index()] = Item::Call(model.unwrap_or_else(|| self.unknown()));
         }
@@ -260,17 +290,19 @@ impl<'f, 'p> Productions<'f, 'p> {
     }
 
     fn unit(&mut self, routine: RoutineId, only: Only) -> Option<Unit<'p>> {
-        let key = (routine, only.clone());
-        if !self.facts.contains_key(&key) {
+        if !self.facts.contains_key(&routine) {
             self.budget = self.budget.checked_sub(1)?;
-            let focus = only.value();
             let facts = match self.prover {
-                Some(prover) => Walker::judge(prover, self.program, routine, focus.as_ref()),
-                None => Walker::sketch(self.flow, self.program, routine, focus.as_ref()),
+                Some(prover) => Walker::judge(prover, self.program, routine),
+                None => Walker::sketch(self.flow, self.program, routine),
             };
-            self.facts.insert(key.clone(), Rc::new(facts));
+            self.facts.insert(routine, Rc::new(facts));
         }
-        Some(Unit { routine, only, facts: self.facts[&key].clone() })
+        Some(Unit { routine, only, facts: self.facts[&routine].clone() })
+    }
+
+    fn count_constructor(&mut self, span: &Span, is_known: bool) {
+        *self.constructors.entry(span.clone()).or_insert(true) &= is_known;
     }
 
     /// What was seen in the routine of a constructor.

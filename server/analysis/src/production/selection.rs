@@ -2,17 +2,18 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
 use xpa_engine::translate::along;
 use xpa_engine::{Formula, Kinds, NodeType, NodeTypes};
-use xpa_program::{BuiltIn, RoutineId};
+use xpa_program::{Instruction, RoutineId};
 use xpa_schema::{AttributeUse, Attributes, Model, NameClass, Text, TypeId, TypeSet};
 use xpa_syntax::{Axis, Expr, ExprKind, PathStart, Step};
 
 use super::{Item, Key, Only, Origin, Productions, Unit, Values};
-use crate::flow::{Count, Definition, Evaluation, ModeId, TreeId, Value, address};
+use crate::flow::{Count, Definition, Evaluation, ModeId, TreeId, Value};
 
 /// With more types of context node, their content models are not followed.
-const MOST_PARENTS: usize = 8;
+const MOST_PARENTS: usize = 24;
 
 #[derive(Clone, Copy)]
 pub enum Source<'s> {
@@ -22,7 +23,9 @@ pub enum Source<'s> {
     Expr(&'s Expr),
 }
 
-pub enum Each {
+pub(super) enum Each<'p> {
+    /// The body of a loop.
+    Body(Unit<'p>, &'p [Instruction]),
     DeepCopy,
     /// With this content.
     ShallowCopy(Model, Rc<Origin>),
@@ -48,11 +51,12 @@ impl<'p> Productions<'_, 'p> {
         (u32::from(never(Count::None)), never(Count::Several).then_some(1))
     }
 
-    pub(super) fn selection(&mut self, unit: &Unit<'p>, source: Source, each: &Each) -> Model {
+    pub(super) fn selection(&mut self, unit: &Unit<'p>, source: Source, each: &Each<'p>) -> Model {
         let (parents, picked) = match source {
-            Source::Children(parents) => (parents, Some(Picked::exactly(Formula::kind(Kinds::CHILDREN)))),
+            Source::Item(_) if unit.only != Only::All => return self.for_node(&unit.only, each),
+            Source::Children(parents) => (parents.clone(), Some(Picked::exactly(Formula::kind(Kinds::CHILDREN)))),
             Source::Expr(expr) if let Some(evaluation) = unit.facts.evaluation(expr) => {
-                (&evaluation.focus, self.picked(evaluation))
+                (unit.only.narrow(&evaluation.focus), self.picked(evaluation))
             }
             Source::Expr(_) | Source::Item(_) => return self.unordered(unit, source, each),
         };
@@ -125,7 +129,7 @@ impl<'p> Productions<'_, 'p> {
     }
 
     /// `each` for the attributes and children of a type, or for those that are picked.
-    pub(super) fn children(&mut self, tree: TreeId, parent: TypeId, picked: Option<&Picked>, each: &Each) -> Model {
+    pub(super) fn children(&mut self, tree: TreeId, parent: TypeId, picked: Option<&Picked>, each: &Each<'p>) -> Model {
         let all = Picked::exactly(Formula::truth());
         let (picked, solver) = (picked.unwrap_or(&all), &self.flow.trees[tree].solver);
         let element = &solver.grammar()[parent];
@@ -150,23 +154,28 @@ impl<'p> Productions<'_, 'p> {
             let is_among = |all: &[NameClass]| all.contains(&declaration.names);
             match (is_among(&surely_attributes), is_among(&perhaps_attributes)) {
                 (_, false) => Model::Empty,
-                (true, _) => productions.for_attribute(tree, declaration, each),
-                (false, _) => productions.for_attribute(tree, declaration, each).optional(),
+                (true, _) => productions.for_node(&attribute(tree, declaration), each),
+                (false, _) => productions.for_node(&attribute(tree, declaration), each).optional(),
             }
         });
         let elements = element.content.model.substitute(&mut |types| {
-            let mut models: Vec<Model> =
-                types.intersection(perhaps.elements()).iter().map(|id| self.for_parent(tree, id, each)).collect();
+            let mut models: Vec<Model> = types
+                .intersection(perhaps.elements())
+                .iter()
+                .map(|id| self.for_node(&Only::Type(tree, id), each))
+                .collect();
             models.extend((!types.is_subset(surely.elements())).then_some(Model::Empty));
             Model::choice(models)
         });
         let leaves = perhaps.kinds() & (Kinds::TEXT | Kinds::COMMENT | Kinds::INSTRUCTION);
         let between = match (each, &element.content.text) {
             _ if leaves.is_empty() => Model::Empty,
-            (Each::Apply(..), Text::Mixed | Text::Value(_)) => self.for_leaves(tree, each),
-            (Each::Apply(..), _) => {
-                let model = self.for_leaves(tree, each);
-                self.add(Item::Blank(model))
+            (Each::Apply(..) | Each::Body(..), Text::Mixed | Text::Value(_)) => {
+                self.for_node(&Only::Leaves(tree), each)
+            }
+            (Each::Apply(..) | Each::Body(..), _) => {
+                let model = self.for_node(&Only::Leaves(tree), each);
+                Model::element(self.once(Key::OnBlank(model.clone()), || Item::Blank(model)))
             }
             (_, Text::Mixed | Text::Value(_)) => self.any_text(),
             _ => self.blank(),
@@ -194,7 +203,7 @@ impl<'p> Productions<'_, 'p> {
     }
 
     /// `each` for the selected items, in any order.
-    pub(super) fn unordered(&mut self, unit: &Unit<'p>, source: Source, each: &Each) -> Model {
+    pub(super) fn unordered(&mut self, unit: &Unit<'p>, source: Source, each: &Each<'p>) -> Model {
         let (items, (min, max)) = match source {
             Source::Item(item) => (item.clone(), (1, Some(1))),
             Source::Children(parents) => (parents.map(|_, nodes| along(Axis::Child, nodes)), (0, None)),
@@ -208,191 +217,90 @@ impl<'p> Productions<'_, 'p> {
         };
         let mut models = Vec::new();
         for site in items.fresh() {
-            let once = Model::element(self.call(Key::Site(*site)));
-            models.push(if matches!(each, Each::DeepCopy) { once } else { self.unknown() });
+            models.push(if matches!(each, Each::DeepCopy) {
+                self.keyed(Key::Site(*site))
+            } else {
+                self.for_node(&Only::All, each)
+            });
         }
         if items.other {
-            models.push(if matches!(each, Each::Apply(..)) { self.unknown() } else { self.any_text() });
+            models.push(match each {
+                Each::Body(..) => self.for_node(&Only::All, each),
+                Each::Apply(..) if items.blocker.is_none() => self.unknown(),
+                _ => self.any_text(),
+            });
         }
         for (tree, nodes) in items.nodes() {
             let solver = &self.flow.trees[tree].solver;
             let types = solver.types(nodes);
             if !self.has_grammar(tree) && types.kinds().intersects(Kinds::PARENTS) {
-                models.push(self.for_unknown(tree, &types, each));
+                models.push(match each {
+                    Each::Apply(modes, _) => self.rules_on_unknown(modes, tree, &types),
+                    _ => self.for_node(&Only::All, each),
+                });
                 continue;
             }
-            let mut seen: Vec<&NameClass> = Vec::new();
+            let mut seen = FxHashSet::default();
             for member in solver.members(&types) {
                 match member {
-                    NodeType::Document => models.push(self.for_parent(tree, TypeId::DOCUMENT, each)),
-                    NodeType::Element(id) => models.push(self.for_parent(tree, id, each)),
-                    NodeType::Attribute { declaration, .. } if !seen.contains(&&declaration.names) => {
-                        seen.push(&declaration.names);
-                        models.push(self.for_attribute(tree, declaration, each));
+                    NodeType::Document => models.push(self.for_node(&Only::Type(tree, TypeId::DOCUMENT), each)),
+                    NodeType::Element(id) => models.push(self.for_node(&Only::Type(tree, id), each)),
+                    NodeType::Attribute { declaration, .. } if seen.insert(attribute(tree, declaration)) => {
+                        models.push(self.for_node(&attribute(tree, declaration), each))
                     }
-                    NodeType::Parentless(_) => models.push(self.unknown()),
+                    NodeType::Parentless(_) => models.push(self.for_node(&Only::All, each)),
                     _ => {}
                 }
             }
             if types.kinds().intersects(Kinds::TEXT | Kinds::COMMENT | Kinds::INSTRUCTION) {
-                models.push(self.for_leaves(tree, each));
+                models.push(self.for_node(&Only::Leaves(tree), each));
             }
         }
-        let (unknown, one) = (self.unknown(), Model::choice(models));
+        let one = Model::choice(models);
         // What is unknown may be nothing, but is not held against the code.
-        let is_open = one.types().intersects(&unknown.types());
+        let is_open = self.keys.get(&Key::Unknown).is_some_and(|unknown| one.types().contains(*unknown));
         one.repeat(min.max(u32::from(is_open)), max)
     }
 
-    /// Nodes with no grammar still go to rules that are known.
-    fn for_unknown(&mut self, tree: TreeId, types: &NodeTypes, each: &Each) -> Model {
-        let Each::Apply(modes, _) = each else { return self.unknown() };
-        let mut models = Vec::new();
-        for &mode in modes {
-            let falls_through = self.flow.table(self.program, mode, tree).unmatched.intersects(types);
-            let everything = self.flow.trees[tree].types(&Formula::truth());
-            for rule in
-                self.flow.rules_run_on(self.program, mode, tree, if falls_through { &everything } else { types })
-            {
-                models.push(self.keyed(Key::Routine(rule, Only::All)).repeat(1, (!falls_through).then_some(1)));
+    /// What is built for one node.
+    pub(super) fn for_node(&mut self, only: &Only, each: &Each<'p>) -> Model {
+        match (each, only) {
+            (Each::Apply(modes, after), _) => {
+                let models: Vec<Model> = modes.iter().map(|mode| self.rules_on(*mode, only, *after)).collect();
+                Model::choice(models)
             }
-            if falls_through {
-                let copies = !matches!(
-                    self.flow.index.mode(mode).built_in,
-                    BuiltIn::TextOnlyCopy | BuiltIn::ShallowSkip | BuiltIn::DeepSkip
-                );
-                models.push(if copies { self.unknown() } else { self.any_text() });
-                models = vec![Model::choice(models).zero_or_more()];
+            (Each::Body(unit, body), _) => self.body(&unit.on(only.clone()), body),
+            (_, Only::All) => self.unknown(),
+            (_, Only::Leaves(_)) => self.any_text().optional(),
+            (_, Only::Attribute(tree, names, values)) => {
+                let nodes = only.nodes().map(|(_, nodes)| nodes).filter(|_| *tree == TreeId::INPUT);
+                let values =
+                    values.clone().zip(nodes).map_or(Values::Any, |(values, nodes)| Values::Listed(values, nodes));
+                Model::element(self.once(Key::Copy(only.clone()), || Item::Attribute {
+                    names: names.clone(),
+                    values,
+                    origin: None,
+                }))
             }
-        }
-        Model::choice(models)
-    }
-
-    fn for_parent(&mut self, tree: TreeId, id: TypeId, each: &Each) -> Model {
-        match each {
-            Each::DeepCopy if id == TypeId::DOCUMENT => self.children(tree, id, None, each),
-            Each::DeepCopy => Model::element(self.once(Key::Copy(tree, id), || Item::Copy(tree, id))),
-            Each::ShallowCopy(content, _) if id == TypeId::DOCUMENT => content.clone(),
-            Each::ShallowCopy(content, origin) => {
+            (Each::DeepCopy, &Only::Type(tree, TypeId::DOCUMENT)) => self.children(tree, TypeId::DOCUMENT, None, each),
+            (Each::DeepCopy, &Only::Type(tree, id)) => {
+                Model::element(self.once(Key::Copy(only.clone()), || Item::Copy(tree, id)))
+            }
+            (Each::ShallowCopy(content, _), Only::Type(_, TypeId::DOCUMENT)) => content.clone(),
+            (Each::ShallowCopy(content, origin), &Only::Type(tree, id)) => {
                 let names = self.flow.trees[tree].grammar()[id].names.clone();
                 self.add(Item::Element { names, content: content.clone(), origin: origin.clone() })
             }
-            Each::Apply(modes, None) => {
-                let models: Vec<Model> = modes.iter().map(|mode| self.keyed(Key::Rules(*mode, tree, id))).collect();
-                Model::choice(models)
-            }
-            Each::Apply(..) => self.apply(&Only::Type(tree, id), each),
-        }
-    }
-
-    fn for_attribute(&mut self, tree: TreeId, declaration: &AttributeUse, each: &Each) -> Model {
-        if matches!(each, Each::Apply(..)) {
-            return self.apply(&Only::Attribute(tree, declaration.names.as_single().cloned()), each);
-        }
-        let nodes = declaration
-            .names
-            .as_single()
-            .filter(|_| tree == TreeId::INPUT)
-            .map(|name| Formula::named(Kinds::ATTRIBUTE, name));
-        let values = declaration
-            .datatype
-            .enumeration()
-            .zip(nodes)
-            .map_or(Values::Any, |(values, nodes)| Values::Listed(values, nodes));
-        let copy = || Item::Attribute { names: declaration.names.clone(), values, origin: None };
-        Model::element(self.once(Key::CopiedAttribute(address(declaration)), copy))
-    }
-
-    fn for_leaves(&mut self, tree: TreeId, each: &Each) -> Model {
-        if matches!(each, Each::Apply(..)) { self.apply(&Only::Leaves(tree), each) } else { self.any_text().optional() }
-    }
-
-    fn apply(&mut self, only: &Only, each: &Each) -> Model {
-        let Each::Apply(modes, after) = each else { return Model::Empty };
-        let models: Vec<Model> = modes.iter().map(|mode| self.rules_on(*mode, only, *after)).collect();
-        Model::choice(models)
-    }
-
-    /// What the rules of a mode give on one of these nodes, perhaps only those that are weaker than `after`.
-    pub(super) fn rules_on(&mut self, mode: ModeId, only: &Only, after: Option<RoutineId>) -> Model {
-        let Some((tree, nodes)) =
-            only.value().and_then(|value| value.nodes().next().map(|(tree, nodes)| (tree, nodes.clone())))
-        else {
-            return self.unknown();
-        };
-        let (flow, program) = (self.flow, self.program);
-        let (types, table) = (flow.trees[tree].types(&nodes), flow.table(program, mode, tree));
-        let mut rules = flow.rules_run_on(program, mode, tree, &types);
-        if let Some(at) = after.and_then(|after| rules.iter().position(|rule| *rule == after)) {
-            rules.drain(..=at);
-        } else if after.is_none() {
-            // A rule that hands its node on is still the one that is run.
-            let is_sure = |rule: &RoutineId| {
-                let ranking = flow.ranking(program, mode);
-                let mut own = ranking.places_of(*rule).iter().map(|place| &ranking.contenders[*place]);
-                own.any(|own| {
-                    own.passing != crate::flow::Passing::Never
-                        && types.is_subset(&flow.trees[tree].solver.certain_types(&own.bounds.lower))
-                })
-            };
-            if let Some(at) = rules.iter().position(is_sure) {
-                let models: Vec<Model> = rules[..=at].iter().map(|rule| self.run(*rule, only)).collect();
-                return Model::choice(models);
-            }
-        }
-        let mut models: Vec<Model> = rules.into_iter().map(|rule| self.run(rule, only)).collect();
-        if table.unmatched.intersects(&types) && !self.is_always_matched(mode, tree, &nodes, after) {
-            let built_in = flow.index.mode(mode).built_in;
-            models.push(match (only, built_in) {
-                (Only::Type(_, id), _) => self.keyed(Key::BuiltIn(mode, tree, *id)),
-                (_, BuiltIn::ShallowSkip | BuiltIn::DeepSkip) => Model::Empty,
-                (_, BuiltIn::Fail) => Model::NotAllowed,
-                (_, BuiltIn::Unknown) => self.unknown(),
-                (Only::Attribute(_, Some(name)), BuiltIn::ShallowCopy | BuiltIn::DeepCopy) => self
-                    .add(Item::Attribute { names: NameClass::name(name.clone()), values: Values::Any, origin: None }),
-                (Only::Attribute(..), BuiltIn::ShallowCopy | BuiltIn::DeepCopy) => self.any_attribute(),
-                _ => self.any_text().optional(),
-            });
-        }
-        Model::choice(models)
-    }
-
-    /// Whether a few rules with conditions cover the nodes between them.
-    fn is_always_matched(&self, mode: ModeId, tree: TreeId, nodes: &Formula, after: Option<RoutineId>) -> bool {
-        let (ranking, table) = (self.flow.ranking(self.program, mode), self.flow.table(self.program, mode, tree));
-        let types = self.flow.trees[tree].types(nodes);
-        let rivals = ranking.contenders.iter().zip(&table.matches).filter(|(_, matches)| matches.intersects(&types));
-        let unmatched: Vec<Formula> =
-            rivals.map(|(contender, _)| !&contender.bounds.lower).take(MOST_PARENTS).collect();
-        after.is_none() && unmatched.len() > 1 && self.is_empty(&Value::of(tree, nodes.and(&Formula::all(unmatched))))
-    }
-
-    /// What the built-in rule gives on an element or a document.
-    pub(super) fn built_in(&mut self, mode: ModeId, tree: TreeId, id: TypeId) -> Model {
-        let (apply, children) = (Each::Apply(vec![mode], None), Picked::exactly(Formula::kind(Kinds::CHILDREN)));
-        match self.flow.index.mode(mode).built_in {
-            BuiltIn::TextOnlyCopy => self.children(tree, id, Some(&children), &apply),
-            BuiltIn::DeepSkip if id != TypeId::DOCUMENT => Model::Empty,
-            BuiltIn::ShallowSkip | BuiltIn::DeepSkip => self.children(tree, id, None, &apply),
-            BuiltIn::DeepCopy => self.for_parent(tree, id, &Each::DeepCopy),
-            BuiltIn::ShallowCopy => {
-                let content = self.children(tree, id, None, &apply);
-                let name = &self.flow.index.mode(mode).name;
-                let Some(declared) = self.program.modes.iter().find(|declared| declared.name == *name) else {
-                    return self.unknown();
-                };
-                let (span, focus) = (declared.span.clone(), Value::of(tree, Formula::types(TypeSet::single(id))));
-                let origin = Rc::new(Origin { extent: span.clone(), span, focus, routine: None });
-                self.for_parent(tree, id, &Each::ShallowCopy(content, origin))
-            }
-            BuiltIn::Fail => Model::NotAllowed,
-            BuiltIn::Unknown => self.unknown(),
         }
     }
 }
 
+fn attribute(tree: TreeId, declaration: &AttributeUse) -> Only {
+    Only::Attribute(tree, declaration.names.clone(), declaration.datatype.enumeration())
+}
+
 impl Picked {
-    fn exactly(formula: Formula) -> Self {
+    pub fn exactly(formula: Formula) -> Self {
         Self { surely: formula.clone(), perhaps: formula }
     }
 }

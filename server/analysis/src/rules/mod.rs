@@ -59,7 +59,7 @@ pub fn check_routine(
     lexicon: &OnceLock<Lexicon>,
     id: RoutineId,
 ) -> Vec<Diagnostic> {
-    let facts = Walker::judge(prover, program, id, None);
+    let facts = Walker::judge(prover, program, id);
     let mut check = Check::new(prover, program, lexicon, id, &facts);
     for rule in ROUTINE_RULES {
         if !check.is_dead {

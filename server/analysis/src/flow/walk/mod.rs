@@ -85,34 +85,34 @@ impl<'f, 'p> Walker<'f, 'p> {
     /// The cells that the routine reads, and what it puts into others.
     pub(super) fn contributions(flow: &'f Flow, program: &'p Program, id: RoutineId) -> (Vec<Cell>, Vec<Contribution>) {
         let mut walker = Self::new(flow, program, id, Purpose::Contribute);
-        walker.routine(None);
+        walker.routine();
         (walker.reads, walker.contributions)
     }
 
     /// What the routine gives to those that it calls by name.
     pub(super) fn calls(flow: &'f Flow, program: &'p Program, id: RoutineId) -> Vec<Contribution> {
         let mut walker = Self::new(flow, program, id, Purpose::Sharpen);
-        walker.routine(None);
+        walker.routine();
         walker.contributions.retain(|contribution| matches!(contribution.cell, Cell::Called(_) | Cell::Argument(..)));
         walker.contributions
     }
 
-    /// The facts of the code that can run, with the context item narrowed by `only` if that is given.
-    pub fn judge(prover: &'f Prover<'f>, program: &'p Program, id: RoutineId, only: Option<&Value>) -> Facts<'p> {
-        Self::new(prover.flow, program, id, Purpose::Judge(prover)).into_facts(only)
+    /// The facts of the code that can run.
+    pub fn judge(prover: &'f Prover<'f>, program: &'p Program, id: RoutineId) -> Facts<'p> {
+        Self::new(prover.flow, program, id, Purpose::Judge(prover)).into_facts()
     }
 
     /// Like [`Walker::judge`], from types alone.
-    pub fn sketch(flow: &'f Flow, program: &'p Program, id: RoutineId, only: Option<&Value>) -> Facts<'p> {
-        Self::new(flow, program, id, Purpose::Sketch).into_facts(only)
+    pub fn sketch(flow: &'f Flow, program: &'p Program, id: RoutineId) -> Facts<'p> {
+        Self::new(flow, program, id, Purpose::Sketch).into_facts()
     }
 
     pub fn explore(prover: &'f Prover<'f>, program: &'p Program, id: RoutineId) -> Facts<'p> {
-        Self::new(prover.flow, program, id, Purpose::Explore(prover)).into_facts(None)
+        Self::new(prover.flow, program, id, Purpose::Explore(prover)).into_facts()
     }
 
-    fn into_facts(mut self, only: Option<&Value>) -> Facts<'p> {
-        self.routine(only);
+    fn into_facts(mut self) -> Facts<'p> {
+        self.routine();
         self.facts
     }
 

@@ -11,12 +11,9 @@ use crate::flow::facts::Definition;
 use crate::flow::value::{Cause, Value};
 
 impl<'p> Walker<'_, 'p> {
-    pub(super) fn routine(&mut self, only: Option<&Value>) {
+    pub(super) fn routine(&mut self) {
         let (id, routine) = (self.routine, self.program.routine(self.routine));
         let mut focus = self.initial_focus();
-        if let Some(only) = only {
-            focus = focus.map(|tree, formula| only.on(tree).map_or_else(Formula::falsity, |only| formula.and(only)));
-        }
         if self.is_empty(&focus) {
             if !self.explores() {
                 return;

@@ -11,8 +11,8 @@ manual! {
     /// ```
     ///
     /// It needs `--output-schema`, or `output-schema` in a directive or the configuration. The finding is proved when
-    /// following the code on the witness builds the invalid element, and is unproved otherwise. Constructors whose name or
-    /// content cannot be modelled are counted in `stats`. IDs and identity constraints of the output are not checked.
+    /// following the code on the witness builds the invalid element, and is unproved otherwise. Constructors with a computed
+    /// name and copies of unknown trees are counted in `stats`. IDs and identity constraints of the output are not checked.
 }
 
 mod actual;
@@ -39,8 +39,6 @@ use crate::{Stats, describe};
 use fault::Fault;
 use possible::Suspicion;
 
-/// How many routines are modelled, each counted once for every type of node that it copies.
-const ROUTINES: usize = 20_000;
 const MOST_PROBES_EACH: usize = 12;
 const MOST_PROBES: usize = 1500;
 
@@ -73,13 +71,13 @@ impl Known {
 pub fn check(prover: &Prover, program: &Program, stats: &mut Stats) -> Vec<Diagnostic> {
     let flow = prover.flow;
     let (Some(schema), Some(first)) = (&flow.schemas.output, program.routines.first()) else { return Vec::new() };
-    let mut productions = Productions::new(flow, program, Some(prover), ROUTINES);
+    let mut productions = Productions::new(flow, program, Some(prover), usize::MAX);
     let suspicions = possible::suspicions(&mut productions, schema.grammar());
-    stats.constructors = suspicions.constructors.len();
-    stats.unmodelled = suspicions.constructors.values().filter(|is_modelled| !**is_modelled).count();
+    stats.constructors = productions.constructors.len();
+    stats.unmodelled = productions.constructors.values().filter(|is_modelled| !**is_modelled).count();
 
     let mut distinct = Known::default();
-    let open = suspicions.all.into_iter().filter(|suspicion| distinct.insert(&suspicion.fault));
+    let open = suspicions.into_iter().filter(|suspicion| distinct.insert(&suspicion.fault));
     let mut open: Vec<(Suspicion, Option<Vec<Formula>>)> = open.map(|suspicion| (suspicion, None)).collect();
     let place =
         |fault: &Fault| fault.span().cloned().unwrap_or_else(|| start_of(flow, program).unwrap_or(&first.span).clone());
@@ -100,11 +98,10 @@ pub fn check(prover: &Prover, program: &Program, stats: &mut Stats) -> Vec<Diagn
         }
         open.retain(|(suspicion, _)| !known.has(&suspicion.fault));
     }
-    found.extend(
-        open.iter().map(|(Suspicion { fault, .. }, _)| {
-            fault.finding(place(fault)).unproved("no input was found that shows it")
-        }),
-    );
+    // The model allows more than the code does, so one unproved finding is enough for a constructor.
+    let mut places: FxHashSet<Span> = found.iter().map(|finding| finding.span.clone()).collect();
+    let unconfirmed = open.iter().map(|(suspicion, _)| &suspicion.fault).filter(|fault| places.insert(place(fault)));
+    found.extend(unconfirmed.map(|fault| fault.finding(place(fault)).unproved("no input was found that shows it")));
     let doubt = schema.doubt();
     let lowered = |finding: Diagnostic| match &doubt {
         Some(doubt) if finding.proved => finding.unproved(doubt),

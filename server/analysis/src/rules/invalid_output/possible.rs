@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use xpa_engine::{Formula, Kinds, ValueTest};
-use xpa_program::Span;
+
 use xpa_schema::{Grammar, Model, NameClass, TypeSet};
 use xpa_xml::Name;
 
@@ -27,13 +27,6 @@ pub struct Suspicion {
     pub copied: Option<Formula>,
 }
 
-#[derive(Default)]
-pub struct Suspicions {
-    pub all: Vec<Suspicion>,
-    /// For each constructor of elements that was met, whether its name and all its content are modelled.
-    pub constructors: FxHashMap<Span, bool>,
-}
-
 struct Element<'g> {
     subject: Subject<'g>,
     origin: Option<Rc<Origin>>,
@@ -41,14 +34,15 @@ struct Element<'g> {
     content: Model,
 }
 
-pub fn suspicions(productions: &mut Productions, grammar: &Grammar) -> Suspicions {
+pub fn suspicions(productions: &mut Productions, grammar: &Grammar) -> Vec<Suspicion> {
     let subject = Subject { expected: Expected::document(grammar), name: None, maker: None };
     let mut pending = VecDeque::from([Element { subject, origin: None, copied: None, content: productions.result() }]);
-    let (mut found, mut seen) = (Suspicions::default(), FxHashSet::default());
+    let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
     let mut contents: FxHashMap<ItemId, Model> = FxHashMap::default();
+    let mut memories: FxHashMap<TypeSet, Memory> = FxHashMap::default();
     while let Some(element) = pending.pop_front() {
-        let children =
-            Checker { productions, element: &element, found: &mut found, children: FxHashMap::default() }.check();
+        let memory = memories.entry(element.subject.expected.types.clone()).or_default();
+        let children = Checker { productions, element: &element, found: &mut found, memory }.check();
         for (id, name, expected) in
             children.into_iter().filter(|(id, _, expected)| seen.insert((*id, expected.types.clone())))
         {
@@ -71,22 +65,37 @@ pub fn suspicions(productions: &mut Productions, grammar: &Grammar) -> Suspicion
 struct Checker<'a, 'g> {
     productions: &'a Productions<'a, 'a>,
     element: &'a Element<'g>,
-    found: &'a mut Suspicions,
-    /// The letters that are elements, with what is expected of them if they are known and allowed.
-    children: FxHashMap<ItemId, Option<(Name, Expected<'g>)>>,
+    found: &'a mut Vec<Suspicion>,
+    memory: &'a mut Memory<'g>,
+}
+
+/// What the elements that are expected to have the same types share.
+#[derive(Default)]
+struct Memory<'g> {
+    checked: TypeSet,
+    /// The letters that are elements, by what is expected of them. That is `None` if they are unknown or not allowed.
+    children: Vec<(Option<(Name, Expected<'g>)>, TypeSet)>,
+    elements: TypeSet,
+}
+
+impl<'g> Memory<'g> {
+    fn add_child(&mut self, id: ItemId, child: Option<(Name, Expected<'g>)>) {
+        let name = |child: &Option<(Name, Expected)>| child.as_ref().map(|(name, _)| name.clone());
+        self.elements.insert(id);
+        match self.children.iter_mut().find(|(known, _)| name(known) == name(&child)) {
+            Some((_, letters)) => _ = letters.insert(id),
+            None => self.children.push((child, TypeSet::single(id))),
+        }
+    }
 }
 
 impl<'g> Checker<'_, 'g> {
     /// Gives the children to check next.
     fn check(mut self) -> Vec<(ItemId, Name, Expected<'g>)> {
         let (element, letters) = (self.element, self.element.content.types());
-        let mut is_modelled = true;
-        for id in letters.iter() {
-            is_modelled &= self.letter(id, letters.len() == 1);
-        }
-        if let Some(origin) = element.origin.as_ref().filter(|_| element.copied.is_none()) {
-            *self.found.constructors.entry(origin.span.clone()).or_insert(true) &= is_modelled;
-        }
+        let new = letters.difference(&self.memory.checked);
+        self.memory.checked.union_with(&new);
+        new.iter().for_each(|id| self.letter(id, letters.len() == 1));
         let is_sure = |names: &NameClass| {
             let gives = |id: &ItemId| match self.productions.item(*id) {
                 Item::Attribute { names: own, .. } => own.intersects(names),
@@ -109,24 +118,27 @@ impl<'g> Checker<'_, 'g> {
                 None,
             );
         }
-        letters
-            .iter()
-            .filter_map(|id| self.children.remove(&id)?.map(|(name, expected)| (id, name, expected)))
+        let allowed =
+            self.memory.children.iter().filter_map(|(child, ids)| Some((child.as_ref()?, ids.intersection(&new))));
+        allowed
+            .flat_map(|((name, expected), ids)| {
+                ids.iter().map(|id| (id, name.clone(), expected.clone())).collect::<Vec<_>>()
+            })
             .collect()
     }
 
     fn add(&mut self, fault: Fault, culprit: Option<&Rc<Origin>>, source: Option<Formula>) {
         let (parent, copied) = (self.element.origin.clone(), self.element.copied.clone());
-        self.found.all.push(Suspicion { fault, parent, culprit: culprit.cloned(), source, copied });
+        self.found.push(Suspicion { fault, parent, culprit: culprit.cloned(), source, copied });
     }
 
-    /// Checks what does not depend on the order, and tells whether the letter is modelled.
-    fn letter(&mut self, id: ItemId, is_alone: bool) -> bool {
+    /// Checks what does not depend on the order.
+    fn letter(&mut self, id: ItemId, is_alone: bool) {
         let subject = &self.element.subject;
         let span = |origin: Option<&Rc<Origin>>| origin.map(|origin| origin.span.clone());
         match self.productions.item(id) {
             Item::Attribute { names, values, origin } => {
-                let Some(name) = names.as_single() else { return false };
+                let Some(name) = names.as_single() else { return };
                 let source = origin.is_none().then(|| Formula::named(Kinds::ATTRIBUTE, name));
                 let tried =
                     known_values(values).into_iter().map(|(value, nodes)| (Some(value), nodes)).chain([(None, source)]);
@@ -158,17 +170,10 @@ impl<'g> Checker<'_, 'g> {
                 if let Some((name, None)) = &child {
                     self.add(subject.fault(Flaw::Child((*name).clone()), span(origin).as_ref()), origin, source);
                 }
-                if let Some(origin) = origin.filter(|_| child.is_none()) {
-                    self.found.constructors.insert(origin.span.clone(), false);
-                }
-                self.children.insert(id, child.and_then(|(name, expected)| Some((name.clone(), expected?))));
+                self.memory.add_child(id, child.and_then(|(name, expected)| Some((name.clone(), expected?))));
             }
-            Item::Unknown | Item::Call(_) | Item::Blank(_) => {
-                self.children.insert(id, None);
-                return false;
-            }
+            Item::Unknown | Item::Call(_) | Item::Blank(_) => self.memory.add_child(id, None),
         }
-        true
     }
 
     /// Where the children in `model` can lead from each of `ways`. `None` once a fault is found.
@@ -207,24 +212,20 @@ impl<'g> Checker<'_, 'g> {
 
     fn read(&mut self, letters: &TypeSet, ways: &BTreeSet<Progress>) -> Option<BTreeSet<Progress>> {
         let subject = &self.element.subject;
-        let (mut next, mut seen) = (BTreeSet::new(), FxHashSet::default());
-        for id in letters.iter() {
-            let child = self.children.get(&id).cloned();
-            if !seen.insert(child.as_ref().map(|child| child.as_ref().map(|(name, _)| name.clone()))) {
+        let mut next = if letters.is_subset(&self.memory.elements) { BTreeSet::new() } else { ways.clone() };
+        let children = self.memory.children.iter().filter(|(_, ids)| ids.intersects(letters));
+        for ((child, ids), way) in children.flat_map(|child| ways.iter().map(move |way| (child, way))) {
+            let Some((name, own)) = child else {
+                next.insert(subject.expected.after_anything(way));
                 continue;
-            }
-            for way in ways {
-                next.insert(match &child {
-                    None => way.clone(),
-                    Some(None) => subject.expected.after_anything(way),
-                    Some(Some((name, own))) => subject.expected.after(way, own).or_else(|| {
-                        let (_, origin, source) = self.productions.element(id);
-                        let flaw = Flaw::Order(name.clone(), subject.expected.next_names(way));
-                        self.add(subject.fault(flaw, origin.map(|origin| &origin.span)), origin, source);
-                        None
-                    })?,
-                });
-            }
+            };
+            let Some(after) = subject.expected.after(way, own) else {
+                let (_, origin, source) = self.productions.element(ids.intersection(letters).first()?);
+                let flaw = Flaw::Order(name.clone(), subject.expected.next_names(way));
+                self.add(subject.fault(flaw, origin.map(|origin| &origin.span)), origin, source);
+                return None;
+            };
+            next.insert(after);
         }
         Some(next)
     }

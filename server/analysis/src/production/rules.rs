@@ -1,0 +1,106 @@
+//! What the template rules of a mode give, the built-in ones included.
+
+use std::rc::Rc;
+
+use xpa_engine::{Formula, Kinds, NodeTypes};
+use xpa_program::{BuiltIn, RoutineId};
+use xpa_schema::{Model, TypeId, TypeSet};
+
+use super::selection::{Each, Picked};
+use super::{Key, Only, Origin, Productions};
+use crate::flow::{ModeId, Passing, TreeId, Value};
+
+/// How many rules with conditions are tried for covering a type between them.
+const MOST_RIVALS: usize = 8;
+
+impl Productions<'_, '_> {
+    /// What the rules give on one of these nodes, perhaps only those that are weaker than `after`.
+    pub(super) fn rules_on(&mut self, mode: ModeId, only: &Only, after: Option<RoutineId>) -> Model {
+        let Some((tree, nodes)) = only.nodes() else { return self.unknown() };
+        let key = (mode, only.clone(), after);
+        if let Some(known) = self.rules.get(&key) {
+            return known.clone();
+        }
+        let (flow, program) = (self.flow, self.program);
+        let types = flow.trees[tree].types(&nodes);
+        let mut rules = flow.rules_run_on(program, mode, tree, &types);
+        let mut falls_through = flow.table(program, mode, tree).unmatched.intersects(&types);
+        if let Some(after) = after {
+            rules.drain(..rules.iter().position(|rule| *rule == after).map_or(0, |at| at + 1));
+        } else if let Some(at) = rules.iter().position(|rule| self.passes_all_on(mode, *rule, tree, &types)) {
+            rules.truncate(at + 1);
+            falls_through = false;
+        } else {
+            falls_through = falls_through && !self.is_always_matched(mode, tree, &nodes);
+        }
+        let mut models: Vec<Model> = rules.into_iter().map(|rule| self.run(rule, only)).collect();
+        models.extend(falls_through.then(|| match (only, flow.index.mode(mode).built_in) {
+            (Only::Type(_, id), _) => self.keyed(Key::BuiltIn(mode, tree, *id)),
+            (_, BuiltIn::ShallowSkip | BuiltIn::DeepSkip) => Model::Empty,
+            (_, BuiltIn::Fail) => Model::NotAllowed,
+            (_, BuiltIn::Unknown) => self.unknown(),
+            (_, BuiltIn::ShallowCopy | BuiltIn::DeepCopy) => self.for_node(only, &Each::DeepCopy),
+            (_, BuiltIn::TextOnlyCopy) => self.any_text().optional(),
+        }));
+        self.rules.entry(key).or_insert(Model::choice(models)).clone()
+    }
+
+    /// Whether the rule is run on all these nodes, so that weaker ones only get them from it.
+    fn passes_all_on(&self, mode: ModeId, rule: RoutineId, tree: TreeId, types: &NodeTypes) -> bool {
+        let (ranking, solver) = (self.flow.ranking(self.program, mode), &self.flow.trees[tree].solver);
+        let mut own = ranking.places_of(rule).iter().map(|place| &ranking.contenders[*place]);
+        own.any(|own| own.passing != Passing::Never && types.is_subset(&solver.certain_types(&own.bounds.lower)))
+    }
+
+    fn is_always_matched(&self, mode: ModeId, tree: TreeId, nodes: &Formula) -> bool {
+        let (ranking, table) = (self.flow.ranking(self.program, mode), self.flow.table(self.program, mode, tree));
+        let types = self.flow.trees[tree].types(nodes);
+        let rivals = ranking.contenders.iter().zip(&table.matches).filter(|(_, matches)| matches.intersects(&types));
+        let unmatched: Vec<Formula> = rivals.map(|(contender, _)| !&contender.bounds.lower).take(MOST_RIVALS).collect();
+        unmatched.len() > 1 && self.is_empty(&Value::of(tree, nodes.and(&Formula::all(unmatched))))
+    }
+
+    /// Nodes with no grammar still go to rules that are known.
+    pub(super) fn rules_on_unknown(&mut self, modes: &[ModeId], tree: TreeId, types: &NodeTypes) -> Model {
+        let (flow, program) = (self.flow, self.program);
+        let everything = flow.trees[tree].types(&Formula::truth());
+        let of_mode = |mode: &ModeId| {
+            let falls_through = flow.table(program, *mode, tree).unmatched.intersects(types);
+            let rules = flow.rules_run_on(program, *mode, tree, if falls_through { &everything } else { types });
+            let mut models: Vec<Model> =
+                rules.into_iter().map(|rule| self.keyed(Key::Routine(rule, Only::All))).collect();
+            if !falls_through {
+                return Model::choice(models);
+            }
+            let copies = !matches!(
+                flow.index.mode(*mode).built_in,
+                BuiltIn::TextOnlyCopy | BuiltIn::ShallowSkip | BuiltIn::DeepSkip
+            );
+            models.push(if copies { self.unknown() } else { self.any_text() });
+            Model::choice(models).zero_or_more()
+        };
+        Model::choice(modes.iter().map(of_mode).collect::<Vec<_>>())
+    }
+
+    /// What the built-in rule gives on an element or a document.
+    pub(super) fn built_in(&mut self, mode: ModeId, tree: TreeId, id: TypeId) -> Model {
+        let (entry, apply) = (self.flow.index.mode(mode), Each::Apply(vec![mode], None));
+        let declared = self.program.modes.iter().find(|declared| declared.name == entry.name);
+        match (entry.built_in, declared) {
+            (BuiltIn::TextOnlyCopy, _) => {
+                self.children(tree, id, Some(&Picked::exactly(Formula::kind(Kinds::CHILDREN))), &apply)
+            }
+            (BuiltIn::DeepSkip, _) if id != TypeId::DOCUMENT => Model::Empty,
+            (BuiltIn::ShallowSkip | BuiltIn::DeepSkip, _) => self.children(tree, id, None, &apply),
+            (BuiltIn::DeepCopy, _) => self.for_node(&Only::Type(tree, id), &Each::DeepCopy),
+            (BuiltIn::ShallowCopy, Some(declared)) => {
+                let (span, focus) = (declared.span.clone(), Value::of(tree, Formula::types(TypeSet::single(id))));
+                let origin = Rc::new(Origin { extent: span.clone(), span, focus, routine: None });
+                let content = self.children(tree, id, None, &apply);
+                self.for_node(&Only::Type(tree, id), &Each::ShallowCopy(content, origin))
+            }
+            (BuiltIn::Fail, _) => Model::NotAllowed,
+            (BuiltIn::ShallowCopy | BuiltIn::Unknown, _) => self.unknown(),
+        }
+    }
+}
