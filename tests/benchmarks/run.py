@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Measures the release build beside its peers, and prints the tables of docs/performance.md.
 
-Needs apt-get, dpkg-deb, xsltproc, and the Python package saxonche.
+Needs apt-get, dpkg-deb, mona, xmllint, xsltproc, and the Python package saxonche.
 """
 
 import argparse
@@ -12,6 +12,8 @@ from pathlib import Path
 
 import checking
 import editing
+import evaluating
+import solving
 from inputs import REPOSITORY, Row
 
 PARTS: dict[str, Callable[[Path], Iterator[Row]]] = {
@@ -19,6 +21,10 @@ PARTS: dict[str, Callable[[Path], Iterator[Row]]] = {
     "scaling": checking.scaling,
     "limits": checking.limits,
     "editor": editing.latency,
+    "solve": solving.times,
+    "mona": solving.beside_mona,
+    "eval": evaluating.plain_paths,
+    "nested": evaluating.nested_predicates,
 }
 
 
