@@ -15,7 +15,7 @@ from typing import Any
 
 from inputs import DOCBOOK_4, Row
 
-MODULES = ["lists.xsl", "sections.xsl", "inline.xsl", "table.xsl", "xref.xsl"]
+MODULES = ["lists.xsl", "formal.xsl", "inline.xsl", "table.xsl", "xref.xsl"]
 EDITS_PER_MODULE = 20
 LAST_STEP = re.compile(r' (?:select|test)="[a-z@./]*[a-z](?=")')
 
