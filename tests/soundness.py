@@ -159,7 +159,8 @@ class Generator:
         parameter = '<xsl:param name="p" select="."/>'
         for number in range(6):
             predicate = self.pick(["", "", f"[{self.name()}]", f"[not({self.name()})]", "[@status = 'missing']"])
-            pattern = self.pick(["", "", f"{self.name()}/", f"{self.name()}//"]) + self.name() + predicate
+            # libxslt lets the `*` of `*//a` match the document node.
+            pattern = self.pick(["", "", f"{self.name()}/", f"{self.pick(self.names)}//"]) + self.name() + predicate
             lines += [f'<xsl:template match="{pattern}" priority="{number}"{self.pick(MODES)}>{parameter}{RAN}']
             lines += [*self.body(2, ["$p/"], 0, True), "</xsl:template>"]
         for number in range(3):

@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-use xpa_program::{BuiltIn, InstructionKind, ModeName, Program, RoutineId, RoutineKind, StaticContext};
+use smol_str::SmolStr;
+use xpa_program::{BuiltIn, Instruction, InstructionKind, ModeName, Program, RoutineId, RoutineKind, StaticContext};
 use xpa_syntax::QName;
 use xpa_xml::Name;
 
@@ -202,4 +203,10 @@ fn space_of(kind: &RoutineKind) -> Option<Space> {
 /// `None` if the prefix is unbound.
 pub fn expanded(name: &QName) -> Option<Name> {
     Some(Name::new(name.namespace.clone()?, name.local.clone()))
+}
+
+/// The namespace that a prefix has at an instruction. With no prefix, that of an element's name.
+pub fn namespace_at(program: &Program, instruction: &Instruction, prefix: &str) -> Option<SmolStr> {
+    let element = program.module(instruction.span.path())?.document.as_ref()?.node_at(instruction.span.range.start());
+    element.lookup_namespace(prefix).cloned().or_else(|| prefix.is_empty().then(SmolStr::default))
 }

@@ -34,7 +34,7 @@ pub use cell::{Cell, Contribution};
 pub use dispatch::{Contender, Ranking, Table, passed_on};
 pub use facts::*;
 pub use graph::Passing;
-pub use index::{ModeId, Space, expanded};
+pub use index::{ModeId, Space, expanded, namespace_at};
 pub use prover::{Presence, Prover};
 pub use translation::address;
 pub use tree::{Tree, TreeId};

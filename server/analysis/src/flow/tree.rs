@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use xpa_engine::{Axis, Formula, NodeType, NodeTypes, Solver};
+use xpa_engine::{Formula, NodeType, NodeTypes, Solver};
 use xpa_schema::{Grammar, Precision, TypeSet};
 use xpa_xml::Name;
 
@@ -32,21 +32,14 @@ pub struct Tree {
     declared: TypeSet,
     /// Whether open content is all that is known, so that it counts as declared.
     open: bool,
-    closed: Formula,
 }
 
 impl Tree {
     fn new(solver: Arc<Solver>, schema: Option<Schema>, open: bool) -> Self {
         let types = solver.grammar().types();
-        let declared: TypeSet =
+        let declared =
             types.filter(|(_, element)| element.precision != Precision::Wildcard).map(|(id, _)| id).collect();
-        let wildcards = Formula::types(solver.grammar().elements().difference(&declared));
-        let closed = if wildcards.is_false() {
-            Formula::truth()
-        } else {
-            Formula::under_document(&!Formula::exists(Axis::Descendant, wildcards))
-        };
-        Self { solver, schema, declared, open, closed }
+        Self { solver, schema, declared, open }
     }
 
     fn of_schema(schema: &Schema) -> Self {
@@ -63,11 +56,6 @@ impl Tree {
 
     pub fn types(&self, formula: &Formula) -> Arc<NodeTypes> {
         self.solver.types(formula)
-    }
-
-    /// Holds in the trees that have no wildcard content.
-    pub fn closed(&self) -> &Formula {
-        &self.closed
     }
 
     fn is_declared(&self, member: &NodeType) -> bool {

@@ -88,6 +88,18 @@ impl<'c> Cursor<'c> {
             .last()
     }
 
+    /// The context item of the innermost expression or instruction at the cursor.
+    fn focus(&self) -> Option<&Value> {
+        let expression =
+            self.facts.expressions.iter().find(|one| self.is_in(one.text, one.expr.range)).map(|one| &one.focus);
+        let around = self
+            .facts
+            .instructions
+            .iter()
+            .filter(|(instruction, _)| instruction.extent.range.contains_inclusive(self.offset));
+        expression.or(around.map(|(_, focus)| focus).next_back()).or(Some(&self.facts.focus))
+    }
+
     /// The trees that have a grammar, or else the input's guess at nodes of unknown trees.
     fn known(&self, value: &Value) -> Vec<(&'c Tree, Formula)> {
         let trees = &self.prover.flow.trees;

@@ -15,17 +15,24 @@ use crate::{Analysis, describe};
 
 impl Analysis {
     /// The names that the step at the cursor could have, on its axis and in its context. For an abbreviated child
-    /// step, the attributes too. `None` if there is no step.
+    /// step, the attributes too. Where there is no step yet, those of a path that would start there.
     pub fn candidates(&self, path: &Path, offset: TextSize) -> Option<Vec<Candidate>> {
         self.at(path, offset, |cursor| {
-            let (selection, at, step) = cursor.step()?;
-            let mut axes = vec![step.axis];
-            axes.extend((step.axis == Axis::Child && step.abbreviated).then_some(Axis::Attribute));
+            let (from, axes, is_anchor) = match cursor.step() {
+                Some((selection, at, step)) => {
+                    let axes = if step.axis == Axis::Child && step.abbreviated {
+                        vec![Axis::Child, Axis::Attribute]
+                    } else {
+                        vec![step.axis]
+                    };
+                    (selection.before(at), axes, matches!(selection.stages[at].kind, StageKind::Anchor(_)))
+                }
+                None => (cursor.focus()?, vec![Axis::Child, Axis::Attribute], false),
+            };
             let mut found: Vec<Candidate> = Vec::new();
-            for (tree, before) in cursor.known(selection.before(at)) {
+            for (tree, before) in cursor.known(from) {
                 for &axis in &axes {
                     let kind = if axis == Axis::Attribute { Kinds::ATTRIBUTE } else { Kinds::ELEMENT };
-                    let is_anchor = matches!(selection.stages[at].kind, StageKind::Anchor(_));
                     let reached = if is_anchor { Formula::truth() } else { along(axis, &before) };
                     let names = describe::names(tree, &reached.and(&Formula::kind(kind)));
                     // Conditions rule out a few names at most, so a long list is not worth a question for each.

@@ -4,11 +4,12 @@ use std::rc::Rc;
 
 use text_size::TextSize;
 use xpa_engine::Kinds;
-use xpa_program::{Branch, Content, Instruction, InstructionKind, NodeName, RoutineId, RoutineKind, TextPart};
+use xpa_program::{Branch, Content, Instruction, InstructionKind, RoutineId, RoutineKind, TextPart};
 use xpa_schema::{Model, NameClass};
 use xpa_syntax::ExprKind;
 use xpa_xml::Name;
 
+use super::name::name_function;
 use super::selection::{Each, Source};
 use super::{Item, ItemId, Key, Only, Origin, Productions, Unit, Values};
 
@@ -121,19 +122,24 @@ impl<'p> Productions<'_, 'p> {
             },
             Element { name, attribute_sets, body } => {
                 let content = Model::sequence([self.attribute_sets(attribute_sets), self.body(unit, body)]);
-                self.add(Item::Element { names: names_of(name, NameClass::any()), content, origin: origin() })
+                let names = self.names(instruction, name, focus, false);
+                let elements: Vec<Model> = names
+                    .into_iter()
+                    .map(|names| self.add(Item::Element { names, content: content.clone(), origin: origin() }))
+                    .collect();
+                Model::choice(elements)
             }
             Attribute { name, value } => {
                 let values = match &value.select {
                     Some(select) => self.values_of(unit, &select.tree),
                     None => self.values(unit, &value.body),
                 };
-                let names = names_of(name, NameClass::any_attribute());
-                Model::element(self.once(Key::Written(address(instruction)), || Item::Attribute {
-                    names,
-                    values,
-                    origin: Some(origin()),
-                }))
+                let attribute = |names: NameClass| {
+                    let key = Key::Named(address(instruction), names.clone());
+                    (key, Item::Attribute { names, values: values.clone(), origin: Some(origin()) })
+                };
+                let items: Vec<_> = self.names(instruction, name, focus, true).into_iter().map(attribute).collect();
+                Model::elements(items.into_iter().map(|(key, item)| self.once(key, || item)).collect())
             }
             Message { terminates: true, .. } => Model::NotAllowed,
             Comment(_)
@@ -204,12 +210,8 @@ impl<'p> Productions<'_, 'p> {
             }
             Foreign { .. } => self.unknown(),
         };
-        match &instruction.kind {
-            Element { name, .. } | Attribute { name, .. } => {
-                self.count_constructor(&instruction.span, matches!(name, NodeName::Fixed(_)))
-            }
-            CopyOf(_) | Foreign { .. } => self.count_constructor(&instruction.span, unknowns == self.unknowns),
-            _ => {}
+        if matches!(instruction.kind, CopyOf(_) | Foreign { .. }) {
+            self.count_constructor(&instruction.span, unknowns == self.unknowns);
         }
         if instruction.conditional { model.optional() } else { model }
     }
@@ -276,7 +278,8 @@ impl<'p> Productions<'_, 'p> {
                 select.tree.kind == ExprKind::ContextItem
             }
             Choose(branches) => branches.iter().any(|branch| self.copies_context(&branch.body)),
-            Element { name: NodeName::Fixed(_), body, .. } => self.copies_context(body),
+            Element { name, .. } | Attribute { name, .. } if name_function(name).is_some() => true,
+            Element { body, .. } => self.copies_context(body),
             CallTemplate { name, .. } => {
                 self.flow.index.named(Space::Template, name).iter().any(|callee| self.is_copier(*callee))
             }
@@ -303,12 +306,5 @@ impl<'p> Productions<'_, 'p> {
             [InstructionKind::ValueOf(Content { select: Some(select), .. })] => self.values_of(unit, &select.tree),
             _ => Values::Any,
         }
-    }
-}
-
-fn names_of(name: &NodeName, any: NameClass) -> NameClass {
-    match name {
-        NodeName::Fixed(name) => NameClass::name(name.clone()),
-        NodeName::Computed { .. } => any,
     }
 }

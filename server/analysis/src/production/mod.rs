@@ -7,6 +7,7 @@ mod built;
 mod expression;
 mod flatten;
 mod instruction;
+mod name;
 mod rules;
 mod selection;
 
@@ -110,6 +111,7 @@ enum Key {
     Copy(Only),
     /// By the address of the instruction.
     Written(usize),
+    Named(usize, NameClass),
     OnBlank(Model),
     Text,
     Blank,
@@ -279,7 +281,13 @@ impl<'f, 'p> Productions<'f, 'p> {
                 Key::Site(Site::Leaf) => Some(self.any_attribute().optional()),
 
                 Key::BuiltIn(mode, tree, node) => Some(self.built_in(mode, tree, node)),
-                Key::Copy(_) | Key::Written(_) | Key::OnBlank(_) | Key::Text | Key::Blank | Key::Unknown => None,
+                Key::Copy(_)
+                | Key::Written(_)
+                | Key::Named(..)
+                | Key::OnBlank(_)
+                | Key::Text
+                | Key::Blank
+                | Key::Unknown => None,
             };
             self.items[id.index()] = Item::Call(model.unwrap_or_else(|| self.unknown()));
         }

@@ -8,7 +8,7 @@ use xpa_xml::{Name, NodeKind};
 
 use super::item::{Item, Items, Maker, New};
 use super::{Focus, Replay};
-use crate::flow::{Space, Text, expanded};
+use crate::flow::{Space, Text, expanded, namespace_at};
 
 impl<'p> Replay<'_, 'p> {
     pub(super) fn construct(&mut self, instruction: &'p Instruction) -> Items {
@@ -26,12 +26,12 @@ impl<'p> Replay<'_, 'p> {
             }
             Attribute { name, value } => {
                 let value = self.simple_content(value);
-                let Some(name) = self.name(name, true) else { return vec![Item::Hole] };
+                let Some(name) = self.name(instruction, name, true) else { return vec![Item::Hole] };
                 New::leaf(NodeKind::Attribute, Some(name), value, maker)
             }
             Element { name, attribute_sets, body } => {
                 let content = [self.attribute_sets(attribute_sets), self.body(body)].concat();
-                let Some(name) = self.name(name, false) else { return vec![Item::Hole] };
+                let Some(name) = self.name(instruction, name, false) else { return vec![Item::Hole] };
                 New::parent(Some(name), content, maker)
             }
             Document(body) => New::parent(None, self.body(body), maker),
@@ -82,8 +82,7 @@ impl<'p> Replay<'_, 'p> {
         ids.into_iter().flat_map(|id| self.run(*id, &[])).collect()
     }
 
-    /// A computed name is known if it needs no namespace binding from the stylesheet.
-    fn name(&mut self, name: &'p NodeName, is_attribute: bool) -> Option<Name> {
+    fn name(&mut self, instruction: &Instruction, name: &'p NodeName, is_attribute: bool) -> Option<Name> {
         let (name, namespace) = match name {
             NodeName::Fixed(name) => return Some(name.clone()),
             NodeName::Computed { name, namespace } => (name, namespace),
@@ -93,16 +92,7 @@ impl<'p> Replay<'_, 'p> {
         let namespace = match namespace {
             Some(namespace) => self.fill(namespace)?.as_ref().into(),
             None if prefix.is_empty() && is_attribute => "".into(),
-            None => {
-                let snippet = &name.expressions().next()?.snippet;
-                let document = self.program.module(&snippet.source.path)?.document.as_ref()?;
-                let attribute = document.node_at(name.expressions().next()?.span().range.start());
-                attribute
-                    .parent()?
-                    .lookup_namespace(prefix)
-                    .cloned()
-                    .or_else(|| prefix.is_empty().then(Default::default))?
-            }
+            None => namespace_at(self.program, instruction, prefix)?,
         };
         xpa_xml::is_ncname(local).then(|| Name::new(namespace, local))
     }

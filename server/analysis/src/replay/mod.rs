@@ -127,13 +127,15 @@ impl<'r, 'p> Replay<'r, 'p> {
         (!replay.has_stopped).then(|| New::parent(None, content, None))
     }
 
-    /// The values of one piece of code. If no run from the top gets there, the entry points are tried at `node`.
+    /// The values of one piece of code. If no run from the top gets there, the modes that nothing applies are tried at
+    /// `node`. So are templates and functions that nothing calls, if it does not matter what their callers promise.
     pub fn observe(
         flow: &'r Flow,
         program: &'p Program,
         input: &Arc<Document>,
         target: &'r Target<'r>,
         node: NodeId,
+        any_caller: bool,
     ) -> Observations {
         let mut replay = Self::new(flow, program, input, Some(target));
         if matches!(program.routine(target.routine).kind, RoutineKind::Variable { .. }) {
@@ -149,7 +151,7 @@ impl<'r, 'p> Replay<'r, 'p> {
                 break;
             }
             replay.focus = Focus::on(Item::Node(replay.input.clone(), start));
-            replay.enter_from_outside();
+            replay.enter_from_outside(any_caller);
         }
         replay.seen
     }
@@ -171,11 +173,14 @@ impl<'r, 'p> Replay<'r, 'p> {
         }
     }
 
-    fn enter_from_outside(&mut self) {
+    fn enter_from_outside(&mut self, any_caller: bool) {
         const MOST_ENTRIES: usize = 8;
         let graph = &self.flow.graph;
         for &mode in graph.entry_modes.iter().take(MOST_ENTRIES) {
             self.apply(mode, 0, &[]);
+        }
+        if !any_caller {
+            return;
         }
         let own = self.target.map(|target| target.routine).filter(|id| graph.entries.contains(id));
         for id in own.into_iter().chain(graph.entries.iter().copied().filter(|id| Some(*id) != own).take(MOST_ENTRIES))

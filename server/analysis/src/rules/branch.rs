@@ -4,7 +4,7 @@ use xpa_engine::Formula;
 use xpa_syntax::{Expr, ExprKind};
 
 use super::check::Check;
-use crate::flow::{Arm, Presence, Value};
+use crate::flow::{Arm, Presence, TreeId, Value};
 
 /// Whether a test is switched on or off on purpose, as with `true()`, `1 = 0` or `… and false()`.
 pub fn is_switch(test: &Expr) -> bool {
@@ -35,5 +35,15 @@ pub fn vanishes(check: &Check, before: &Value, property: &Formula) -> Option<(Pr
     }
     let after = before.narrowed(property);
     let left = check.prover.presence(&after);
-    (left <= Presence::Unknown && check.prover.presence(before) > left).then_some((left, after))
+    is_lost(check, before, left).then_some((left, after))
+}
+
+/// Whether it is worth a finding that of `before` only so much is `left`. Code that gets both built and unknown trees
+/// is mostly written for the unknown ones.
+pub fn is_lost(check: &Check, before: &Value, left: Presence) -> bool {
+    match left {
+        Presence::Absent => check.prover.presence(before) > left,
+        Presence::Unknown => check.prover.main_tree(before).is_some_and(|(tree, _)| tree != TreeId::BUILT),
+        Presence::Wildcard | Presence::Present => false,
+    }
 }

@@ -36,6 +36,7 @@ pub fn first_loss(check: &Check, selection: &Selection) -> Option<Loss> {
         let left = check.prover.presence(&stage.value);
         let step = stage.axis_step();
         let is_loss = match (before, left) {
+            _ if step.is_some_and(|step| step.axis == Axis::Namespace) => false,
             (Presence::Absent, _) | (_, Presence::Present) => false,
             (_, Presence::Absent) => true,
             (Presence::Present, _) => !is_foreign(check, selection, at, left),
@@ -61,11 +62,15 @@ fn is_foreign(check: &Check, selection: &Selection, at: usize, left: Presence) -
         return true;
     }
     let Some((step, name)) = stage.axis_step().and_then(|step| Some((step, name_of(step)?))) else {
-        return left == Presence::Wildcard;
+        return left == Presence::Wildcard || id == TreeId::BUILT;
     };
     let candidates = describe::names(tree, &reach(before, step, matches!(stage.kind, StageKind::Anchor(_))));
     let namespace = name.namespace.as_deref().unwrap_or_default();
     let has_twin = candidates.iter().any(|known| known.name.local == name.local);
+    // Code that gets both built and unknown trees is mostly written for the unknown ones.
+    if id == TreeId::BUILT {
+        return describe::closest(&name.local, &candidates, |known| &known.name.local).is_none();
+    }
     match namespace {
         "" => !has_twin && left == Presence::Wildcard && candidates.is_empty(),
         _ if has_twin => check.lexicon().is_beside_schema(namespace),
@@ -337,8 +342,7 @@ impl Suspect<'_> {
         let on = |axis, kinds, name: &Name| {
             let named = Formula::named(kinds, name);
             let nodes = if self.is_anchor { named } else { along(axis, self.before).and(&named) };
-            self.tree.has_declared(&self.tree.types(&nodes))
-                && self.check.prover.may_hold(self.id, &nodes.and(self.tree.closed()))
+            self.tree.has_declared(&self.tree.solver.without_wildcards().types(&nodes))
         };
         let start = TextRange::new(self.step.range.start(), written.range.start());
         let change =

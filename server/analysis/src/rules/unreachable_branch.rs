@@ -16,7 +16,7 @@ manual! {
 use xpa_program::{Code, Diagnostic};
 use xpa_syntax::{Expr, ExprKind};
 
-use super::branch::{is_settled, vanishes};
+use super::branch::{is_lost, is_settled, vanishes};
 use super::check::Check;
 use crate::describe;
 use crate::flow::{Arm, Choice, Presence, Text, Value};
@@ -62,8 +62,7 @@ fn judge(check: &Check, choice: &Choice, at: usize) -> Option<(Diagnostic, Prese
         }
         let left = subject.remaining.narrowed(&subject.bounds.upper);
         let presence = if at == 0 { Presence::Present } else { check.prover.presence(&left) };
-        if presence > Presence::Unknown
-            || check.prover.presence(&subject.initially.narrowed(&subject.bounds.upper)) <= presence
+        if presence > Presence::Unknown || !is_lost(check, &subject.initially.narrowed(&subject.bounds.upper), presence)
         {
             return None;
         }

@@ -13,7 +13,7 @@ manual! {
     /// It also reports a cast that the schema's own values fail, such as an enumeration of words used as a number. The
     /// finding is proved when following the code on the witness gets to the expression and sees the fault. XSLT 1.0 and
     /// backwards-compatible mode take the first node, and get no such finding. Without a schema, nothing is claimed
-    /// about the number of nodes.
+    /// about the number or the kind of nodes.
 }
 
 mod atomic;
@@ -61,17 +61,13 @@ pub fn check(check: &mut Check) {
 }
 
 fn judge(check: &Check, requirement: &Requirement, target: &Target) -> Option<Diagnostic> {
-    let input = &check.flow.trees[TreeId::INPUT];
+    let solver = check.flow.trees[TreeId::INPUT].solver.without_wildcards();
+    let is_outright = refused_family(check, requirement).is_some() || requirement.item.refuses_nodes();
     let mut unconfirmed = None;
     for probe in probes(check, requirement).into_iter().take(MOST_PROBES) {
-        let nodes = probe.nodes.and(input.closed());
-        let Some(witness) =
-            check.prover.may_hold(TreeId::INPUT, &nodes).then(|| input.solver.witness(&nodes)).flatten()
-        else {
-            continue;
-        };
+        let Some(witness) = solver.witness(&probe.nodes) else { continue };
         let document = Arc::new(witness.document);
-        let seen = Replay::observe(check.flow, check.program, &document, target, witness.node);
+        let seen = Replay::observe(check.flow, check.program, &document, target, witness.node, is_outright);
         let shown = |finding: Diagnostic, context: NodeId, node: NodeId| Diagnostic {
             witness: Some(describe::witness(&document, context, node, "here")),
             ..finding
@@ -279,7 +275,7 @@ fn probes(check: &Check, requirement: &Requirement) -> Vec<Probe> {
         }
     }
     match requirement.item {
-        Wanted::Type { item: ItemType::Node(test), .. } => {
+        Wanted::Type { item: ItemType::Node(test), .. } if has_schema => {
             add(&evaluation.value.narrowed(&!kind_test(test).upper), None)
         }
         wanted if wanted.refuses_nodes() && !is_schema_aware(check) => add(&evaluation.value, Some(UNTYPED)),
