@@ -147,6 +147,7 @@ fn merging() {
         XTSE2200 xsl:merge-source => select="b"><xsl:merge-key/>
         XTSE3190 a => select="b" name="a">
         XTSE3195 for-each-source => select="b" for-each-item="c" for-each-source="'d'">
+        XTSE3200 x => select="b"><xsl:merge-key select="1">x</xsl:merge-key></xsl:merge-source><xsl:merge-source select="c">
         ok => select="b" name="b">"#;
     let first = r#"<xsl:merge-source name="a" select="a"><xsl:merge-key/></xsl:merge-source>"#;
     let merge = |rest: &str| {
@@ -199,6 +200,8 @@ fn declarations() {
         XTSE1580 m => <xsl:character-map name="m"/><xsl:character-map name="m"/>
         XTSE1590 m => <xsl:output use-character-maps="m"/>
         XTSE1600 m => <xsl:character-map name="m" use-character-maps="m"/>
+        XTSE3080 t => <xsl:template name="t" visibility="abstract"/><xsl:template name="u"><xsl:call-template name="t"/></xsl:template>
+        XTSE3350 a => <xsl:accumulator name="a" initial-value="0"><xsl:accumulator-rule match="a"/></xsl:accumulator><xsl:accumulator name="a" initial-value="0"><xsl:accumulator-rule match="b"/></xsl:accumulator>
         XTSE3087 xsl:global-context-item => <xsl:global-context-item/><xsl:global-context-item/>
         XTSE3088 as => <xsl:template name="t"><xsl:context-item use="absent" as="node()"/></xsl:template>
         XTSE3089 as => <xsl:global-context-item use="absent" as="node()"/>
@@ -245,6 +248,12 @@ fn extensions_are_never_errors() {
         |body| module("1.0", &(in_template(body) + function)).replacen("version", prefixes, 1),
         cases,
     );
+}
+
+#[test]
+fn a_function_can_be_declared_for_each_kind_of_processor() {
+    let body = r#"<func:function xmlns:func="http://exslt.org/functions" name="f:g"/><xsl:function name="f:g"/>"#;
+    assert_cases("xsl", &[], |body| module("1.0", body), &format!("ok => {body}"));
 }
 
 #[test]
@@ -304,6 +313,16 @@ fn modules() {
 }
 
 #[test]
+fn an_error_can_lie_in_an_imported_module() {
+    let annotating =
+        |value, body| module("3.0", body).replacen("version", &format!("input-type-annotations='{value}' version"), 1);
+    let main = annotating("strip", r#"<xsl:import href="part.xsl"/>"#);
+    let part = annotating("preserve", r#"<xsl:use-package name="urn:lib"/>"#);
+    let report = Project::new(&[("main.xsl", &main), ("part.xsl", &part)]).check(&["main.xsl"]);
+    assert_eq!(errors(&report, "part.xsl"), ["XTSE0265 preserve", "XTSE3008 urn:lib"]);
+}
+
+#[test]
 fn outermost_elements() {
     let cases = r#"
         XTSE0150 html => <html NAMESPACES/>
@@ -352,6 +371,7 @@ fn packages() {
         XTSE3058 inner => USE><xsl:override><xsl:template name="inner"/></xsl:override></xsl:use-package>
         XTSE3060 fixed => USE><xsl:override><xsl:template name="fixed"/></xsl:override></xsl:use-package>
         XTSE3070 f:g => USE><xsl:override><xsl:function name="f:g" as="xs:date"/></xsl:override></xsl:use-package>
+        XTSE3070 open => USE><xsl:override><xsl:template name="open"><xsl:param name="p" required="yes"/></xsl:template></xsl:override></xsl:use-package>
         XTSE3075 xsl:original => USE><xsl:override><xsl:function name="f:g" as="xs:int"><xsl:sequence select="xsl:original()"/></xsl:function></xsl:override></xsl:use-package>
         XTSE3085 m => <xsl:template match="a" mode="m"/>
         XTSE3440 xsl:template => <xsl:mode/>USE><xsl:override><xsl:template match="a"/></xsl:override></xsl:use-package>

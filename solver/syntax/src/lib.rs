@@ -14,5 +14,5 @@ mod parser;
 pub use ast::*;
 pub use atomic::{BuiltInType, Variety};
 pub use dialect::{Dialect, is_vendor_namespace};
-pub use parsed::{Namespaces, Parsed, Requirement, SyntaxError, Version};
+pub use parsed::{Namespaces, Parsed, SyntaxError, Version};
 pub use parser::{MAX_DEPTH, parse_pattern, parse_sequence_type, parse_value_template, parse_xpath, parse_xquery};

@@ -28,17 +28,8 @@ pub struct Parsed<T> {
     pub obsolete: Vec<SyntaxError>,
     /// Each use of a prefix that is not declared (XPST0081), as the range of the prefix alone.
     pub unbound_prefixes: Vec<TextRange>,
-    /// The first construct that needs the highest version, unless all is XPath 1.0 (or an XSLT 1.0 pattern).
-    pub requirement: Option<Requirement>,
     /// The outermost comments, with their delimiters.
     pub comments: Vec<TextRange>,
-}
-
-impl<T> Parsed<T> {
-    /// The lowest version of XPath that has all the syntax used. Functions are not counted.
-    pub fn minimum_version(&self) -> Version {
-        self.requirement.map_or(Version::V1_0, |requirement| requirement.version)
-    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -64,14 +55,6 @@ impl fmt::Display for SyntaxError {
 }
 
 impl std::error::Error for SyntaxError {}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Requirement {
-    pub version: Version,
-    /// A noun phrase, such as "a `let` expression".
-    pub construct: &'static str,
-    pub range: TextRange,
-}
 
 /// A version of XPath, and of the XSLT or XQuery that goes with it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

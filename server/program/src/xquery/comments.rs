@@ -1,7 +1,7 @@
 //! What comments say: directives, and the documentation of declarations.
 
 use text_size::{TextRange, TextSize};
-use xpa_syntax::{Clause, Expr, ExprKind};
+use xpa_syntax::{Clause, DeclarationKind, Expr, ExprKind};
 
 use crate::{Directive, Snippet};
 
@@ -53,7 +53,7 @@ fn next_construct(modules: &[xpa_syntax::Module], offset: TextSize) -> Option<Te
             ExprKind::Flwor(flwor) => candidates.extend(flwor.clauses.iter().filter_map(clause_range)),
             _ => candidates.push(expr.range),
         };
-        super::lower::expressions(module).for_each(|expr| expr.walk(&mut visit));
+        expressions(module).for_each(|expr| expr.walk(&mut visit));
     }
     candidates
         .into_iter()
@@ -71,4 +71,15 @@ fn clause_range(clause: &Clause) -> Option<TextRange> {
     };
     clause.for_each_expr(|expr| range = Some(range.map_or(expr.range, |range| range.cover(expr.range))));
     range
+}
+
+/// The expressions of a module that lie in no other.
+fn expressions(module: &xpa_syntax::Module) -> impl Iterator<Item = &Expr> {
+    let declared = module.declarations.iter().filter_map(|declaration| match &declaration.kind {
+        DeclarationKind::Variable(variable) => variable.value.as_ref(),
+        DeclarationKind::Function(function) => function.body.as_ref(),
+        DeclarationKind::ContextItem(item) => item.value.as_ref(),
+        _ => None,
+    });
+    declared.chain(&module.body)
 }

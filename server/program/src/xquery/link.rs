@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 use xpa_syntax::{Dialect, is_vendor_namespace};
 use xpa_xml::{Name, Resolver};
 
+use super::file::Member;
 use super::imports::Unit;
-use super::lower::Member;
 use crate::resolve::{Demand, ImportedSchemas, undeclared};
 use crate::{Diagnostic, Language, Module, Program, Routine, Span, Symbol, SymbolKind};
 

@@ -2,164 +2,82 @@
 
 use std::sync::Arc;
 
-use smol_str::SmolStr;
 use text_size::{TextRange, TextSize};
 use xpa_syntax::{
-    Annotation, DeclarationKind, Dialect, Expr, FunctionDeclaration, Import, SequenceType, Setter, VariableDeclaration,
-    namespace,
+    Annotation, DeclarationKind, Expr, FunctionDeclaration, Import, SequenceType, VariableDeclaration, namespace,
 };
-use xpa_xml::{Name, Source};
+use xpa_xml::Source;
 
 use super::comments::Comments;
+use super::file::{File, Member};
 use super::prolog;
-use crate::resolve::{Binder, CODEPOINT_COLLATION, Demand, Host, SchemaDemand, expanded};
+use crate::resolve::{Binder, Host, expanded};
 use crate::{
-    Binding, Cache, Code, Content, Declaration, DeclaredType, Diagnostic, Expression, Located, Module, Precedence,
-    Routine, RoutineKind, SchemaImport, Snippet, Span, StaticContext, Symbol, SymbolKind,
+    Binding, Code, Content, Declaration, DeclaredType, Diagnostic, Expression, Located, Module, Precedence, Routine,
+    RoutineKind, SchemaImport, Snippet, Symbol, SymbolKind,
 };
 
-pub(crate) struct File {
-    /// Without its links, which depend on other files.
-    pub(super) module: Arc<Module>,
-    /// The namespace of a library module.
-    pub(super) target: Option<SmolStr>,
-    pub(super) imports: Vec<Import>,
-    /// `public` is what a routine has if the file is not the entry.
-    pub(super) routines: Vec<Routine>,
-    pub(super) members: Vec<Member>,
-    /// The named types and records that it declares.
-    pub(super) types: Vec<Name>,
-    pub(super) dialect: Dialect,
-    pub(super) context_item: Option<Arc<Expression>>,
-    pub(super) demands: Vec<Demand>,
-    pub(super) schema_demands: Vec<SchemaDemand>,
-    /// A syntax error, which may hide declarations.
-    pub(super) gap: Option<Span>,
-    /// If there is one, the text outside the parts that were read without fault.
-    pub(super) doubtful_text: String,
-    pub(super) diagnostics: Vec<Diagnostic>,
-}
-
-/// A global function or variable.
-pub(super) struct Member {
-    pub declaration: Declaration,
-    pub is_private: bool,
-    /// How many of a function's parameters have defaults.
-    pub optional: usize,
-}
-
-/// The expressions of a module that lie in no other.
-pub(super) fn expressions(module: &xpa_syntax::Module) -> impl Iterator<Item = &Expr> {
-    let declared = module.declarations.iter().filter_map(|declaration| match &declaration.kind {
-        DeclarationKind::Variable(variable) => variable.value.as_ref(),
-        DeclarationKind::Function(function) => function.body.as_ref(),
-        DeclarationKind::ContextItem(item) => item.value.as_ref(),
-        _ => None,
-    });
-    declared.chain(&module.body)
-}
-
-impl File {
-    pub(super) fn open(source: Arc<Source>, cache: &Cache) -> Arc<Self> {
-        let kept = cache.queries.get(&*source.path).map(|file| file.clone());
-        kept.filter(|file| Arc::ptr_eq(&file.module.source, &source)).unwrap_or_else(|| {
-            let file = Arc::new(Self::lower(source.clone()));
-            cache.queries.insert(source.path.to_path_buf(), file.clone());
-            file
+pub(super) fn file(source: Arc<Source>) -> File {
+    let parsed = xpa_syntax::parse_xquery(&source.text);
+    let snippet = Snippet { source: source.clone(), value: None, context: prolog::static_context(&parsed.tree).into() };
+    let comments = Comments { snippet: &snippet, ranges: &parsed.comments };
+    let first = parsed.tree.first();
+    let dialect = first.map(|module| module.dialect).unwrap_or_default();
+    let target = first.and_then(|module| Some(module.target.as_ref()?.uri.value.clone()));
+    let mut lowerer = Lowerer {
+        snippet: &snippet,
+        comments: &comments,
+        faults: parsed.errors.iter().filter(|error| error.is_grammatical()).map(|error| error.range).collect(),
+        sound: Vec::new(),
+        is_library: target.is_some(),
+        binder: Binder { host: Host::Query(dialect), ..Binder::default() },
+        module: Module {
+            directives: comments.directives(&parsed.tree),
+            comments: parsed.comments.clone(),
+            ..Module::new(source.clone())
+        },
+        routines: Vec::new(),
+        members: Vec::new(),
+        imports: Vec::new(),
+        context_item: None,
+    };
+    // A name that is malformed, or written with references, is judged with the prolog.
+    let declared = first.and_then(|module| module.encoding.as_ref());
+    let is_plain =
+        declared.is_none_or(|name| prolog::is_encoding_name(snippet.slice(name.range).trim_matches(['"', '\''])));
+    if let Some(fault) = source.fault.as_ref().filter(|_| is_plain) {
+        lowerer.binder.report(Diagnostic::new(Code::SyntaxError, snippet.span(fault.range), &fault.message));
+    }
+    lowerer.binder.parse_errors(&parsed, &snippet);
+    let types = (parsed.tree.iter().flat_map(|module| &module.declarations))
+        .filter_map(|declaration| match &declaration.kind {
+            DeclarationKind::Type(name) => expanded(name),
+            _ => None,
         })
+        .collect();
+    parsed.tree.into_iter().for_each(|module| lowerer.module(module));
+    let Lowerer { binder, module, routines, members, imports, context_item, faults, sound, .. } = lowerer;
+    let ends = [TextSize::default()].into_iter().chain(sound.iter().map(|part| part.end()));
+    let starts = sound.iter().map(|part| part.start()).chain([TextSize::of(&source.text)]);
+    let between = ends.zip(starts).filter(|(end, start)| end < start && !faults.is_empty());
+    let doubtful_text = between.map(|(end, start)| snippet.slice(TextRange::new(end, start))).collect();
+    let Binder { symbols, demands, schema_demands, diagnostics, .. } = binder;
+    let (module, gap) = (Arc::new(Module { symbols, ..module }), faults.first().map(|fault| snippet.span(*fault)));
+    File {
+        module,
+        target,
+        types,
+        dialect,
+        imports,
+        routines,
+        members,
+        context_item,
+        demands,
+        schema_demands,
+        gap,
+        doubtful_text,
+        diagnostics,
     }
-
-    fn lower(source: Arc<Source>) -> Self {
-        let parsed = xpa_syntax::parse_xquery(&source.text);
-        let snippet = Snippet { source: source.clone(), value: None, context: static_context(&parsed.tree).into() };
-        let comments = Comments { snippet: &snippet, ranges: &parsed.comments };
-        let first = parsed.tree.first();
-        let dialect = first.map(|module| module.dialect).unwrap_or_default();
-        let target = first.and_then(|module| Some(module.target.as_ref()?.uri.value.clone()));
-        let mut lowerer = Lowerer {
-            snippet: &snippet,
-            comments: &comments,
-            faults: parsed.errors.iter().filter(|error| error.is_grammatical()).map(|error| error.range).collect(),
-            sound: Vec::new(),
-            is_library: target.is_some(),
-            binder: Binder { host: Host::Query(dialect), ..Binder::default() },
-            module: Module {
-                directives: comments.directives(&parsed.tree),
-                comments: parsed.comments.clone(),
-                ..Module::new(source.clone())
-            },
-            routines: Vec::new(),
-            members: Vec::new(),
-            imports: Vec::new(),
-            context_item: None,
-        };
-        // A name that is malformed, or written with references, is judged with the prolog.
-        let declared = first.and_then(|module| module.encoding.as_ref());
-        let is_plain =
-            declared.is_none_or(|name| prolog::is_encoding_name(snippet.slice(name.range).trim_matches(['"', '\''])));
-        if let Some(fault) = source.fault.as_ref().filter(|_| is_plain) {
-            lowerer.binder.report(Diagnostic::new(Code::SyntaxError, snippet.span(fault.range), &fault.message));
-        }
-        lowerer.binder.parse_errors(&parsed, &snippet);
-        let types = (parsed.tree.iter().flat_map(|module| &module.declarations))
-            .filter_map(|declaration| match &declaration.kind {
-                DeclarationKind::Type(name) => expanded(name),
-                _ => None,
-            })
-            .collect();
-        parsed.tree.into_iter().for_each(|module| lowerer.module(module));
-        let Lowerer { binder, module, routines, members, imports, context_item, faults, sound, .. } = lowerer;
-        let ends = [TextSize::default()].into_iter().chain(sound.iter().map(|part| part.end()));
-        let starts = sound.iter().map(|part| part.start()).chain([TextSize::of(&source.text)]);
-        let between = ends.zip(starts).filter(|(end, start)| end < start && !faults.is_empty());
-        let doubtful_text = between.map(|(end, start)| snippet.slice(TextRange::new(end, start))).collect();
-        let Binder { symbols, demands, schema_demands, diagnostics, .. } = binder;
-        let (module, gap) = (Arc::new(Module { symbols, ..module }), faults.first().map(|fault| snippet.span(*fault)));
-        Self {
-            module,
-            target,
-            types,
-            dialect,
-            imports,
-            routines,
-            members,
-            context_item,
-            demands,
-            schema_demands,
-            gap,
-            doubtful_text,
-            diagnostics,
-        }
-    }
-}
-
-fn static_context(modules: &[xpa_syntax::Module]) -> StaticContext {
-    let mut context = StaticContext::default();
-    for module in modules {
-        context.prefixes.extend(
-            prolog::namespace_bindings(module).map(|binding| (binding.prefix.clone(), binding.uri.value.clone())),
-        );
-        for declaration in &module.declarations {
-            match &declaration.kind {
-                DeclarationKind::Setter { setter: Setter::DefaultElementNamespace, value: Some(uri) } => {
-                    context.default_element_namespace = uri.value.clone();
-                }
-                DeclarationKind::ImportSchema(import) if import.default_element_namespace => {
-                    context.default_element_namespace = import.binding.uri.value.clone();
-                }
-                DeclarationKind::Setter { setter: Setter::DefaultCollation, value: Some(uri) } => {
-                    context.custom_collation = uri.value != CODEPOINT_COLLATION;
-                }
-                _ => {}
-            }
-        }
-    }
-    for (prefix, uri) in namespace::PREDECLARED {
-        if context.prefixes.iter().all(|(declared, _)| declared != prefix) {
-            context.prefixes.push((prefix.into(), uri.into()));
-        }
-    }
-    context
 }
 
 struct Lowerer<'a> {

@@ -1,6 +1,7 @@
 //! From an XQuery entry file to the program model, with the static errors found on the way.
 
 mod comments;
+mod file;
 mod imports;
 mod link;
 mod lower;
@@ -11,7 +12,7 @@ use std::sync::Arc;
 
 use xpa_xml::{Resolver, Source};
 
-pub(crate) use lower::File;
+pub(crate) use file::File;
 
 use crate::{Cache, Program};
 

@@ -1,4 +1,4 @@
-//! The static errors that a prolog shows on its own (XQuery 3.1, 4).
+//! What a prolog sets, and the static errors that it shows on its own (XQuery 3.1, 4).
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use text_size::TextRange;
@@ -6,10 +6,11 @@ use xpa_syntax::{
     Annotation, Declaration, DeclarationKind, Import, Module, NamespaceBinding, QName, Setter, StringLiteral, namespace,
 };
 
-use crate::Snippet;
 use crate::resolve::{
-    Binder, clashing_symbols, expanded, is_possible_collation, is_reserved_in_xquery, is_zero_digit, unknown_collation,
+    Binder, CODEPOINT_COLLATION, clashing_symbols, expanded, is_possible_collation, is_reserved_in_xquery,
+    is_zero_digit, unknown_collation,
 };
+use crate::{Snippet, StaticContext};
 
 const SERIALIZATION_PARAMETERS: &str = "allow-duplicate-names byte-order-mark cdata-section-elements doctype-public \
     doctype-system encoding escape-uri-attributes html-version include-content-type indent item-separator \
@@ -17,13 +18,42 @@ const SERIALIZATION_PARAMETERS: &str = "allow-duplicate-names byte-order-mark cd
     suppress-indentation undeclare-prefixes version";
 
 /// The declarations that bind a prefix.
-pub(super) fn namespace_bindings(module: &Module) -> impl Iterator<Item = &NamespaceBinding> {
+fn namespace_bindings(module: &Module) -> impl Iterator<Item = &NamespaceBinding> {
     let declared = module.declarations.iter().filter_map(|declaration| match &declaration.kind {
         DeclarationKind::Namespace(binding) => Some(binding),
         DeclarationKind::ImportModule(import) | DeclarationKind::ImportSchema(import) => Some(&import.binding),
         _ => None,
     });
     module.target.iter().chain(declared).filter(|binding| !binding.prefix.is_empty())
+}
+
+pub(super) fn static_context(modules: &[Module]) -> StaticContext {
+    let mut context = StaticContext::default();
+    for module in modules {
+        context
+            .prefixes
+            .extend(namespace_bindings(module).map(|binding| (binding.prefix.clone(), binding.uri.value.clone())));
+        for declaration in &module.declarations {
+            match &declaration.kind {
+                DeclarationKind::Setter { setter: Setter::DefaultElementNamespace, value: Some(uri) } => {
+                    context.default_element_namespace = uri.value.clone();
+                }
+                DeclarationKind::ImportSchema(import) if import.default_element_namespace => {
+                    context.default_element_namespace = import.binding.uri.value.clone();
+                }
+                DeclarationKind::Setter { setter: Setter::DefaultCollation, value: Some(uri) } => {
+                    context.custom_collation = uri.value != CODEPOINT_COLLATION;
+                }
+                _ => {}
+            }
+        }
+    }
+    for (prefix, uri) in namespace::PREDECLARED {
+        if context.prefixes.iter().all(|(declared, _)| declared != prefix) {
+            context.prefixes.push((prefix.into(), uri.into()));
+        }
+    }
+    context
 }
 
 pub(super) fn check(module: &Module, snippet: &Snippet, faults: &[TextRange], binder: &mut Binder) {

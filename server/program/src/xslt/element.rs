@@ -2,17 +2,15 @@
 //! `use-when` excludes, with shadow attributes replaced and inherited settings at hand.
 
 use std::rc::Rc;
-use std::sync::Arc;
 
-use smol_str::SmolStr;
 use text_size::{TextRange, TextSize};
-use xpa_xml::{Name, Node, ScopeId, XML_NAMESPACE};
+use xpa_xml::{Name, Node};
 
 use super::file::is_stylesheet;
+use super::settings::Settings;
 use super::statics::{Presence, Settled, shadowed_name};
 use super::vocabulary::{self, NAMESPACE, Slot};
-use crate::resolve::CODEPOINT_COLLATION;
-use crate::{ModeName, Span, StaticContext};
+use crate::Span;
 
 #[derive(Clone, Copy)]
 pub(super) enum Kind {
@@ -54,36 +52,13 @@ pub(super) struct Attribute<'d> {
     pub is_shadow: bool,
 }
 
-/// What the standard attributes hand down.
-#[derive(Clone)]
-pub(super) struct Settings {
-    pub version: f64,
-    pub expands_text: bool,
-    pub default_mode: ModeName,
-    pub default_collation: SmolStr,
-    pub context: Arc<StaticContext>,
-    preserves_space: bool,
-    extension_namespaces: Vec<SmolStr>,
-    scope: Option<ScopeId>,
-}
-
 pub(super) fn is_yes(value: &str) -> bool {
     matches!(value.trim(), "yes" | "true" | "1")
 }
 
 impl<'d> Element<'d> {
     pub(super) fn root(node: Node<'d>, settled: &'d Settled) -> Self {
-        let settings = Settings {
-            version: 3.0,
-            expands_text: false,
-            default_mode: ModeName::Unnamed,
-            default_collation: CODEPOINT_COLLATION.into(),
-            context: Arc::default(),
-            preserves_space: false,
-            extension_namespaces: Vec::new(),
-            scope: None,
-        };
-        Self::new(node, &Rc::new(settings), Presence::Certain, settled)
+        Self::new(node, &Rc::default(), Presence::Certain, settled)
     }
 
     fn new(node: Node<'d>, outer: &Rc<Settings>, presence: Presence, settled: &'d Settled) -> Self {
@@ -116,49 +91,6 @@ impl<'d> Element<'d> {
             element.read_children(settled);
         }
         element
-    }
-
-    fn inherit(&mut self) {
-        if self.settings.scope != Some(self.node.scope()) {
-            let settings = Rc::make_mut(&mut self.settings);
-            settings.scope = Some(self.node.scope());
-            Arc::make_mut(&mut settings.context).prefixes = StaticContext::of(self.node).prefixes;
-        }
-        if let Some(space) = self.node.attribute_in(XML_NAMESPACE, "space") {
-            Rc::make_mut(&mut self.settings).preserves_space = space.value() == "preserve";
-        }
-        let is_output = self.node.name().is(NAMESPACE, "output");
-        for attribute in &self.attributes {
-            if !vocabulary::STANDARD_ATTRIBUTES.iter().any(|standard| standard.name == attribute.name) {
-                continue;
-            }
-            let (settings, value) = (Rc::make_mut(&mut self.settings), attribute.value.unwrap_or_default().trim());
-            match attribute.name {
-                "version" if !is_output => {
-                    settings.version = value.parse().unwrap_or(settings.version);
-                    Arc::make_mut(&mut settings.context).backwards_compatible = settings.version < 2.0;
-                }
-                "expand-text" => settings.expands_text = is_yes(value),
-                "default-mode" => {
-                    settings.default_mode = settings.context.expand(value).map_or(ModeName::Unnamed, ModeName::Named)
-                }
-                "xpath-default-namespace" => {
-                    Arc::make_mut(&mut settings.context).default_element_namespace = value.into()
-                }
-                "default-collation" => {
-                    settings.default_collation = value.split_ascii_whitespace().next().unwrap_or_default().into();
-                    Arc::make_mut(&mut settings.context).custom_collation =
-                        settings.default_collation != CODEPOINT_COLLATION;
-                }
-                "extension-element-prefixes" => {
-                    let prefixes = value.split_ascii_whitespace().map(|prefix| prefix.trim_start_matches("#default"));
-                    settings
-                        .extension_namespaces
-                        .extend(prefixes.filter_map(|prefix| self.node.lookup_namespace(prefix).cloned()));
-                }
-                _ => {}
-            }
-        }
     }
 
     fn read_children(&mut self, settled: &'d Settled) {

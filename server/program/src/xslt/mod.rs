@@ -10,6 +10,7 @@ mod file;
 mod graph;
 mod link;
 mod lower;
+mod settings;
 mod statics;
 pub mod vocabulary;
 

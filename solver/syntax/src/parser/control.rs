@@ -4,7 +4,7 @@ use super::Parser;
 use super::name::Role;
 use crate::{
     BoundValue, Branch, Catch, Expr, ExprKind, If, NameTest, Quantified, Switch, SwitchCase, TryCatch, Typeswitch,
-    TypeswitchCase, Version,
+    TypeswitchCase,
 };
 
 impl Parser<'_> {
@@ -21,7 +21,6 @@ impl Parser<'_> {
             "try" if self.at_all(&[word, "{"]) => Self::try_catch,
             _ => self.update_reader(word)?,
         };
-        self.require(Version::V2_0, "an expression with a keyword", self.position);
         Some(read(self))
     }
 

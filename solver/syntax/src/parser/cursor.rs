@@ -4,7 +4,6 @@ use text_size::{TextRange, TextSize};
 use xmlparser::XmlCharExt;
 
 use super::Parser;
-use crate::{Requirement, Version};
 
 pub(super) fn range(start: usize, end: usize) -> TextRange {
     TextRange::new(TextSize::new(start as u32), TextSize::new(end.max(start) as u32))
@@ -149,7 +148,6 @@ impl<'a> Parser<'a> {
             }
             self.position += length.unwrap_or(self.rest().len());
             self.comments.push(range(start, self.position));
-            self.require(Version::V2_0, "a comment", start);
             self.skip_space();
         }
     }
@@ -157,13 +155,6 @@ impl<'a> Parser<'a> {
     /// From `start` to the end of the last token. A missing token stands at the end of the one before it.
     pub(super) fn since(&self, start: usize) -> TextRange {
         range(start.min(self.end), self.end)
-    }
-
-    /// Notes that the construct from `start` on needs this version.
-    pub(super) fn require(&mut self, version: Version, construct: &'static str, start: usize) {
-        if self.requirement.is_none_or(|known| known.version < version) {
-            self.requirement = Some(Requirement { version, construct, range: range(start, self.end) });
-        }
     }
 
     /// Reads one or more items with commas between them.

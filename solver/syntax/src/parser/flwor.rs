@@ -3,7 +3,7 @@
 use super::Parser;
 use crate::{
     Binding, BoundValue, Clause, Expr, ExprKind, Flwor, ForClause, GroupingKey, OrderingKey, QName, StringLiteral,
-    Version, WindowClause, WindowCondition,
+    WindowClause, WindowCondition,
 };
 
 impl Parser<'_> {
@@ -34,7 +34,6 @@ impl Parser<'_> {
                 self.separated(|parser| parser.for_binding(clauses));
             }
         } else if self.eat("let") {
-            self.require(Version::V3_0, "a `let` expression", start);
             clauses.extend(self.separated(|parser| Clause::Let(parser.let_binding().into())));
         } else if self.eat("where") || (self.has_extensions() && self.eat("while")) {
             clauses.push(Clause::Where(self.expr_single()));

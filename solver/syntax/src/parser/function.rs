@@ -3,7 +3,7 @@
 use super::Parser;
 use super::cursor::after;
 use super::name::{Role, after_name};
-use crate::{Annotation, Binding, Call, Expr, ExprKind, InlineFunction, NumberKind, QName, Version};
+use crate::{Annotation, Binding, Call, Expr, ExprKind, InlineFunction, NumberKind, QName};
 
 /// The names that no unprefixed function may have (XQuery 3.1, A.3).
 const RESERVED: [&str; 18] = [
@@ -76,7 +76,6 @@ impl Parser<'_> {
         let start = self.position;
         if self.byte() == b'?' && self.at_pair("?", &[",", ")"]) {
             self.bump(1);
-            self.require(Version::V3_0, "a partial application", start);
             return self.leaf(start, ExprKind::Placeholder);
         }
         self.expr_single()
@@ -99,7 +98,6 @@ impl Parser<'_> {
     }
 
     pub(super) fn function_reference(&mut self) -> ExprKind {
-        self.require(Version::V3_0, "a function reference", self.position);
         let name = self.function_name().into();
         self.expect("#");
         match self.at_number().then(|| self.number().kind) {
@@ -114,7 +112,6 @@ impl Parser<'_> {
     }
 
     pub(super) fn inline_function(&mut self) -> ExprKind {
-        self.require(Version::V3_0, "an inline function", self.position);
         let annotations = self.annotations();
         if !(self.has_extensions() && self.eat("fn")) {
             self.expect("function");

@@ -5,7 +5,7 @@ use xmlparser::XmlCharExt;
 
 use super::Parser;
 use super::cursor::{ncname, range, starts_name};
-use crate::{Dialect, Expr, ExprKind, Number, NumberKind, StringLiteral, Version};
+use crate::{Dialect, Expr, ExprKind, Number, NumberKind, StringLiteral};
 
 impl Parser<'_> {
     pub(super) fn at_string(&self) -> bool {
@@ -54,7 +54,6 @@ impl Parser<'_> {
             kind = NumberKind::Double;
             self.advance(2);
             self.digits(10);
-            self.require(Version::V2_0, "a number with an exponent", start);
         }
         let written = &self.text[start..self.position];
         Number { kind, value: written.parse().or_else(|_| written.replace('_', "").parse()).unwrap_or(f64::NAN) }
@@ -89,7 +88,6 @@ impl Parser<'_> {
                 [_, next, ..] if *next == quote => {
                     value.push(quote.into());
                     self.advance(2);
-                    self.require(Version::V2_0, "a doubled quote", start);
                 }
                 _ => break self.bump(1),
             }

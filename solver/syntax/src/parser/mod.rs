@@ -27,8 +27,8 @@ use smol_str::SmolStr;
 use text_size::TextRange;
 
 use crate::{
-    Dialect, Expr, Module, NamespaceAttribute, Namespaces, Parsed, Pattern, Requirement, SequenceType, SyntaxError,
-    ValueTemplate, namespace,
+    Dialect, Expr, Module, NamespaceAttribute, Namespaces, Parsed, Pattern, SequenceType, SyntaxError, ValueTemplate,
+    namespace,
 };
 
 /// The greatest height of a tree.
@@ -92,7 +92,6 @@ struct Parser<'a> {
     errors: Vec<SyntaxError>,
     obsolete: Vec<SyntaxError>,
     unbound_prefixes: Vec<TextRange>,
-    requirement: Option<Requirement>,
     comments: Vec<TextRange>,
 }
 
@@ -115,7 +114,6 @@ impl<'a> Parser<'a> {
             errors: Vec::new(),
             obsolete: Vec::new(),
             unbound_prefixes: Vec::new(),
-            requirement: None,
             comments: Vec::new(),
         }
     }
@@ -136,7 +134,7 @@ impl<'a> Parser<'a> {
     }
 
     fn finish<T>(self, tree: T) -> Parsed<T> {
-        let Self { errors, obsolete, unbound_prefixes, requirement, comments, .. } = self;
-        Parsed { tree, errors, obsolete, unbound_prefixes, requirement, comments }
+        let Self { errors, obsolete, unbound_prefixes, comments, .. } = self;
+        Parsed { tree, errors, obsolete, unbound_prefixes, comments }
     }
 }

@@ -6,7 +6,7 @@ use super::Parser;
 use super::cursor::{after_trivia, ncname, range, starts_name};
 use super::literal::collapse;
 use crate::dialect::vendor_namespace;
-use crate::{Dialect, NameTest, QName, Version, functions, namespace};
+use crate::{Dialect, NameTest, QName, functions, namespace};
 
 /// What a name stands for, which decides its namespace when it has no prefix.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -70,7 +70,6 @@ impl Parser<'_> {
     }
 
     pub(super) fn name_test(&mut self, role: Role) -> NameTest {
-        let start = self.position;
         if self.byte() != b'*' {
             let name = self.bare_name(role, true);
             self.skip_trivia();
@@ -79,7 +78,6 @@ impl Parser<'_> {
         match self.rest().strip_prefix("*:").map(ncname).filter(|local| !local.is_empty()) {
             Some(local) => {
                 self.bump(2 + local.len());
-                self.require(Version::V2_0, "the wildcard `*:name`", start);
                 NameTest::Local(local.into())
             }
             None => {
@@ -95,7 +93,6 @@ impl Parser<'_> {
         if self.rest().starts_with("Q{") {
             let namespace = Some(self.braced_uri());
             let local = self.local_part(allows_wildcard);
-            self.require(Version::V3_0, "a name in the form `Q{uri}local`", start);
             return QName { prefix: SmolStr::default(), local, namespace, range: self.since(start) };
         }
         let first = self.word();

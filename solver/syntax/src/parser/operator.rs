@@ -2,7 +2,7 @@
 
 use super::Parser;
 use super::cursor::range;
-use crate::{Arithmetic, Branch, Comparison, Expr, ExprKind, If, Relation, Version};
+use crate::{Arithmetic, Branch, Comparison, Expr, ExprKind, If, Relation};
 
 /// From the loosest binding to the tightest.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -54,7 +54,6 @@ impl Parser<'_> {
         while self.eat(",") {
             items.push(self.expr_single());
         }
-        self.require(Version::V2_0, "a sequence", start);
         self.node(start, ExprKind::Sequence(items))
     }
 
@@ -94,9 +93,6 @@ impl Parser<'_> {
 
     fn apply(&mut self, left: Expr, level: Level, operator: Operator, length: usize) -> ExprKind {
         let token = range(self.position, self.position + length);
-        if let Some(version) = version_of(&self.text[token]) {
-            self.require(version, "an operator", self.position);
-        }
         let right = |parser: &mut Self, length| {
             parser.bump(length);
             parser.operand(level)
@@ -250,17 +246,6 @@ impl Parser<'_> {
             self.bump(1);
             operands.push(self.nested_expr(Self::path));
         }
-        self.require(Version::V3_0, "the operator `!`", start);
         self.node(start, ExprKind::SimpleMap(operands))
-    }
-}
-
-/// The version that introduced an operator, unless XPath 1.0 has it.
-fn version_of(token: &str) -> Option<Version> {
-    match token {
-        "or" | "and" | "=" | "!=" | "<" | "<=" | ">" | ">=" | "+" | "-" | "*" | "div" | "mod" | "|" => None,
-        "||" => Some(Version::V3_0),
-        "=>" => Some(Version::V3_1),
-        _ => Some(Version::V2_0),
     }
 }

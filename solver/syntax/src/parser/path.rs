@@ -5,7 +5,6 @@ use super::cursor::{after, ncname, range, starts_name};
 use super::name::{Role, after_name};
 use crate::{
     Axis, AxisStep, Dialect, Expr, ExprKind, KindTest, NameTest, NodeTest, Path, PathStart, Predicate, Step, StepKind,
-    Version,
 };
 
 impl Parser<'_> {
@@ -58,12 +57,8 @@ impl Parser<'_> {
     }
 
     fn later_step(&mut self, steps: &mut Vec<Step>) {
-        let start = self.position;
         match self.nested(Self::postfix, |_| None) {
             Some(expr) => {
-                if expr.kind != ExprKind::ContextItem {
-                    self.require(Version::V2_0, "an expression as a step", start);
-                }
                 steps.push(Step { range: expr.range, kind: StepKind::Expr(expr.into()), predicates: Vec::new() });
             }
             None => self.axis_step(steps, "a step"),
@@ -189,10 +184,9 @@ impl Parser<'_> {
                 }
                 ExprKind::Filter { base: base.into(), predicates }
             },
-            [b'(', ..] => |parser, function| {
-                parser.require(Version::V3_0, "a dynamic call", parser.position);
-                ExprKind::DynamicCall { function: function.into(), arguments: parser.arguments() }
-            },
+            [b'(', ..] => {
+                |parser, function| ExprKind::DynamicCall { function: function.into(), arguments: parser.arguments() }
+            }
             [b'?', b':' | b'?', ..] => return None,
             [b'?', ..] => |parser, base| parser.lookup(Some(base)),
             _ => return None,

@@ -2,7 +2,7 @@
 
 use super::Parser;
 use crate::{
-    Alternative, Axis, Expr, ExprKind, KindTest, NameTest, NodeTest, Path, PathStart, Pattern, Step, StepKind, Version,
+    Alternative, Axis, Expr, ExprKind, KindTest, NameTest, NodeTest, Path, PathStart, Pattern, Step, StepKind,
 };
 
 impl Parser<'_> {
@@ -23,7 +23,6 @@ impl Parser<'_> {
         match &expr.kind {
             ExprKind::Union(operands) => operands.iter().for_each(|operand| self.check_pattern(operand)),
             ExprKind::Intersect(left, right) | ExprKind::Except(left, right) => {
-                self.require(Version::V3_0, "a set operator in a pattern", expr.range.start().into());
                 self.check_pattern(left);
                 self.check_pattern(right);
             }

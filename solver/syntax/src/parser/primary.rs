@@ -3,7 +3,7 @@
 use super::Parser;
 use super::cursor::starts_name;
 use super::name::{Role, after_name};
-use crate::{Expr, ExprKind, NumberKind, Version};
+use crate::{Expr, ExprKind, NumberKind};
 
 impl Parser<'_> {
     /// Reads a primary expression, unless an axis step or nothing usable comes next.
@@ -64,10 +64,8 @@ impl Parser<'_> {
     }
 
     pub(super) fn parenthesized(&mut self) -> ExprKind {
-        let start = self.position;
         self.expect("(");
         if self.eat(")") {
-            self.require(Version::V2_0, "the empty sequence", start);
             return ExprKind::Empty;
         }
         let inner = self.nested_sequence();
@@ -108,7 +106,6 @@ impl Parser<'_> {
     }
 
     pub(super) fn map(&mut self) -> ExprKind {
-        self.require(Version::V3_1, "a map", self.position);
         self.bump_word();
         ExprKind::Map(self.delimited("{", "}", |parser| {
             let key = parser.expr_single();
@@ -121,18 +118,15 @@ impl Parser<'_> {
     }
 
     fn square_array(&mut self) -> ExprKind {
-        self.require(Version::V3_1, "an array", self.position);
         ExprKind::Array { curly: false, members: self.delimited("[", "]", Self::expr_single) }
     }
 
     fn curly_array(&mut self) -> ExprKind {
-        self.require(Version::V3_1, "an array", self.position);
         self.bump_word();
         ExprKind::Array { curly: true, members: vec![self.enclosed()] }
     }
 
     pub(super) fn lookup(&mut self, base: Option<Expr>) -> ExprKind {
-        self.require(Version::V3_1, "a lookup", self.position);
         self.bump(1);
         let key = (!self.eat("*")).then(|| self.nested_expr(Self::lookup_key).into());
         ExprKind::Lookup { base: base.map(Box::new), key }

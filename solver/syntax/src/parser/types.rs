@@ -4,9 +4,7 @@ use super::Parser;
 use super::cursor::ncname;
 use super::literal::collapse;
 use super::name::{Role, after_name};
-use crate::{
-    Dialect, FunctionTest, ItemType, KindTest, NameTest, NamedKindTest, Occurrence, SequenceType, SingleType, Version,
-};
+use crate::{Dialect, FunctionTest, ItemType, KindTest, NameTest, NamedKindTest, Occurrence, SequenceType, SingleType};
 
 impl Parser<'_> {
     /// `as type`
@@ -143,7 +141,7 @@ impl Parser<'_> {
     }
 
     pub(super) fn kind_test(&mut self) -> Option<KindTest> {
-        let (start, keyword) = (self.position, self.word());
+        let keyword = self.word();
         if !self.is_kind_test(keyword) || !self.at_all(&[keyword, "("]) {
             return None;
         }
@@ -171,9 +169,6 @@ impl Parser<'_> {
                 KindTest::Vendor(keyword.into())
             }
         });
-        if !matches!(keyword, "node" | "text" | "comment" | "processing-instruction") {
-            self.require(Version::V2_0, "a kind test", start);
-        }
         Some(test)
     }
 

@@ -17,7 +17,7 @@ use super::file::Conditions;
 use super::graph::{Graph, Segment};
 use super::lower::Lowered;
 use super::statics::Presence;
-use crate::{BuiltIn, Cache, Language, Mode, ModeName, Precedence, Program, Routine, Span};
+use crate::{BuiltIn, Cache, Language, Mode, ModeName, Precedence, Program, Routine, RoutineKind, Span};
 
 pub(super) struct Stylesheet {
     graph: Graph,
@@ -145,7 +145,22 @@ impl Stylesheet {
                 }
             })
         });
-        placed.collect()
+        let mut routines: Vec<_> = placed.collect();
+        mark_alternatives(&mut routines);
+        routines
+    }
+}
+
+/// Where EXSLT and `xsl:function` declare the same function, the processor decides which one runs.
+fn mark_alternatives(routines: &mut [Routine]) {
+    let function = |routine: &Routine| match &routine.kind {
+        RoutineKind::Function { name, keeps_focus } => Some((name.clone(), *keeps_focus)),
+        _ => None,
+    };
+    let declared: FxHashSet<_> = routines.iter().filter_map(function).collect();
+    for routine in routines {
+        routine.conditional |=
+            function(routine).is_some_and(|(name, keeps_focus)| declared.contains(&(name, !keeps_focus)));
     }
 }
 

@@ -107,6 +107,10 @@ impl Lowerer<'_> {
             _ => self.setting(element),
         }
         self.binder.locals.clear();
+        // A stylesheet for several processors declares a function once with `xsl:function` and once with EXSLT.
+        if matches!(element.kind, Kind::Extension) {
+            return;
+        }
         if is_named
             || !matches!(component.kind, "template" | "function" | "variable" | "attribute-set" | "key" | "accumulator")
         {

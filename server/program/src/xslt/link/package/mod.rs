@@ -19,6 +19,16 @@ struct Member {
     visibility: Visibility,
     /// The types of a function's parameters and result, or of a variable or template, as far as they can be compared.
     signature: Vec<String>,
+    /// The parameters of a template.
+    parameters: Vec<Parameter>,
+}
+
+#[derive(Clone, PartialEq, Eq)]
+struct Parameter {
+    name: Name,
+    declared: String,
+    tunnel: bool,
+    required: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -97,12 +107,35 @@ impl Member {
             Visibility::Private
         };
         let visibility = Visibility::of(placed).unwrap_or(default);
+        let parameters = (routine.iter().flat_map(|routine| &routine.parameters).filter(|_| placed.kind == "template"))
+            .map(|own| Parameter {
+                name: own.name.clone(),
+                declared: spelling(&own.declared),
+                tunnel: own.tunnel,
+                required: own.required,
+            })
+            .collect();
         Some(Self {
+            parameters,
             kind: placed.kind,
             declaration: declaration.clone(),
             visibility,
             signature: types.map(spelling).collect(),
         })
+    }
+
+    /// Whether every caller of `original` can call this instead (XSLT 3.0, 3.5.3.3).
+    fn can_replace(&self, original: &Self) -> bool {
+        let is_kept = |old: &Parameter| match self.parameters.iter().find(|new| new.name == old.name) {
+            Some(new) => {
+                new.declared == old.declared && new.tunnel == old.tunnel && (old.tunnel || new.required == old.required)
+            }
+            None => old.tunnel,
+        };
+        let is_harmless = |new: &Parameter| !new.required || original.parameters.iter().any(|old| old.name == new.name);
+        self.signature == original.signature
+            && original.parameters.iter().all(is_kept)
+            && self.parameters.iter().all(is_harmless)
     }
 
     /// How closely a token of `xsl:expose` or `xsl:accept` fits, if it does: 2 for a name, and less for wildcards.
@@ -159,6 +192,24 @@ pub(super) fn link(
     }
     packages.accepted = accepted.iter().map(|member| member.declaration.clone()).collect();
     packages.interface.extend(accepted);
+    // An `xsl:package` may be a library, whose users fill in what is abstract.
+    if components[0].kind != "package" {
+        let is_abstract = |symbol: &Symbol| {
+            packages
+                .interface
+                .iter()
+                .any(|member| member.visibility == Visibility::Abstract && member.declaration.symbol == *symbol)
+        };
+        for demand in
+            stylesheet.judged().flat_map(|lowered| &lowered.demands).filter(|demand| is_abstract(&demand.symbol))
+        {
+            errors.push(Diagnostic::static_error(
+                "XTSE3080",
+                demand.span.clone(),
+                format!("`{}` is abstract, and nothing overrides it", demand.span.text()),
+            ));
+        }
+    }
     packages.interface.retain(|member| !matches!(member.visibility, Visibility::Private | Visibility::Hidden));
     packages
 }

@@ -61,12 +61,6 @@ pub(super) fn accept(
                     format!("this package brings a second `{name}`"),
                 );
                 errors.push(error.with_help("hide one with `xsl:accept`, or override it"));
-            } else if visibility == Visibility::Abstract && components[0].kind != "package" {
-                errors.push(Diagnostic::static_error(
-                    "XTSE3080",
-                    name_span.clone(),
-                    format!("the abstract `{name}` is not overridden"),
-                ));
             }
             accepted.push(Member { visibility, ..member.clone() });
         }
@@ -146,8 +140,8 @@ fn check_override(stylesheet: &Stylesheet, member: &Member, interface: &[Member]
         |symbol: &Symbol| matches!(symbol, Symbol::Global { name, .. } if name.is(namespace::XSLT, "original"));
     let found = match original.visibility {
         Visibility::Final => error("XTSE3060", span, "is final, and cannot be overridden"),
-        _ if original.signature != member.signature => {
-            error("XTSE3070", span, "has other types than the component that it overrides")
+        _ if !member.can_replace(original) => {
+            error("XTSE3070", span, "has other types or parameters than the component that it overrides")
         }
         Visibility::Abstract => {
             let call = references.find(|reference| {
