@@ -41,15 +41,12 @@ impl View<'_> {
         head
     }
 
+    /// From the disk, so that typing in a document starts no analysis.
     fn read_head(self, path: &Path) -> Option<Head> {
-        let source = if self.workspace.store.has_buffer(path) {
-            self.workspace.source(path).ok()?
-        } else {
-            let length = path.metadata().ok().filter(std::fs::Metadata::is_file)?.len().min(HEAD_SIZE);
-            let mut bytes = Vec::new();
-            std::fs::File::open(path).ok()?.take(length).read_to_end(&mut bytes).ok()?;
-            Arc::new(Source::decode(path, bytes))
-        };
+        let length = path.metadata().ok().filter(std::fs::Metadata::is_file)?.len().min(HEAD_SIZE);
+        let mut bytes = Vec::new();
+        std::fs::File::open(path).ok()?.take(length).read_to_end(&mut bytes).ok()?;
+        let source = Arc::new(Source::decode(path, bytes));
         let document = Document::parse(source, &Resolver::memory::<&str, &str>([]));
         let (root, resolver) = (document.root_element()?, self.resolver(path));
         let stylesheets =

@@ -10,7 +10,10 @@ use xpa_xml::{Files, ReadError, Source};
 
 use super::store::Store;
 
-pub(super) struct Memo<K, V>(DashMap<K, Arc<(Vec<(PathBuf, Seen)>, V)>, FxBuildHasher>);
+pub(super) struct Memo<K, V>(DashMap<K, Arc<Made<V>>, FxBuildHasher>);
+
+/// A value, after what was seen of each file while it was made.
+type Made<V> = (Vec<(PathBuf, Seen)>, V);
 
 #[derive(Clone)]
 enum Seen {
@@ -66,9 +69,5 @@ impl<K: Eq + Hash, V: Clone> Memo<K, V> {
         let seen = recorder.seen.iter().map(|seen| (seen.key().clone(), seen.value().clone())).collect();
         self.0.insert(key, Arc::new((seen, value.clone())));
         value
-    }
-
-    pub fn retain(&self, keep: impl Fn(&K) -> bool) {
-        self.0.retain(|key, _| keep(key));
     }
 }

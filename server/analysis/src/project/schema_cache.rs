@@ -102,10 +102,10 @@ impl SchemaCache {
         Ok(schema)
     }
 
-    /// Drops the schemas that are not made from `used` files.
+    /// Drops the solvers of the schemas that are not made from `used` files. Their grammars stay, because discovery
+    /// would load its candidates again.
     pub fn retain(&self, used: impl Fn(&Path) -> bool) {
         let is_used = |origin: &Origin| origin.paths().iter().all(|path| used(path));
-        self.loaded.retain(|key| is_used(&key.0));
         self.combined.retain(|key, _| key.0.iter().all(is_used));
     }
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::SystemTime;
 
-use dashmap::DashMap;
+use dashmap::{DashMap, DashSet};
 use rustc_hash::FxBuildHasher;
 use xpa_xml::{Disk, Files, ReadError, Source, limits};
 
@@ -15,6 +15,8 @@ use super::listing::language_by_name;
 pub(super) struct Store {
     buffers: DashMap<PathBuf, Arc<Source>, FxBuildHasher>,
     disk: DashMap<PathBuf, Stored, FxBuildHasher>,
+    /// The files that something was derived from.
+    used: DashSet<PathBuf, FxBuildHasher>,
 }
 
 #[derive(Clone)]
@@ -52,19 +54,22 @@ impl Store {
         self.buffers.contains_key(path)
     }
 
-    /// Drops what was read from the disk at `path`, and tells whether there was anything.
-    pub fn forget(&self, path: &Path) -> bool {
-        self.disk.remove(path).is_some()
+    pub fn is_used(&self, path: &Path) -> bool {
+        self.used.contains(path)
+    }
+
+    /// Drops what was read from the disk at `path`.
+    pub fn forget(&self, path: &Path) {
+        self.disk.remove(path);
     }
 
     /// The files that have changed on disk since they were read.
     pub fn outdated(&self) -> Vec<PathBuf> {
         self.disk.iter().filter(|file| file.stamp != stamp(file.key())).map(|file| file.key().clone()).collect()
     }
-}
 
-impl Files for Store {
-    fn read(&self, path: &Path) -> Result<Arc<Source>, ReadError> {
+    /// Reads a file without counting it as used.
+    pub fn peek(&self, path: &Path) -> Result<Arc<Source>, ReadError> {
         if let Some(buffer) = self.buffers.get(path) {
             return Ok(buffer.clone());
         }
@@ -75,6 +80,15 @@ impl Files for Store {
         // The stamp is taken first, so that a write in between shows as a change.
         let stored = Stored { stamp: stamp(path), content: Disk::read_within(path, limit) };
         self.disk.entry(path.into()).or_insert(stored).content.clone()
+    }
+}
+
+impl Files for Store {
+    fn read(&self, path: &Path) -> Result<Arc<Source>, ReadError> {
+        if !self.is_used(path) {
+            self.used.insert(path.into());
+        }
+        self.peek(path)
     }
 
     fn exists(&self, path: &Path) -> bool {

@@ -84,7 +84,7 @@ impl Workspace {
     }
 
     pub fn source(&self, path: &Path) -> Result<Arc<Source>, ReadError> {
-        self.store.read(path)
+        self.store.peek(path)
     }
 
     /// Puts an editor's text in the place of a file. `language` counts where the name and the text show none.
@@ -92,29 +92,33 @@ impl Workspace {
         if let Some(language) = language {
             self.languages.insert(path.into(), language);
         }
-        let is_new = !self.store.has_buffer(path);
-        if self.store.set_buffer(path, text) && self.language(path).is_none() {
+        let is_changed = self.store.set_buffer(path, text);
+        if self.language(path).is_some() {
+            let is_current = |folder: &PathBuf, listing: &mut Arc<Listing>| {
+                !path.starts_with(folder) || listing.code.iter().any(|it| it == path)
+            };
+            if !self.view(|view| view.configuration(path).excludes(path)) {
+                self.state().listings.retain(is_current);
+            }
+        } else if is_changed && self.store.is_used(path) {
             self.reset();
-        } else if is_new {
-            self.state()
-                .listings
-                .retain(|folder, listing| !path.starts_with(folder) || listing.code.iter().any(|it| it == path));
         }
     }
 
     pub fn close_buffer(&self, path: &Path) {
-        let is_code = self.language(path).is_some() && path.exists();
+        let is_outdated = if self.language(path).is_some() { !path.exists() } else { self.store.is_used(path) };
         self.store.remove_buffer(path);
         self.languages.remove(path);
-        if !is_code {
+        if is_outdated {
             self.reset();
         }
     }
 
     /// Takes note that a file was written, or with `is_listed_anew` that it was created or deleted.
     pub fn file_changed(&self, path: &Path, is_listed_anew: bool) {
-        let was_read = self.store.forget(path) || self.state().heads.contains_key(path);
-        if is_listed_anew || (was_read && language_by_name(path).is_none() && !self.store.has_buffer(path)) {
+        self.store.forget(path);
+        let is_used = self.store.is_used(path) && language_by_name(path).is_none() && !self.store.has_buffer(path);
+        if is_listed_anew || is_used || self.state().heads.contains_key(path) {
             self.reset();
         }
     }
