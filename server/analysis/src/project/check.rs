@@ -153,10 +153,9 @@ impl View<'_> {
         let mut seen = FxHashSet::default();
         files.sort_by_cached_key(|path| path.canonicalize().ok().as_ref() != Some(path));
         files.retain(|path| seen.insert(path.canonicalize().unwrap_or(path.clone())));
-        let mut around = Listing::default();
-        around.code = BTreeSet::from_iter(self.surroundings(&folder.join("-")).code.iter().chain(&files).cloned())
-            .into_iter()
-            .collect();
+        let mut around = [&self.surroundings(&folder.join("-")).code[..], &files].concat();
+        around.sort();
+        around.dedup();
         let [stylesheets, queries] =
             [Language::Xslt, Language::XQuery].map(|language| Includers::of(&around, language, self));
         let entries = |path: PathBuf| {

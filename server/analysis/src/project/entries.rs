@@ -11,15 +11,14 @@ use xpa_syntax::{ExprKind, PathStart};
 use xpa_xml::{Document, Resolver};
 
 use super::directive::Directives;
-use super::listing::Listing;
 use super::workspace::View;
 
-/// For each file of a listing, those that include or import it.
+/// For each file, those that include or import it.
 pub(super) struct Includers(FxHashMap<PathBuf, Vec<PathBuf>>);
 
 impl Includers {
-    pub fn of(listing: &Listing, language: Language, view: View<'_>) -> Self {
-        let files = listing.code.par_iter().filter(|path| view.workspace.language(path) == Some(language));
+    pub fn of(code: &[PathBuf], language: Language, view: View<'_>) -> Self {
+        let files = code.par_iter().filter(|path| view.workspace.language(path) == Some(language));
         let edges: Vec<_> = files.map(|path| (path, view.includes(path, language))).collect();
         let mut includers = FxHashMap::<PathBuf, Vec<PathBuf>>::default();
         for (path, targets) in edges {
@@ -93,7 +92,7 @@ impl View<'_> {
     }
 
     fn includers_around(self, path: &Path) -> Includers {
-        Includers::of(&self.surroundings(path), self.workspace.language(path).unwrap_or(Language::Xslt), self)
+        Includers::of(&self.surroundings(path).code, self.workspace.language(path).unwrap_or(Language::Xslt), self)
     }
 
     fn runs_with_schema(self, path: &Path) -> bool {

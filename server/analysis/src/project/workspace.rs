@@ -215,8 +215,8 @@ impl View<'_> {
         let mut folders: Vec<&Path> =
             around.filter(|folder| path.starts_with(folder) && folder.parent().is_some()).collect();
         folders.sort();
-        let listings = folders.iter().map(|folder| self.listing(folder));
-        listings.clone().find(|listing| !listing.is_cut_short).or_else(|| listings.last()).unwrap_or_default()
+        let mut listings = folders.iter().map(|folder| self.listing(folder));
+        listings.clone().find(|listing| !listing.is_cut_short).or_else(|| listings.next_back()).unwrap_or_default()
     }
 
     pub fn program(self, entry: &Path) -> Result<Arc<Program>, ReadError> {
