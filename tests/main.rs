@@ -19,6 +19,7 @@ mod logic;
 mod lsp;
 mod navigation;
 mod output;
+mod relax_ng;
 mod robustness;
 mod rules;
 mod schemas;

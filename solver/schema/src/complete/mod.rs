@@ -93,6 +93,19 @@ impl Grammar {
         let added = draft.grow_below(top, &[types])?;
         Some((draft.sketch, added))
     }
+
+    /// The sketch with `count` more elements below `scope` that a key selects, and that agree in these fields.
+    pub(crate) fn with_rows(
+        &self,
+        sketch: &Sketch,
+        scope: SketchId,
+        selector: &Route,
+        fields: &[&Route],
+        count: usize,
+    ) -> Option<Sketch> {
+        let mut draft = Draft::new(self, sketch);
+        draft.add_alike(scope, selector, fields, count).map(|()| draft.sketch)
+    }
 }
 
 impl<'a> Draft<'a> {

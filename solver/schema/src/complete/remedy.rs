@@ -12,7 +12,7 @@ const TYPES: usize = 8;
 
 /// A downward path, as in the selector or a field of an XSD key.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Route {
+pub struct Route {
     /// Whether it starts with `.//`.
     pub descendant: bool,
     pub steps: Vec<NameClass>,
@@ -141,6 +141,27 @@ impl Draft<'_> {
             }
         }
         Some(())
+    }
+
+    /// Adds elements that the selector selects, whose fields all have the same values.
+    pub(super) fn add_alike(
+        &mut self,
+        scope: SketchId,
+        selector: &Route,
+        fields: &[&Route],
+        count: usize,
+    ) -> Option<()> {
+        let mut holders = Vec::new();
+        for _ in 0..count {
+            let selected = self.follow(scope, selector)?;
+            for route in fields {
+                holders.push(self.follow(selected, route)?);
+            }
+        }
+        self.fill(Sketch::TOP, 0).ok()?;
+        let values: Vec<String> =
+            holders.iter().map(|&holder| self.datatype_of(holder)?.sample()).collect::<Option<_>>()?;
+        self.redirect(&holders, &values)
     }
 
     fn add_attribute(&mut self, element: SketchId, names: &NameClass, value: &Demand) -> Option<SketchId> {

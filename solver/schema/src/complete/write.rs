@@ -78,7 +78,7 @@ impl Writer<'_> {
 
     fn element(&mut self, id: SketchId, element: &SketchElement, distinct: bool) -> Result<NodeId, Incomplete> {
         let declared = &self.draft.grammar[element.type_id];
-        let distinct = distinct || declared.constraints.iter().any(|constraint| constraint.wants_distinct_values());
+        let distinct = distinct || declared.constraints.iter().any(|constraint| constraint.key().is_some());
         let failure = |what| Incomplete(format!("no {what} was found for `{}`", declared.label()));
         let strings = self.strings(id, element, distinct).ok_or_else(|| failure("valid value"))?;
         let node = match element.type_id {

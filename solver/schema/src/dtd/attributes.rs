@@ -43,6 +43,12 @@ impl<'a> Compiler<'a> {
     }
 
     fn datatype(&mut self, declaration: &'a AttributeDecl) -> Datatype {
+        // The xml:id recommendation allows no colon, and parsers enforce it.
+        if let Some(id) =
+            Datatype::xsd("ID").filter(|_| declaration.name == "xml:id" && declaration.kind == AttributeType::Id)
+        {
+            return id;
+        }
         let datatype = self.datatypes.entry(&declaration.kind).or_insert_with(|| match &declaration.kind {
             AttributeType::Cdata => Datatype::dtd(DtdType::Cdata),
             AttributeType::Id => Datatype::dtd(DtdType::Id),

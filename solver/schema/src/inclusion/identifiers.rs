@@ -2,10 +2,11 @@
 //!
 //! They hold if the paired types agree on them. If they do not, a few documents are tried.
 
-use super::{Included, Question};
+use super::{Counterexample, Included, Question};
 use crate::complete::{Sketch, SketchId, SketchNode};
 use crate::datatype::{Datatype, Demand, Inclusion, Role};
 use crate::grammar::{ElementType, Grammar, NameClass, TypeId, TypeSet};
+use crate::validate::Constraint;
 
 /// How many disagreements a document is tried for.
 const ATTEMPTS: usize = 20;
@@ -48,10 +49,20 @@ pub(super) fn compare(question: &Question, pairs: &[(TypeId, TypeId)]) -> Includ
     let is_document = question.tops.contains(TypeId::DOCUMENT);
     let has_references = is_document && new.types().any(|(_, element)| holder_with(element, Role::Idref).is_some());
     let has_keys =
-        new.types().any(|(_, element)| element.constraints.iter().any(|constraint| constraint.wants_distinct_values()));
+        new.types().any(|(_, element)| element.constraints.iter().any(|constraint| constraint.key().is_some()));
     let (any, mut doubt, mut attempts) = (Datatype::any(), None, 0);
     for &(id, other) in pairs {
         doubt = doubt.or_else(|| disagreement(old, &old[id], new, &new[other]));
+        for constraint in new[other].constraints.iter().filter(|constraint| !constraint.follows_from(&old[id])) {
+            doubt.get_or_insert_with(|| {
+                format!("the second schema constrains `{}` in another way, such as by a key", old[id].label())
+            });
+            attempts += 1;
+            if let Some(counterexample) = (attempts <= ATTEMPTS).then(|| breach(question, id, &**constraint)).flatten()
+            {
+                return Included::No(counterexample);
+            }
+        }
         let mut own = holders(&old[id]);
         own.extend(old[id].content.text.datatype().is_none().then_some(Holder { names: None, datatype: &any }));
         for theirs in holders(&new[other]) {
@@ -87,12 +98,6 @@ pub(super) fn compare(question: &Question, pairs: &[(TypeId, TypeId)]) -> Includ
 fn disagreement(old_grammar: &Grammar, old: &ElementType, new_grammar: &Grammar, new: &ElementType) -> Option<String> {
     if let Some(reason) = new.precision.reason() {
         return Some(format!("`{}` is not modelled exactly: {reason}", new.label()));
-    }
-    if !new.constraints.iter().all(|constraint| constraint.follows_from(old)) {
-        return Some(format!(
-            "the second schema constrains `{}` in a way that cannot be compared, such as by a key",
-            new.label()
-        ));
     }
     let lacks = |entity| !new_grammar.unparsed_entities().contains(entity);
     if let Some(entity) =
@@ -130,4 +135,12 @@ fn probe(question: &Question, id: TypeId, holder: &Holder, role: Option<Role>) -
     let second = if role.is_some() { *holder } else { holder_with(&old[sketch.type_of(partner)?], Role::Idref)? };
     second.set(&mut sketch, partner, &value);
     Some((sketch, top))
+}
+
+/// A document in which a key repeats, a reference dangles, or a field is missing.
+fn breach(question: &Question, id: TypeId, constraint: &dyn Constraint) -> Option<Box<Counterexample>> {
+    let ((selector, fields), (sketch, top, scope)) = (constraint.key()?, question.place(id)?);
+    [(&fields[..], 2), (&fields[..], 1), (&[], 1)].into_iter().find_map(|(fields, count)| {
+        question.confirm(&question.old.with_rows(&sketch, scope, selector, fields, count)?, top).ok()
+    })
 }

@@ -8,7 +8,7 @@ mod wording;
 use text_size::TextRange;
 use xpa_xml::{Document, Node, NodeId};
 
-use crate::complete::Remedy;
+use crate::complete::{Remedy, Route};
 use crate::grammar::{ElementType, Grammar, TypeId, TypeSet};
 use identifiers::Reach;
 use structure::Validator;
@@ -43,8 +43,8 @@ pub trait Constraint: std::any::Any + std::fmt::Debug + Send + Sync {
     /// Whether it is known to hold for all valid elements of a type, which may be of another schema.
     fn follows_from(&self, element: &ElementType) -> bool;
 
-    /// Whether it may need the values in its scope to differ.
-    fn wants_distinct_values(&self) -> bool;
+    /// For a key or a reference to one, a path to the elements that it is about, and one from there to each field.
+    fn key(&self) -> Option<(&Route, Vec<&Route>)>;
 }
 
 /// The outcome of validation.

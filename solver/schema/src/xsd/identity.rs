@@ -253,7 +253,7 @@ impl Constraint for IdentityConstraint {
         Self::of(element).any(|own| own.implies(self))
     }
 
-    fn wants_distinct_values(&self) -> bool {
-        true
+    fn key(&self) -> Option<(&Route, Vec<&Route>)> {
+        Some((&self.selector[0], self.fields.iter().map(|routes| &routes[0]).collect()))
     }
 }

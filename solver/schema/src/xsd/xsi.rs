@@ -7,7 +7,8 @@ use indexmap::IndexMap;
 use xpa_xml::{Name, Node, XSI_NAMESPACE};
 
 use super::XSD_NAMESPACE;
-use crate::datatype::Datatype;
+use crate::complete::{Remedy, Route};
+use crate::datatype::{Datatype, Inclusion};
 use crate::grammar::{AttributeUse, Attributes, ElementType, Grammar, NameClass};
 use crate::validate::{Constraint, Validation, Violation, bad_value, prefixes_at};
 
@@ -85,13 +86,13 @@ impl Constraint for NamedSimpleTypes {
         let refusal = || {
             let (datatype, value) = (self.named_by(scope)?, scope.string_value());
             let violation = bad_value(scope, &value, &datatype.check(&value, &prefixes_at(scope)).err()?);
-            Some(violation.with_remedy(crate::complete::Remedy::Value(datatype.clone())))
+            Some(violation.with_remedy(Remedy::Value(datatype.clone())))
         };
         refusal().into_iter().collect()
     }
 
     fn follows_from(&self, element: &ElementType) -> bool {
-        let is_within = |narrow: &Datatype, wide| narrow.included_in(wide) == crate::datatype::Inclusion::Yes;
+        let is_within = |narrow: &Datatype, wide| narrow.included_in(wide) == Inclusion::Yes;
         match Self::of(element) {
             Some(own) => own.0.iter().all(|(name, narrow)| self.0.get(name).is_none_or(|wide| is_within(narrow, wide))),
             None => {
@@ -111,7 +112,7 @@ impl Constraint for NamedSimpleTypes {
         }
     }
 
-    fn wants_distinct_values(&self) -> bool {
-        false
+    fn key(&self) -> Option<(&Route, Vec<&Route>)> {
+        None
     }
 }
