@@ -13,6 +13,7 @@ from pathlib import Path
 import checking
 import editing
 import evaluating
+import schemas
 import solving
 from inputs import REPOSITORY, Row
 
@@ -25,6 +26,8 @@ PARTS: dict[str, Callable[[Path], Iterator[Row]]] = {
     "mona": solving.beside_mona,
     "eval": evaluating.plain_paths,
     "nested": evaluating.nested_predicates,
+    "schemas": schemas.loading,
+    "evolve": schemas.evolution,
 }
 
 
