@@ -1,12 +1,24 @@
 //! What the world outside puts into a program.
 
-use xpa_engine::Kinds;
-use xpa_program::{Language, Program, RoutineId, RoutineKind};
+use xpa_engine::{Formula, Kinds};
+use xpa_program::{Binding, Language, Program, RoutineId, RoutineKind, Span};
+use xpa_xml::Name;
 
 use super::Flow;
 use super::cell::{Cell, Contribution};
 
 use super::value::{Cause, Value};
+
+impl Flow {
+    /// What a caller from outside may give for a parameter.
+    pub(super) fn given_for(&self, name: &Name, span: &Span, cause: Cause) -> Value {
+        let mut configured = self.schemas.parameters.iter();
+        match configured.find(|one| one.name.as_ref().is_none_or(|glob| glob.is_match(name.local.as_str()))) {
+            Some(one) => self.incoming(self.trees.of_schema(&one.schema), Formula::truth(), span).or(&Value::other()),
+            None => Value::unknown(span.clone(), cause),
+        }
+    }
+}
 
 pub fn seeds(flow: &Flow, program: &Program) -> Vec<Contribution> {
     let mut seeds = Seeds { program, all: Vec::new() };
@@ -23,14 +35,18 @@ pub fn seeds(flow: &Flow, program: &Program) -> Vec<Contribution> {
         for parameter in flow.index.mode(mode).rules.iter().flat_map(|rule| &program.routine(*rule).parameters) {
             let name = parameter.name.clone();
             let cell = if parameter.tunnel { Cell::Tunnel(name) } else { Cell::ModeArgument(mode, name) };
-            seeds.add(cell, Value::unknown(parameter.span.clone(), Cause::EntryParameter));
+            seeds.add(cell, flow.given_for(&parameter.name, &parameter.span, Cause::EntryParameter));
         }
     }
     for &id in &flow.graph.entries {
-        seeds.call(id, anywhere.clone());
+        let gap = program.gap.as_ref().map(|gap| Value::unknown(gap.clone(), Cause::Gap));
+        seeds.call(id, anywhere.clone(), |parameter| {
+            gap.clone().unwrap_or_else(|| flow.given_for(&parameter.name, &parameter.span, Cause::EntryParameter))
+        });
     }
     for &id in &flow.graph.escaping {
-        seeds.call(id, input_node().or(&Value::unknown(program.routine(id).span.clone(), Cause::Opaque)));
+        let unknown = Value::unknown(program.routine(id).span.clone(), Cause::Opaque);
+        seeds.call(id, input_node().or(&unknown), |_| unknown.clone());
     }
     if flow.graph.evaluates || program.gap.is_some() {
         for (id, routine) in program.routines() {
@@ -53,15 +69,15 @@ impl Seeds<'_> {
         self.all.push(Contribution { cell, value, span: None, from: None });
     }
 
-    /// A call with any arguments.
-    fn call(&mut self, id: RoutineId, focus: Value) {
+    /// A call that may leave out any argument.
+    fn call(&mut self, id: RoutineId, focus: Value, argument: impl Fn(&Binding) -> Value) {
         let routine = self.program.routine(id);
         let has_focus = !matches!(routine.kind, RoutineKind::Function { keeps_focus: false, .. });
         self.add(Cell::Called(id), if has_focus { focus } else { Value::other() });
         for (position, parameter) in routine.parameters.iter().enumerate() {
             let cell =
                 if parameter.tunnel { Cell::Tunnel(parameter.name.clone()) } else { Cell::Argument(id, position) };
-            self.add(cell, Value::unknown(parameter.span.clone(), Cause::EntryParameter));
+            self.add(cell, argument(parameter));
             self.add(Cell::Omitted(id, position), Value::other());
         }
     }

@@ -12,7 +12,7 @@ use super::{Item, ItemId, Key, Productions, Values};
 use crate::flow::{Flow, Site, Tree, TreeId};
 
 /// How many routines are looked into. Content that comes from further ones is left open.
-const ROUTINES: usize = 400;
+const ROUTINES: usize = 200;
 
 /// The nodes that each constructor makes, in the terms of the grammar.
 pub struct BuiltTrees(FxHashMap<Site, Formula>);

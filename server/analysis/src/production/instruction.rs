@@ -192,6 +192,12 @@ impl<'p> Productions<'_, 'p> {
                     |mode| vec![self.flow.index.mode_id(mode)],
                 );
                 let source = select.as_ref().map_or(Source::Children(focus), |select| Source::Expr(&select.tree));
+                // A tree that takes a whole large mode to build can hold nearly anything, and is not worth the work.
+                if self.prover.is_none()
+                    && modes.iter().any(|mode| self.flow.index.mode(*mode).rules.len() > self.budget)
+                {
+                    return self.unknown();
+                }
                 let each = Each::Apply(modes, None);
                 if sorts.is_empty() { self.selection(unit, source, &each) } else { self.unordered(unit, source, &each) }
             }

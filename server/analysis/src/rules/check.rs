@@ -117,9 +117,9 @@ fn blocked(flow: &Flow, mut finding: Diagnostic, items: &Value) -> Diagnostic {
     let finding = finding.with_related(blocker.span.clone(), "nodes of an unknown tree come from here");
     match blocker.cause {
         Cause::Document => finding.with_note("a `[[document]]` entry in xpath-analyzer.toml gives such trees a schema"),
-        Cause::ExternalParameter => {
+        Cause::ExternalParameter | Cause::EntryParameter => {
             finding.with_note("a `[[parameter]]` entry in xpath-analyzer.toml gives such trees a schema")
         }
-        Cause::EntryParameter | Cause::Guess(_) | Cause::Unapplied | Cause::Gap | Cause::Opaque => finding,
+        Cause::Guess(_) | Cause::Unapplied | Cause::Gap | Cause::Opaque => finding,
     }
 }

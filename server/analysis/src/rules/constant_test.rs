@@ -21,7 +21,7 @@ use super::branch::{is_settled, vanishes};
 use super::cause;
 use super::check::Check;
 use crate::describe;
-use crate::flow::{Presence, Text};
+use crate::flow::{Presence, Selection, Text};
 
 fn finding(check: &Check, test: &Expr, text: Text, outcome: bool) -> Diagnostic {
     let message = format!("`{}` is always {outcome}", describe::excerpt(text.snippet.slice(test.range)));
@@ -49,6 +49,7 @@ pub fn check_comparisons(check: &mut Check) {
                 .is_some_and(|values| values.iter().all(|value| value != literal))
         });
         if lacks_it
+            && nodes.value.is_described()
             && !text.snippet.context.custom_collation
             && !check.is_explained(text, test.range)
             && let Some((presence, left)) =
@@ -72,6 +73,15 @@ pub fn check(check: &mut Check) {
                     let failing = vanishes(check, &subject.initially, &!&subject.bounds.lower).filter(|_| is_last);
                     failing.filter(|(presence, _)| *presence == Presence::Absent).map(|absence| (true, absence))
                 })
+            });
+            // A path that was left alone as meant for other trees is no reason either.
+            let is_foreign = |inner: &Selection| {
+                inner.text.is(text)
+                    && test.range.contains_range(inner.expr.range)
+                    && check.prover.presence(inner.end()) == Presence::Unknown
+            };
+            let outcome = outcome.filter(|(_, (presence, _))| {
+                *presence == Presence::Absent || !check.facts.selections.iter().any(is_foreign)
             });
             if let Some((outcome, (presence, left))) = outcome {
                 let mut finding = finding(check, test, text, outcome);

@@ -35,7 +35,7 @@ impl<'p> Walker<'_, 'p> {
         let result = match &routine.kind {
             RoutineKind::Variable { name, external } => {
                 let value = self.bound_value(&routine.content, declared, &routine.span);
-                if *external { value.or(&self.external(name, &routine.span)) } else { value }
+                if *external { value.or(&flow.given_for(name, &routine.span, Cause::ExternalParameter)) } else { value }
             }
             RoutineKind::Function { keeps_focus: true, .. } => self.content(&routine.content, true).or(&Value::other()),
             RoutineKind::Function { .. } => self.content(&routine.content, true).or(&self.unless_defined()),
@@ -158,17 +158,6 @@ impl<'p> Walker<'_, 'p> {
                 self.built_at(span)
             }
             _ => converted(self.content(content, true), type_of(declared)),
-        }
-    }
-
-    /// What the caller of the program may give for a parameter.
-    fn external(&self, name: &Name, span: &Span) -> Value {
-        let mut configured = self.flow.schemas.parameters.iter();
-        match configured.find(|one| one.name.as_ref().is_none_or(|glob| glob.is_match(name.local.as_str()))) {
-            Some(one) => {
-                self.flow.incoming(self.flow.trees.of_schema(&one.schema), Formula::truth(), span).or(&Value::other())
-            }
-            None => Value::unknown(span.clone(), Cause::ExternalParameter),
         }
     }
 
