@@ -350,7 +350,8 @@ fn packages() {
         r#"name="urn:lib" package-version="2.1""#,
         r#"<xsl:expose component="template" names="open" visibility="public"/>
            <xsl:template name="open"/><xsl:template name="inner"/><xsl:template name="fixed" visibility="final"/>
-           <xsl:function name="f:g" as="xs:int" visibility="abstract"/>"#,
+           <xsl:attribute-set name="s" visibility="public"/><xsl:attribute-set name="s" visibility="public"/>
+           <xsl:mode name="closed" visibility="final"/><xsl:function name="f:g" as="xs:int" visibility="abstract"/>"#,
     );
     let cases = r#"
         ok => USE/><xsl:template name="t"><xsl:call-template name="open"/></xsl:template>
@@ -370,6 +371,8 @@ fn packages() {
         XTSE3055 open => USE><xsl:override><xsl:template name="open"/></xsl:override></xsl:use-package><xsl:template name="open"/>
         XTSE3058 inner => USE><xsl:override><xsl:template name="inner"/></xsl:override></xsl:use-package>
         XTSE3060 fixed => USE><xsl:override><xsl:template name="fixed"/></xsl:override></xsl:use-package>
+        XTSE3060 a => USE><xsl:override><xsl:template match="a" mode="closed"/></xsl:override></xsl:use-package>
+        XTSE0020 #unnamed => <xsl:expose component="mode" names="#unnamed" visibility="public"/>
         XTSE3070 f:g => USE><xsl:override><xsl:function name="f:g" as="xs:date"/></xsl:override></xsl:use-package>
         XTSE3070 open => USE><xsl:override><xsl:template name="open"><xsl:param name="p" required="yes"/></xsl:template></xsl:override></xsl:use-package>
         XTSE3075 xsl:original => USE><xsl:override><xsl:function name="f:g" as="xs:int"><xsl:sequence select="xsl:original()"/></xsl:function></xsl:override></xsl:use-package>

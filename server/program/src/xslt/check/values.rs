@@ -6,7 +6,7 @@ use xpa_xml::{is_ncname, is_nmtoken};
 
 use super::Checker;
 use crate::resolve::{is_possible_collation, unknown_collation, with_suggestion};
-use crate::xslt::component::name_test;
+use crate::xslt::component::{name_test, without_arity};
 use crate::xslt::element::{Attribute, Element};
 use crate::xslt::vocabulary::{self, Value};
 use crate::{Diagnostic, NameError, Span};
@@ -52,7 +52,8 @@ impl Checker<'_, '_> {
             Value::Modes => return self.token_list(element, attribute, known, &["#default", "#unnamed"]),
             Value::Prefix | Value::Prefixes => return self.prefixes(element, attribute),
             Value::NameTests => return self.name_tests(element, attribute),
-            Value::Text if known.name == "use-accumulators" => return self.token_list(element, attribute, known, &[]),
+            Value::Text if known.name == "names" => return self.name_tests(element, attribute),
+Value::Text if known.name == "use-accumulators" => return self.token_list(element, attribute, known, &[]),
             Value::Text if known.name == "default-collation" => return self.default_collation(attribute),
             Value::Text if known.name == "start-at" => {
                 (text.split_ascii_whitespace().all(is_integer), "a list of integers".into())
@@ -187,7 +188,8 @@ impl Checker<'_, '_> {
 
     fn name_tests(&mut self, element: &Element<'_>, attribute: &Attribute<'_>) {
         for (token, span) in attribute.tokens() {
-            match name_test(&element.settings.context, token) {
+            let test = if attribute.name == "names" { without_arity(token).0 } else { token };
+match name_test(&element.settings.context, test) {
                 Ok(_) => {}
                 Err(NameError::Malformed) => {
                     self.error("XTSE0020", span, format!("`{token}` is neither a name nor a wildcard"))

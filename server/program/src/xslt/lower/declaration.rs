@@ -6,7 +6,7 @@ use xpa_syntax::namespace;
 use xpa_xml::{Name, NodeId};
 
 use super::Lowerer;
-use crate::xslt::component::{Component, Property, name_test};
+use crate::xslt::component::{Component, Property, name_test, without_arity};
 use crate::xslt::element::{Element, Kind};
 use crate::xslt::statics::Presence;
 use crate::{
@@ -230,10 +230,8 @@ impl Lowerer<'_> {
     fn name_tests(&mut self, element: &Element<'_>, attribute: &str, used_package: Option<NodeId>) {
         let context = &element.settings.context;
         for (token, span) in element.attribute(attribute).into_iter().flat_map(|list| list.tokens()) {
-            let (test, arity) = token
-                .rsplit_once('#')
-                .and_then(|(name, arity)| Some((name, arity.parse::<usize>().ok()?.checked_add(1)?)))
-                .unwrap_or((token, 0));
+            let (test, arity) = without_arity(token);
+let arity = arity.map_or(0, |arity| arity.saturating_add(1));
             let Ok(mut name) = name_test(context, test) else { continue };
             if attribute == "elements" && xpa_xml::is_ncname(test) {
                 name.namespace = context.default_element_namespace.clone();

@@ -4,12 +4,13 @@ mod library;
 mod usage;
 
 use rustc_hash::FxHashSet;
+use xpa_syntax::{ItemType, namespace};
 use xpa_xml::Name;
 
 pub(super) use library::Library;
 
 use super::{Placed, Stylesheet};
-use crate::{Declaration, Diagnostic, Span, Symbol};
+use crate::{Declaration, DeclaredType, Diagnostic, Span, Symbol};
 
 /// A named component of a package, its own or an accepted one.
 #[derive(Clone)]
@@ -92,15 +93,6 @@ impl Member {
         let routine = lowered.routines.iter().find(|(node, _)| *node == placed.node).map(|(_, routine)| routine);
         let parameters = routine.iter().flat_map(|routine| &routine.parameters).filter(|_| placed.kind == "function");
         let types = parameters.map(|parameter| &parameter.declared).chain(routine.map(|routine| &routine.declared));
-        // Prefixes differ from package to package.
-        let local_names = |text: &str| {
-            text.split_inclusive(|c: char| !c.is_alphanumeric()).filter(|part| !part.ends_with(':')).collect::<String>()
-        };
-        let spelling = |declared: &Option<crate::DeclaredType>| {
-            declared.as_ref().map_or("item()*".into(), |declared| {
-                local_names(declared.snippet.text()).replace(char::is_whitespace, "")
-            })
-        };
         let default = if placed.is_parameter && placed.value("static") != Some("yes") {
             Visibility::Public
         } else {
@@ -171,12 +163,16 @@ pub(super) fn link(
         components.iter().filter_map(|placed| Some((*placed, Member::new(stylesheet, placed)?))).collect();
     let accepted = usage::accept(stylesheet, components, &own, library, &mut packages, errors);
     let tokens: Vec<_> = components.iter().filter(|placed| placed.kind == "expose").collect();
-    for (placed, member) in &own {
+    let mut by_precedence: Vec<_> = own.iter().collect();
+by_precedence.sort_by_key(|(placed, _)| std::cmp::Reverse(placed.rank));
+let mut listed = FxHashSet::default();
+for (placed, member) in by_precedence {
         let visibility = exposed(placed, member, &tokens, errors);
         if !matches!(visibility, Visibility::Private | Visibility::Hidden) || placed.used_package.is_some() {
             packages.public.insert(placed.span.clone());
         }
-        packages.interface.push(Member { visibility, ..member.clone() });
+        // A mode or attribute set can be declared in parts, and any component overridden by import precedence.
+if listed.insert(placed.identity()) { packages.interface.push(Member { visibility, ..member.clone() }); }
     }
     let is_known = |token: &Placed<'_>| {
         own.iter().map(|(_, member)| member).chain(&accepted).any(|member| member.fit(token).is_some())
@@ -235,4 +231,14 @@ fn exposed(placed: &Placed<'_>, member: &Member, tokens: &[&Placed<'_>], errors:
     let error = Diagnostic::static_error(code, token.span.clone(), format!("`{}` {problem}", placed.span.text()));
     errors.push(error.with_related(placed.span.clone(), "declared here"));
     member.visibility
+}
+
+/// A type in a form that is the same in all packages. Two schema types of different names may be equivalent.
+fn spelling(declared: &Option<DeclaredType>) -> String {
+    let Some(declared) = declared else { return "item()*".into() };
+    if matches!(&declared.tree.item, Some(ItemType::Atomic(name)) if !name.is_in(namespace::XS)) {
+        return format!("{:?}", declared.tree.occurrence);
+    }
+    let words = declared.snippet.text().split_inclusive(|c: char| !c.is_alphanumeric());
+    words.filter(|word| !word.ends_with(':')).collect::<String>().replace(char::is_whitespace, "")
 }
