@@ -137,6 +137,8 @@ fn a_step_is_offered_only_the_names_that_are_possible_there() {
         note => <xsl:value-of select="title/following-sibling::$0"/>
         * em ref !title => <xsl:for-each select="note"><xsl:if test="$0"/></xsl:for-each>
         * em ref !title => <xsl:value-of select="note[$0"/>
+        * title @state !em => <xsl:value-of select="count($0)"/>
+        * title @state !em => <a xsl:expand-text="yes">{$0}</a>
         em ref => <xsl:value-of select="note/$0
         em ref => <xsl:number count="note/$0"/>
         * book !count => <xsl:number count="$0"/>"#;

@@ -108,7 +108,8 @@ fn property(element: &Element<'_>, attribute: &Attribute<'_>) -> Option<Property
 
 /// Splits `name#arity`.
 pub(super) fn without_arity(token: &str) -> (&str, Option<usize>) {
-token.rsplit_once('#').and_then(|(name, arity)| Some((name, Some(arity.parse().ok()?)))).unwrap_or((token, None)) }
+    token.rsplit_once('#').and_then(|(name, arity)| Some((name, Some(arity.parse().ok()?)))).unwrap_or((token, None))
+}
 
 /// Expands a name or wildcard. An open part is `*`.
 pub(super) fn name_test(context: &StaticContext, token: &str) -> Result<Name, NameError> {

@@ -53,7 +53,7 @@ impl Checker<'_, '_> {
             Value::Prefix | Value::Prefixes => return self.prefixes(element, attribute),
             Value::NameTests => return self.name_tests(element, attribute),
             Value::Text if known.name == "names" => return self.name_tests(element, attribute),
-Value::Text if known.name == "use-accumulators" => return self.token_list(element, attribute, known, &[]),
+            Value::Text if known.name == "use-accumulators" => return self.token_list(element, attribute, known, &[]),
             Value::Text if known.name == "default-collation" => return self.default_collation(attribute),
             Value::Text if known.name == "start-at" => {
                 (text.split_ascii_whitespace().all(is_integer), "a list of integers".into())
@@ -189,7 +189,7 @@ Value::Text if known.name == "use-accumulators" => return self.token_list(elemen
     fn name_tests(&mut self, element: &Element<'_>, attribute: &Attribute<'_>) {
         for (token, span) in attribute.tokens() {
             let test = if attribute.name == "names" { without_arity(token).0 } else { token };
-match name_test(&element.settings.context, test) {
+            match name_test(&element.settings.context, test) {
                 Ok(_) => {}
                 Err(NameError::Malformed) => {
                     self.error("XTSE0020", span, format!("`{token}` is neither a name nor a wildcard"))

@@ -231,7 +231,7 @@ impl Lowerer<'_> {
         let context = &element.settings.context;
         for (token, span) in element.attribute(attribute).into_iter().flat_map(|list| list.tokens()) {
             let (test, arity) = without_arity(token);
-let arity = arity.map_or(0, |arity| arity.saturating_add(1));
+            let arity = arity.map_or(0, |arity| arity.saturating_add(1));
             let Ok(mut name) = name_test(context, test) else { continue };
             if attribute == "elements" && xpa_xml::is_ncname(test) {
                 name.namespace = context.default_element_namespace.clone();

@@ -164,15 +164,17 @@ pub(super) fn link(
     let accepted = usage::accept(stylesheet, components, &own, library, &mut packages, errors);
     let tokens: Vec<_> = components.iter().filter(|placed| placed.kind == "expose").collect();
     let mut by_precedence: Vec<_> = own.iter().collect();
-by_precedence.sort_by_key(|(placed, _)| std::cmp::Reverse(placed.rank));
-let mut listed = FxHashSet::default();
-for (placed, member) in by_precedence {
+    by_precedence.sort_by_key(|(placed, _)| std::cmp::Reverse(placed.rank));
+    let mut listed = FxHashSet::default();
+    for (placed, member) in by_precedence {
         let visibility = exposed(placed, member, &tokens, errors);
         if !matches!(visibility, Visibility::Private | Visibility::Hidden) || placed.used_package.is_some() {
             packages.public.insert(placed.span.clone());
         }
         // A mode or attribute set can be declared in parts, and any component overridden by import precedence.
-if listed.insert(placed.identity()) { packages.interface.push(Member { visibility, ..member.clone() }); }
+        if listed.insert(placed.identity()) {
+            packages.interface.push(Member { visibility, ..member.clone() });
+        }
     }
     let is_known = |token: &Placed<'_>| {
         own.iter().map(|(_, member)| member).chain(&accepted).any(|member| member.fit(token).is_some())

@@ -42,7 +42,7 @@ pub(super) fn accept(
         if !used.is_open {
             overrides.iter().for_each(|member| errors.extend(check_override(stylesheet, member, &used.interface)));
             check_rules(stylesheet, usage, &used.interface, errors);
-errors.extend(tokens.iter().filter_map(|token| check_token(token, &used.interface, &overrides)));
+            errors.extend(tokens.iter().filter_map(|token| check_token(token, &used.interface, &overrides)));
         }
         for member in used
             .interface
@@ -102,14 +102,23 @@ fn find(
 
 /// The template rules in `xsl:override` must be for public modes of the used package.
 fn check_rules(stylesheet: &Stylesheet, usage: &Placed<'_>, interface: &[Member], errors: &mut Vec<Diagnostic>) {
-let inside = usage.node..stylesheet.graph.units[usage.unit].file.document.node(usage.node).subtree_end();
-let is_public = |name: &xpa_xml::Name| interface.iter().any(|member| member.kind == "mode" && member.declaration.name == *name && member.visibility == Visibility::Public);
-for (_, routine) in stylesheet.lowered[usage.unit].routines.iter().filter(|(node, _)| inside.contains(node)) {
-for mode in routine.rule().and_then(|rule| rule.modes.as_ref()).into_iter().flatten() {
-if let ModeName::Named(name) = mode && !is_public(name) {
-let message = format!("the used package has no public mode `{}` to add this rule to", name.local);
-errors.push(Diagnostic::static_error("XTSE3060", routine.span.clone(), message));
-}}}}
+    let inside = usage.node..stylesheet.graph.units[usage.unit].file.document.node(usage.node).subtree_end();
+    let is_public = |name: &xpa_xml::Name| {
+        interface.iter().any(|member| {
+            member.kind == "mode" && member.declaration.name == *name && member.visibility == Visibility::Public
+        })
+    };
+    for (_, routine) in stylesheet.lowered[usage.unit].routines.iter().filter(|(node, _)| inside.contains(node)) {
+        for mode in routine.rule().and_then(|rule| rule.modes.as_ref()).into_iter().flatten() {
+            if let ModeName::Named(name) = mode
+                && !is_public(name)
+            {
+                let message = format!("the used package has no public mode `{}` to add this rule to", name.local);
+                errors.push(Diagnostic::static_error("XTSE3060", routine.span.clone(), message));
+            }
+        }
+    }
+}
 
 /// XSLT 3.0, 3.5.3.2.
 fn accepted_visibility(member: &Member, tokens: &[&Placed<'_>]) -> Visibility {
