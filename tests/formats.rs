@@ -26,6 +26,12 @@ fn text_shows_an_excerpt_and_the_schema() {
 }
 
 #[test]
+fn text_gives_the_true_column_in_a_very_long_line() {
+    let output = Project::new(&[("a.xq", &format!("{}$gone", "1, ".repeat(2000)))]).run(&["check"]).stdout;
+    assert!(output.contains("--> a.xq:1:600") && output.contains("1, $gone") && output.len() < 1000, "{output}");
+}
+
+#[test]
 fn json_counts_characters_and_gives_the_smallest_edit() {
     let report = typo().run(&["check", "--format", "json"]).json();
     let edit = json!({"file": "main.xsl", "line": 2, "column": 60, "end_line": 2, "end_column": 65, "text": "title"});

@@ -3,15 +3,17 @@
 use std::fmt::Write;
 use std::ops::Range;
 
-use annotate_snippets::{AnnotationKind, Element, Level, Renderer, Snippet};
+use annotate_snippets::{AnnotationKind, Element, Level, Origin, Renderer, Snippet};
 use rayon::prelude::*;
 use xpa_analysis::project::Report;
 use xpa_program::{Diagnostic, FixKind, Place, Severity, Span};
 
-use super::{count, describe_use, printable, shown};
+use super::{count, describe_use, positions, printable, shown};
 
 /// How many lines of a span are shown.
 const EXCERPT_LINES: usize = 3;
+/// How many bytes are shown on each side of a span's start, which matters in a minified file.
+const EXCERPT_REACH: usize = 1000;
 /// How many programs are named before the rest is counted.
 const NAMED: usize = 3;
 
@@ -70,9 +72,16 @@ pub fn diagnostic(finding: &Diagnostic) -> String {
         Severity::Information => Level::INFO.with_name("information"),
         Severity::Hint => Level::HELP.with_name("hint"),
     };
-    let (lines, first_line, range) = excerpt(&finding.span);
+    let (start, path) = (positions(&finding.span).0, shown(finding.span.path()));
+    let Excerpt { lines, range, is_clipped } = Excerpt::of(&finding.span);
     let annotation = AnnotationKind::Primary.span(range).label(finding.label.as_deref().map(printable));
-    let snippet = Snippet::source(lines).line_start(first_line).path(shown(finding.span.path())).annotation(annotation);
+    let snippet = Snippet::source(lines).line_start(start.line as usize).annotation(annotation);
+    let place: Vec<Element<'_>> = match is_clipped {
+        true => {
+            vec![Origin::path(path).line(start.line as usize).char_column(start.column as usize).into(), snippet.into()]
+        }
+        false => vec![snippet.path(path).into()],
+    };
     let related = finding.related.iter().filter_map(|related| match &related.place {
         Place::Code(span) => {
             Some(format!("{}:{}: {}", shown(span.path()), span.source.line(span.range.start()), related.message))
@@ -92,21 +101,34 @@ pub fn diagnostic(finding: &Diagnostic) -> String {
     });
     let help = finding.help.iter().map(|help| Level::HELP.message(printable(help)));
     let title = level.primary_title(printable(&finding.message)).id(finding.code.name());
-    let group = title.element(snippet).elements(notes.chain(witness).chain(help).map(Element::from));
+    let group = title.elements(place).elements(notes.chain(witness).chain(help).map(Element::from));
     Renderer::styled().render(&[group]) + "\n\n"
 }
 
-/// The first lines of `span`, the number of the first, and the range of `span` in them.
-fn excerpt(span: &Span) -> (String, usize, Range<usize>) {
-    let source = &span.source;
-    let (first, last) = (source.line(span.range.start()) as usize, source.line(span.range.end()) as usize);
-    let start = usize::from(source.line_starts()[first - 1]);
-    let after = source.line_starts().get(last.min(first + EXCERPT_LINES - 1));
-    let lines = source.text[start..after.map_or(source.text.len(), |&end| end.into())].trim_end_matches(['\n', '\r']);
-    let at = |offset: text_size::TextSize| lines.floor_char_boundary(usize::from(offset) - start);
-    let clean = |text: &str| {
-        let text = text.replace("\r\n", "\n").replace('\r', "\n");
-        text.replace(|c: char| c.is_control() && c != '\n' && c != '\t', "\u{fffd}")
-    };
-    (clean(lines), first, clean(&lines[..at(span.range.start())]).len()..clean(&lines[..at(span.range.end())]).len())
+/// The first lines of a span, without control characters.
+struct Excerpt {
+    lines: String,
+    /// The span in them.
+    range: Range<usize>,
+    /// Whether the start of the first line is left out.
+    is_clipped: bool,
+}
+
+impl Excerpt {
+    fn of(span: &Span) -> Self {
+        let (source, range) = (&span.source, Range::<usize>::from(span.range));
+        let (first, last) = (source.line(span.range.start()) as usize, source.line(span.range.end()) as usize);
+        let line_start = usize::from(source.line_starts()[first - 1]);
+        let start = source.text.floor_char_boundary(line_start.max(range.start.saturating_sub(EXCERPT_REACH)));
+        let next_line =
+            source.line_starts().get(last.min(first + EXCERPT_LINES - 1)).map_or(usize::MAX, |&end| end.into());
+        let end = source.text.floor_char_boundary(next_line.min(range.start + EXCERPT_REACH));
+        let lines = source.text[start..end].trim_end_matches(['\n', '\r']);
+        let clean = |text: &str| {
+            let text = text.replace("\r\n", "\n").replace('\r', "\n");
+            text.replace(|c: char| c.is_control() && c != '\n' && c != '\t', "\u{fffd}")
+        };
+        let at = |offset: usize| clean(&lines[..lines.floor_char_boundary(offset - start)]).len();
+        Self { lines: clean(lines), range: at(range.start)..at(range.end), is_clipped: start > line_start }
+    }
 }
