@@ -117,7 +117,7 @@ impl Solver {
 
     /// A formula that holds at the nodes of these types.
     pub fn formula(&self, types: &NodeTypes) -> Formula {
-        self.flow.catalogue.formula(types)
+        self.flow.describe(types)
     }
 
     pub fn members<'a>(&'a self, types: &NodeTypes) -> impl Iterator<Item = NodeType<'a>> {

@@ -17,22 +17,26 @@ pub(crate) fn representatives<'t>(
     spare: usize,
 ) -> impl Iterator<Item = Name> {
     let listed = names.mentioned_names();
-    let (mut namespaces, mut locals) = (Vec::new(), Vec::new());
+    let (mut namespaces, mut locals, mut whole) = (Vec::new(), Vec::new(), Vec::new());
     if names.is_wildcard() {
-        namespaces.extend(tests.clone().filter_map(|test| test.namespace.clone()).chain([SmolStr::default()]));
+        let parts = tests.clone().filter(|test| test.local.is_none() || test.namespace.is_none());
+        whole.extend(tests.clone().filter_map(NodeTest::name));
+        namespaces.extend(parts.clone().filter_map(|test| test.namespace.clone()).chain([SmolStr::default()]));
         namespaces.extend_from_slice(names.mentioned_namespaces());
         namespaces.sort_unstable();
         namespaces.dedup();
-        namespaces.extend(invented("urn:example:other").find(|uri| !namespaces.contains(uri)));
+        let is_tested = |uri: &SmolStr| namespaces.contains(uri) || whole.iter().any(|name| name.namespace == *uri);
+        namespaces.extend(invented("urn:example:other").find(|uri| !is_tested(uri)));
         namespaces.retain(|namespace| names.is_open_in(namespace));
-        let tested: Vec<SmolStr> = tests.filter_map(|test| test.local.clone()).collect();
-        let is_member =
-            |local: &SmolStr| namespaces.iter().all(|uri| names.contains(&Name::new(uri.clone(), local.clone())));
-        locals.extend(invented("other").filter(|local| !tested.contains(local) && is_member(local)).take(spare + 1));
-        locals.extend(tested);
+        let is_fresh = |local: &SmolStr| {
+            tests.clone().all(|test| test.local.as_ref() != Some(local))
+                && namespaces.iter().all(|uri| names.contains(&Name::new(uri.clone(), local.clone())))
+        };
+        locals.extend(invented("other").filter(is_fresh).take(spare + 1));
+        locals.extend(parts.filter_map(|test| test.local.clone()));
     }
     let in_each = move |uri: SmolStr| locals.clone().into_iter().map(move |local| Name::new(uri.clone(), local));
-    let of_open_namespaces = namespaces.into_iter().flat_map(in_each).filter(|name| names.contains(name));
+    let of_open_namespaces = namespaces.into_iter().flat_map(in_each).chain(whole).filter(|name| names.contains(name));
     of_open_namespaces.chain(listed.iter().filter(|name| !names.is_open_in(&name.namespace)).cloned())
 }
 
@@ -87,6 +91,10 @@ impl<'f> NameTests<'f> {
             _ => None,
         });
         NameTests(tests.collect())
+    }
+
+    pub fn formulas(&self) -> impl Iterator<Item = &'f Formula> {
+        self.0.iter().map(|test| test.0)
     }
 
     pub fn signature(&self, name: &Name) -> Signature {

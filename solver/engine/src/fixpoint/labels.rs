@@ -8,7 +8,7 @@ use super::atoms::{Properties, atoms};
 use super::slots::Slots;
 use super::trees::{Symbol, Trees};
 use crate::draft::{Domain, Draft, Fact, NameTests, Signature, Sort, choose_name, choose_value};
-use crate::flow::Catalogue;
+use crate::flow::{Bound, Catalogue, Flow};
 use crate::formula::{Axis, Formula, Kinds, NodeTest, Shape};
 
 static NO_ATTRIBUTES: std::sync::LazyLock<Attributes> = std::sync::LazyLock::new(Attributes::none);
@@ -73,39 +73,57 @@ impl<'f> Labels<'f> {
     }
 
     /// By symbol: the labels that its nodes can have.
-    pub fn of_symbols(&mut self, catalogue: &'f Catalogue, trees: &Trees, logic: &mut Formulas) -> Vec<Logic> {
-        let grammar = &*catalogue.grammar;
+    pub fn of_symbols(&mut self, flow: &'f Flow, trees: &Trees, logic: &mut Formulas) -> Vec<Logic> {
+        let grammar = &*flow.catalogue.grammar;
         let mut by_signature: FxHashMap<Signature, Logic> = FxHashMap::default();
         for (index, (_, signature, _)) in self.classes.iter().enumerate().filter(|(_, class)| class.0 == Kinds::ELEMENT)
         {
             by_signature.insert(signature.clone(), logic.is(self.class, [index]));
         }
+        let mut signatures = vec![Signature::new(); grammar.type_count()];
+        for (position, test) in self.elements.formulas().enumerate() {
+            flow.types(Bound::Upper, test, Kinds::ELEMENT)
+                .elements
+                .iter()
+                .for_each(|id| signatures[id.index()].push(position));
+        }
+        let mut of_types = vec![Logic::TRUE; grammar.type_count()];
+        let mut conjunctions: FxHashMap<(Logic, Logic), Logic> = FxHashMap::default();
+        let mut and = |logic: &mut Formulas, left, right| {
+            *conjunctions.entry((left, right)).or_insert_with(|| logic.and(left, right))
+        };
+        let untyped = logic.all(self.types.iter().map(|set| !set.1));
+        let typed: TypeSet = self.types.iter().map(|set| set.0).collect();
+        for (id, _) in grammar.types() {
+            let flags = self.types.iter().map(|&(set, flag)| if set.contains(id) { flag } else { !flag });
+            of_types[id.index()] =
+                if typed.contains(id) { flags.fold(Logic::TRUE, |all, flag| and(logic, all, flag)) } else { untyped };
+        }
         let mut label = |symbol: Symbol| {
             let mut of_kind = |kinds| self.passes(&NodeTest { kinds, namespace: None, local: None }, logic);
             let (class, domain, id) = match symbol {
-                Symbol::Parent(id) if !catalogue.all.elements.contains(id) => return Logic::FALSE,
+                Symbol::Parent(id) if !flow.catalogue.all.elements.contains(id) => return Logic::FALSE,
                 Symbol::Parent(TypeId::DOCUMENT) => (of_kind(Kinds::DOCUMENT), Domain::any(), Some(TypeId::DOCUMENT)),
+                Symbol::Parent(id) if grammar[id].names.as_single().is_some() => {
+                    (by_signature[&signatures[id.index()]], Domain::of_element(grammar, id), Some(id))
+                }
                 Symbol::Parent(id) => {
-                    let class = match grammar[id].names.as_single() {
-                        Some(name) => by_signature[&self.elements.signature(name)],
-                        None => logic.any(
-                            self.elements.signatures(&grammar[id].names).iter().map(|class| by_signature[&class.0]),
-                        ),
-                    };
-                    (class, Domain::of_element(grammar, id), Some(id))
+                    let classes = self.elements.signatures(&grammar[id].names);
+                    (
+                        logic.any(classes.iter().map(|class| by_signature[&class.0])),
+                        Domain::of_element(grammar, id),
+                        Some(id),
+                    )
                 }
                 Symbol::Blank => (of_kind(Kinds::TEXT), Domain::Blank, None),
                 Symbol::Word => (of_kind(Kinds::TEXT), Domain::Word, None),
                 Symbol::Comment => (of_kind(Kinds::COMMENT), Domain::any(), None),
                 Symbol::Instruction => (of_kind(Kinds::INSTRUCTION), Domain::any(), None),
             };
-            let types =
-                self.types.iter().map(|&(set, flag)| if id.is_some_and(|id| set.contains(id)) { flag } else { !flag });
-            let mut parts = [class, logic.all(types), self.properties.within(domain, logic), Logic::TRUE];
-            if !self.attributes.slots.is_empty() {
-                parts[3] = self.attributes.allowed_by(id.map_or(&NO_ATTRIBUTES, |id| &grammar[id].attributes), logic);
-            }
-            logic.all(parts)
+            let attributes = self.attributes.allowed_by(id.map_or(&NO_ATTRIBUTES, |id| &grammar[id].attributes), logic);
+            let others =
+                [id.map_or(untyped, |id| of_types[id.index()]), self.properties.within(domain, logic), attributes];
+            others.into_iter().fold(class, |all, part| and(logic, all, part))
         };
         trees.symbols.iter().map(|&symbol| label(symbol)).collect()
     }

@@ -51,7 +51,7 @@ impl Fixpoint {
         };
         let mut logic = Formulas::default();
         let mut labels = Labels::new(formula, trees, &mut logic);
-        let of_symbols = labels.of_symbols(&flow.catalogue, trees, &mut logic);
+        let of_symbols = labels.of_symbols(flow, trees, &mut logic);
         let mut lowering = Lowering::new(&labels, &mut logic);
         let (goal, invariant) = (lowering.goal(formula), lowering.invariant(formula.uses().mark));
         let problem =

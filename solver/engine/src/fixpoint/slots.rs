@@ -3,6 +3,9 @@
 //! A name that the formula mentions gets one slot. A class of names that it does not tell apart gets one for each
 //! step that could need a different attribute of the class, which is as many as the formula can notice.
 
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
 use xpa_logic::{Field, Formula as Logic, Formulas};
 use xpa_schema::{AttributeUse, Attributes, NameClass};
 use xpa_xml::Name;
@@ -27,6 +30,7 @@ pub(super) struct Slots<'f> {
     pub tests: NameTests<'f>,
     pub slots: Vec<Slot<'f>>,
     covers_all_names: bool,
+    by_pattern: FxHashMap<(usize, bool), Logic>,
 }
 
 impl<'f> Slots<'f> {
@@ -57,19 +61,41 @@ impl<'f> Slots<'f> {
             }
         }
         let covers_all_names = class_count > 0 && slots.iter().filter(|slot| slot.is_first).count() == class_count;
-        Slots { tests, slots, covers_all_names }
+        Slots { tests, slots, covers_all_names, by_pattern: FxHashMap::default() }
     }
 
     /// The slots hold attributes that the pattern allows together.
     pub fn allowed_by(&mut self, pattern: &'f Attributes, logic: &mut Formulas) -> Logic {
+        if self.slots.is_empty() {
+            return Logic::TRUE;
+        }
+        // Many types share their parts, so the address of those identifies a pattern well enough.
+        let key = match pattern {
+            Attributes::One { attribute, required } => (Arc::as_ptr(attribute).addr(), *required),
+            Attributes::Many { uses, required } => (uses.as_ptr().addr(), *required),
+            Attributes::All(parts) => (parts.as_ptr().addr(), true),
+            Attributes::Choice(parts) => (parts.as_ptr().addr(), false),
+        };
+        if let Some(&known) = self.by_pattern.get(&key) {
+            return known;
+        }
+        let allowed = self.fill(pattern, logic);
+        self.by_pattern.insert(key, allowed);
+        allowed
+    }
+
+    fn fill(&mut self, pattern: &'f Attributes, logic: &mut Formulas) -> Logic {
         let mut named = Vec::new();
         let mut parts = vec![self.constrain(pattern, &mut named, logic)];
         for (_, slot) in self.slots.iter_mut().enumerate().filter(|(index, _)| !named.contains(index)) {
+            if slot.is_single {
+                parts.push(!slot.present);
+                continue;
+            }
             let in_class = |name: &Name| self.tests.signature(name) == slot.signature;
             let mut values = Logic::FALSE;
             pattern.any_use(&mut |declared| {
                 let overlaps = match declared.names.as_finite() {
-                    _ if slot.is_single => false,
                     Some(names) => names.iter().any(in_class),
                     None => self.tests.signatures(&declared.names).iter().any(|class| class.0 == slot.signature),
                 };
@@ -82,7 +108,7 @@ impl<'f> Slots<'f> {
             parts.push(logic.implies(slot.present, values));
             let is_outside =
                 |declared: &AttributeUse| declared.names.as_finite().is_none_or(|names| !names.iter().all(in_class));
-            if slot.is_first && !slot.is_single && !pattern.is_possible_with(&is_outside) {
+            if slot.is_first && !pattern.is_possible_with(&is_outside) {
                 parts.push(slot.present);
             }
         }

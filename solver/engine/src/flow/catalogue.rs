@@ -9,7 +9,7 @@ use xpa_schema::{AttributeUse, Attributes, Datatype, Grammar, Model, NameClass, 
 use xpa_xml::NodeKind;
 
 use super::node_types::{LEAVES, NodeType, NodeTypes};
-use crate::formula::{Axis, Formula, Kinds};
+use crate::formula::{Formula, Kinds};
 
 /// Numbers each pair of an element type and one of its attribute declarations.
 pub(crate) struct Catalogue {
@@ -27,6 +27,7 @@ pub(crate) struct Catalogue {
     values: OnceLock<Vec<(Datatype, NodeTypes)>>,
     following: OnceLock<Vec<TypeSet>>,
     costs: OnceLock<Vec<u64>>,
+    name_tests: OnceLock<Vec<Formula>>,
 }
 
 impl Catalogue {
@@ -37,23 +38,24 @@ impl Catalogue {
         let inhabited = inhabited(&grammar, excluded);
         for (id, element) in grammar.types() {
             firsts.push(declarations.len());
+            list(&element.attributes, &mut |declaration| declarations.push((id, declaration.clone())));
             if !inhabited.contains(id) {
                 continue;
             }
-            list(&element.attributes, &mut |declaration| declarations.push((id, declaration.clone())));
+            all.attributes.grow(declarations.len());
+            all.attributes.insert_range(firsts[id.index()]..);
             let text = &element.content.text;
             let allowed = [!matches!(text, Text::Nothing | Text::None), *text != Text::Nothing, *text != Text::Nothing];
             all.leaves.iter_mut().zip(allowed).filter(|leaf| leaf.1).for_each(|leaf| _ = leaf.0.insert(id));
         }
         firsts.push(declarations.len());
         all.elements = inhabited;
-        all.attributes = FixedBitSet::with_capacity(declarations.len());
-        all.attributes.insert_range(..);
+        all.attributes.grow(declarations.len());
         all.parentless = if grammar.has_leaf_tops() { !Kinds::PARENTS } else { Kinds::NONE };
         let names = grouped(declarations.iter().enumerate().map(|(number, (_, declared))| (&declared.names, number)));
         Catalogue {
             is_restricted: !excluded.is_empty(),
-            all,
+            all: all.trimmed(),
             names,
             declarations,
             firsts,
@@ -61,6 +63,7 @@ impl Catalogue {
             values: OnceLock::new(),
             following: OnceLock::new(),
             costs: OnceLock::new(),
+            name_tests: OnceLock::new(),
         }
     }
 
@@ -129,6 +132,12 @@ impl Catalogue {
         self.costs.get_or_init(|| self.grammar.types().map(|(id, _)| self.grammar.cost(id)).collect())
     }
 
+    /// For each class of [`names`](Self::names), the test for an attribute of it.
+    pub fn name_tests(&self) -> &[Formula] {
+        self.name_tests
+            .get_or_init(|| self.names.iter().map(|group| Formula::in_class(Kinds::ATTRIBUTE, &group.0)).collect())
+    }
+
     pub fn members<'a>(&'a self, types: &NodeTypes) -> impl Iterator<Item = NodeType<'a>> {
         let elements = types
             .elements
@@ -143,34 +152,6 @@ impl Catalogue {
         let alone = [NodeKind::Attribute, NodeKind::Text, NodeKind::Comment, NodeKind::ProcessingInstruction];
         let alone = alone.into_iter().filter(|&kind| types.parentless.contains(Kinds::of(kind)));
         elements.chain(attributes).chain(leaves).chain(alone.map(NodeType::Parentless))
-    }
-
-    /// A formula that holds at the nodes of these types. Declarations of one name on one type are not told apart.
-    pub fn formula(&self, types: &NodeTypes) -> Formula {
-        let under = |test: Formula, parents: TypeSet| test.and(&Formula::exists(Axis::Parent, Formula::types(parents)));
-        let mut parts = vec![Formula::types(types.elements.clone())];
-        let mut leaves: Vec<(Kinds, &TypeSet)> = Vec::new();
-        for (kind, parents) in LEAVES.into_iter().zip(&types.leaves) {
-            match leaves.iter_mut().find(|group| group.1 == parents) {
-                Some(group) => group.0 = group.0 | kind,
-                None => leaves.push((kind, parents)),
-            }
-        }
-        parts.extend(leaves.into_iter().map(|(kinds, parents)| under(Formula::kind(kinds), parents.clone())));
-        if !types.attributes.is_empty() {
-            let is_whole = |&owner: &TypeId| types.attributes.contains_all_in_range(self.numbers(owner));
-            let whole: TypeSet = self.owners(types).iter().filter(is_whole).collect();
-            for (names, numbers) in &self.names {
-                let members = numbers.iter().filter(|&&number| types.attributes.contains(number));
-                let owners: TypeSet = members.map(|&number| self.declarations[number].0).collect();
-                if !owners.is_subset(&whole) {
-                    parts.push(under(Formula::in_class(Kinds::ATTRIBUTE, names), owners));
-                }
-            }
-            parts.push(under(Formula::kind(Kinds::ATTRIBUTE), whole));
-        }
-        parts.push(Formula::kind(types.parentless).and(&!Formula::exists(Axis::Parent, Formula::truth())));
-        Formula::any(parts)
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod axes;
 mod catalogue;
+mod describe;
 mod node_types;
 mod siblings;
 mod simplify;
@@ -31,11 +32,16 @@ pub(crate) enum Bound {
 pub(crate) struct Flow {
     pub catalogue: Catalogue,
     cache: Cache<(u128, Kinds, Bound), Arc<NodeTypes>>,
+    descriptions: Cache<NodeTypes, Formula>,
 }
 
 impl Flow {
     pub fn new(grammar: Arc<Grammar>, excluded: &TypeSet) -> Self {
-        Flow { catalogue: Catalogue::new(grammar, excluded), cache: Cache::new(CACHE_BYTES) }
+        Flow {
+            catalogue: Catalogue::new(grammar, excluded),
+            cache: Cache::new(CACHE_BYTES),
+            descriptions: Cache::new(CACHE_BYTES / 8),
+        }
     }
 
     /// A bound on the types of the nodes of these kinds that satisfy `formula`.
@@ -44,16 +50,22 @@ impl Flow {
         let key = (formula.fingerprint(), kinds, bound);
         self.cache.get(&key).unwrap_or_else(|| {
             let mut types = if kinds.is_empty() { NodeTypes::default() } else { self.compute(bound, formula, kinds) };
-            types.elements.intersect_with(&self.catalogue.all.elements);
+            if self.catalogue.is_restricted {
+                types = types.intersection(&self.catalogue.all);
+            }
             if !kinds.contains(types.kinds()) {
                 types = types.of_kinds(kinds);
             }
-            let sets = 1 + types.leaves.iter().filter(|parents| !parents.is_empty()).count();
-            let bits = sets * self.catalogue.grammar.type_count() + types.attributes.len();
             let types = Arc::new(types);
-            self.cache.insert(key, types.clone(), size_of::<NodeTypes>() + bits / 8);
+            self.cache.insert(key, types.clone(), self.bytes(&types));
             types
         })
+    }
+
+    /// About how much memory a set takes.
+    fn bytes(&self, types: &NodeTypes) -> usize {
+        let sets = 1 + types.leaves.iter().filter(|parents| !parents.is_empty()).count();
+        size_of::<NodeTypes>() + (sets * self.catalogue.grammar.type_count() + types.attributes.len()) / 8
     }
 
     fn compute(&self, bound: Bound, formula: &Formula, kinds: Kinds) -> NodeTypes {
@@ -70,7 +82,7 @@ impl Flow {
         match (formula.shape(), bound) {
             _ if formula.certain_kinds().contains(kinds) => all(),
             (Shape::Test(test), _) => self.named(bound, test, kinds),
-            (Shape::Types(types), _) => NodeTypes::of_elements(types.clone()),
+            (Shape::Types(types), _) => NodeTypes::of_elements(types.intersection(&self.catalogue.all.elements)),
             (Shape::Not(operand), Bound::Upper) => all().difference(&self.types(Bound::Lower, operand, kinds)),
             (Shape::Not(operand), Bound::Lower) => all().difference(&self.types(Bound::Upper, operand, kinds)),
             (Shape::And(operands), _) => {

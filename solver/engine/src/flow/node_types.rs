@@ -142,7 +142,7 @@ impl NodeTypes {
         self.leaves[0].union(&self.leaves[1]).union(&self.leaves[2])
     }
 
-    fn trimmed(mut self) -> Self {
+    pub(super) fn trimmed(mut self) -> Self {
         if self.attributes.is_clear() {
             self.attributes = FixedBitSet::new();
         }

@@ -6,6 +6,9 @@ use xpa_schema::TypeSet;
 
 use super::{Formula, Kinds, NodeTest, Shape, ValueTest};
 
+/// With more operands, a search for those that others absorb costs more than it saves.
+const FEW: usize = 12;
+
 impl Not for Formula {
     type Output = Self;
 
@@ -31,6 +34,7 @@ impl Formula {
         match (self.is_true(), other.is_true()) {
             (true, _) => other.clone(),
             (_, true) => self.clone(),
+            _ if self == other => self.clone(),
             _ => Self::all([self.clone(), other.clone()]),
         }
     }
@@ -39,6 +43,7 @@ impl Formula {
         match (self.is_false(), other.is_false()) {
             (true, _) => other.clone(),
             (_, true) => self.clone(),
+            _ if other.disjuncts().iter().all(|part| self.disjuncts().binary_search(part).is_ok()) => self.clone(),
             _ => Self::any([self.clone(), other.clone()]),
         }
     }
@@ -88,7 +93,7 @@ impl Formula {
             parts.push(Self::kind(certain));
         }
         merge_types(&mut parts, |all, more| _ = all.union_with(more));
-        parts.sort_unstable();
+        parts.sort();
         parts.dedup();
         if certain == Kinds::ALL || has_opposites(&parts, Self::disjuncts) {
             return Self::truth();
@@ -126,7 +131,7 @@ fn conjoin(mut parts: Vec<Formula>) -> Option<Formula> {
         parts.push(known.unwrap_or_else(|| Formula::test(test)));
     }
     merge_types(&mut parts, TypeSet::intersect_with);
-    parts.sort_unstable();
+    parts.sort();
     parts.dedup();
     if parts.iter().any(Formula::is_false) || has_opposites(&parts, Formula::conjuncts) || values_clash(&parts) {
         return None;
@@ -203,6 +208,9 @@ fn has_opposites(parts: &[Formula], split: fn(&Formula) -> &[Formula]) -> bool {
 
 /// Applies `a or (a and b) = a`, or its dual, to the sorted `parts`.
 fn drop_absorbed(parts: &mut Vec<Formula>, split: fn(&Formula) -> &[Formula]) {
+    if parts.len() > FEW {
+        return;
+    }
     let absorbed = |part: &&Formula| {
         let pieces = split(part);
         pieces.len() > 1 && pieces.iter().any(|piece| parts.binary_search(piece).is_ok())
