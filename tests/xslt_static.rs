@@ -353,7 +353,7 @@ fn packages() {
            <xsl:attribute-set name="s" visibility="public"/><xsl:attribute-set name="s" visibility="public"/>
            <xsl:mode name="closed" visibility="final"/><xsl:function name="f:g" as="xs:int" visibility="abstract"/>"#,
     );
-    let cases = r#"
+    let cases = r##"
         ok => USE/><xsl:template name="t"><xsl:call-template name="open"/></xsl:template>
         ok => USE package-version="1, 2.*"><xsl:override><xsl:template name="open"><xsl:call-template name="xsl:original"/></xsl:template></xsl:override></xsl:use-package>
         ok => <xsl:use-package name="urn:elsewhere"/><xsl:template name="t"><xsl:call-template name="any"/></xsl:template>
@@ -378,7 +378,7 @@ fn packages() {
         XTSE3075 xsl:original => USE><xsl:override><xsl:function name="f:g" as="xs:int"><xsl:sequence select="xsl:original()"/></xsl:function></xsl:override></xsl:use-package>
         XTSE3085 m => <xsl:template match="a" mode="m"/>
         XTSE3440 xsl:template => <xsl:mode/>USE><xsl:override><xsl:template match="a"/></xsl:override></xsl:use-package>
-        XTSE3460 xsl:apply-imports => USE><xsl:override><xsl:template name="open"><xsl:apply-imports/></xsl:template></xsl:override></xsl:use-package>"#;
+        XTSE3460 xsl:apply-imports => USE><xsl:override><xsl:template name="open"><xsl:apply-imports/></xsl:template></xsl:override></xsl:use-package>"##;
     let wrap = |body: &str| package("", &body.replace("USE", r#"<xsl:use-package name="urn:lib""#));
     assert_cases("xsl", &[("library.xsl", &library)], wrap, cases);
 }
