@@ -279,6 +279,33 @@ fn a_missing_file_could_add_anything_so_nothing_is_proved() {
 }
 
 #[test]
+fn a_misspelt_base_or_head_hides_what_could_stand_for_something_else() {
+    let content = "<xs:choice><xs:element name='s' type='Shape'/><xs:element ref='head'/></xs:choice>";
+    let head = "<xs:element name='head' type='xs:string'/>";
+    for (definitions, path) in [
+        (SHAPES.replace("extension base='Shape'", "extension base='Shap'") + head, "r/s/radius"),
+        (format!("{SHAPES}{head}<xs:element name='member' substitutionGroup='haed'/>"), "r/member"),
+    ] {
+        let findings = findings_on(&[("main.xsd", &rooted(content, &definitions))], &[path]);
+        assert!(findings.iter().any(|finding| finding.contains("schema-error")), "{findings:?}");
+        assert!(
+            findings.iter().all(|finding| !finding.contains("empty-path") || finding.contains("unproved")),
+            "{findings:?}"
+        );
+    }
+}
+
+#[test]
+fn xsi_type_can_stand_in_for_the_declaration_that_a_strict_wildcard_needs() {
+    let main = rooted("<xs:sequence><xs:any/></xs:sequence>", "");
+    assert_contents(
+        &main,
+        &["<a xsi:type='xs:anyType'><b/></a>", "<a xsi:type='xs:int'>1</a>"],
+        &["<a/>", "<a xsi:type='xs:int'/>"],
+    );
+}
+
+#[test]
 fn faults_in_a_schema_are_named_with_their_line() {
     let doubling: String = (0..40).map(|n| format!("<xs:group name='G{n}'><xs:sequence><xs:group ref='G{0}'/><xs:group ref='G{0}'/></xs:sequence></xs:group>", n + 1)).collect();
     let doubling = doubling + "<xs:group name='G40'><xs:sequence><xs:element name='a'/></xs:sequence></xs:group>";

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use serde_json::{Value, json};
 use text_size::TextRange;
 use xpa_schema::{Grammar, Loaded};
-use xpa_xml::{Disk, Document, Resolver};
+use xpa_xml::{Disk, Document, ErrorKind, Resolver};
 
 use crate::output::{printable, shown};
 
@@ -51,8 +51,7 @@ pub fn run(arguments: Arguments) -> anyhow::Result<ExitCode> {
     for path in &arguments.documents {
         let resolver = resolver_for(path)?;
         let verdict = Verdict::of(Document::parse(resolver.read(path)?, &resolver), &grammar);
-        status =
-            status.max(if is_faulty && verdict.doubt.is_some() { 2 } else { u8::from(!verdict.faults.is_empty()) });
+        status = status.max(verdict.status(is_faulty));
         match arguments.format {
             Format::Text => stdout.write_all(verdict.text().as_bytes())?,
             Format::Json => reports.push(verdict.json()),
@@ -89,6 +88,16 @@ impl Verdict {
             faults.extend(validation.violations.into_iter().map(|violation| (violation.range, violation.message)));
         }
         Verdict { document, faults, doubt }
+    }
+
+    /// It is 2 where the answer depends on something that could not be read.
+    fn status(&self, is_schema_faulty: bool) -> u8 {
+        let is_unread = self
+            .document
+            .errors()
+            .iter()
+            .any(|error| matches!(error.kind, ErrorKind::Limit | ErrorKind::MissingEntity));
+        if is_unread || (is_schema_faulty && self.doubt.is_some()) { 2 } else { u8::from(!self.faults.is_empty()) }
     }
 
     fn text(&self) -> String {

@@ -6,6 +6,7 @@
 mod attributes;
 mod children;
 mod costs;
+mod growth;
 mod remedy;
 mod sketch;
 #[cfg(test)]
@@ -19,7 +20,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use xpa_xml::{Document, Name, NodeId, XSI_NAMESPACE};
 
 pub(crate) use costs::Costs;
-pub(crate) use remedy::{Remedy, Route};
+pub(crate) use growth::Route;
+pub(crate) use remedy::Remedy;
 pub use sketch::{Sketch, SketchElement, SketchId, SketchNode};
 
 use crate::grammar::{AttributeUse, Basis, ElementType, Grammar, Precision, TypeId, TypeSet};

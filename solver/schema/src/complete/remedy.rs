@@ -2,22 +2,10 @@
 
 use xpa_xml::NodeId;
 
-use super::{Completed, Draft, Sketch, SketchId, SketchNode, attributes, children};
+use super::{Completed, Draft, Route, Sketch, SketchId, SketchNode};
 use crate::datatype::{Datatype, Demand, Role};
 use crate::grammar::{AttributeUse, NameClass, TypeId, TypeSet};
 use crate::validate::Violation;
-
-/// How many types are tried for an element that is added.
-const TYPES: usize = 8;
-
-/// A downward path, as in the selector or a field of an XSD key.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Route {
-    /// Whether it starts with `.//`.
-    pub descendant: bool,
-    pub steps: Vec<NameClass>,
-    pub attribute: Option<NameClass>,
-}
 
 /// What would remove a violation.
 #[derive(Clone, Debug)]
@@ -25,7 +13,13 @@ pub(crate) enum Remedy {
     /// The node refers to one of the known IDs instead, or the wanted one is added.
     Id { wanted: String, known: Vec<String> },
     /// The holders refer to one of the known keys instead, or a key with their values is added below `scope`.
-    Key { holders: Vec<NodeId>, known: Vec<Vec<String>>, scope: NodeId, selector: Vec<Route>, fields: Vec<Route> },
+    Key {
+        holders: Vec<NodeId>,
+        known: Vec<Vec<(NodeId, String)>>,
+        scope: NodeId,
+        selector: Vec<Route>,
+        fields: Vec<Route>,
+    },
     /// The node gets this field.
     Field(Route),
     /// The node gets a value of this type.
@@ -59,8 +53,14 @@ impl Draft<'_> {
             Remedy::Key { holders, known, scope, selector, fields } => {
                 let origins: Vec<SketchId> =
                     holders.iter().map(|&holder| completed.origin(holder)).collect::<Option<_>>()?;
-                if known.iter().any(|key| self.redirect(&origins, key).is_some()) {
-                    return Some(());
+                for key in known {
+                    let (nodes, values): (Vec<_>, Vec<_>) =
+                        key.iter().filter_map(|(node, value)| Some((completed.origin(*node)?, value.clone()))).unzip();
+                    if self.redirect(&origins, &values).is_some() {
+                        // Or else the key would make way for the value that is now asked for.
+                        self.redirect(&nodes, &values);
+                        return Some(());
+                    }
                 }
                 let scope = completed.origin(*scope)?;
                 selector
@@ -68,14 +68,6 @@ impl Draft<'_> {
                     .find_map(|selector| self.attempt(|draft| draft.add_key(scope, selector, fields, &origins)))
             }
         }
-    }
-
-    /// Keeps the changes only if they all succeed.
-    fn attempt<T>(&mut self, change: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
-        let mut changed = self.clone();
-        let outcome = change(&mut changed)?;
-        *self = changed;
-        Some(outcome)
     }
 
     fn datatype_of(&self, node: SketchId) -> Option<&Datatype> {
@@ -162,71 +154,5 @@ impl Draft<'_> {
         let values: Vec<String> =
             holders.iter().map(|&holder| self.datatype_of(holder)?.sample()).collect::<Option<_>>()?;
         self.redirect(&holders, &values)
-    }
-
-    fn add_attribute(&mut self, element: SketchId, names: &NameClass, value: &Demand) -> Option<SketchId> {
-        let names = names.difference(&self.sketch.element(element)?.absent_attributes);
-        let attribute = self.sketch.push(element, SketchNode::Attribute { names, value: value.clone() });
-        attributes::choose(self.grammar, &self.sketch, element).map(|_| attribute)
-    }
-
-    /// Adds a node that the route selects.
-    fn follow(&mut self, from: SketchId, route: &Route) -> Option<SketchId> {
-        let grammar = self.grammar;
-        let has_attribute =
-            |id: &TypeId| route.attribute.as_ref().is_none_or(|names| grammar[*id].attributes.allows(names));
-        let mut possible: TypeSet = grammar.elements().iter().filter(has_attribute).collect();
-        let mut goals = Vec::new();
-        for names in route.steps.iter().rev() {
-            goals.insert(0, grammar.matching(names).intersection(&possible));
-            possible = grammar.parents_of(&goals[0]);
-        }
-        let element = if route.descendant && !goals.is_empty() {
-            self.grow_below(from, &goals)?
-        } else {
-            self.grow(from, &goals)?
-        };
-        match &route.attribute {
-            Some(names) => self.add_attribute(element, names, &Demand::default()),
-            None => Some(element),
-        }
-    }
-
-    /// As [`grow`](Self::grow), from any depth below `top`.
-    pub(super) fn grow_below(&mut self, top: SketchId, goals: &[TypeSet]) -> Option<SketchId> {
-        let chain_from = |element| {
-            let children = self.grammar.children(self.sketch.type_of(element)?);
-            Some((element, self.grammar.paths_from(children).to(&goals[0])?))
-        };
-        let mut chains: Vec<(SketchId, Vec<TypeId>)> =
-            self.sketch.subtree(top).into_iter().filter_map(chain_from).collect();
-        chains.sort_by_key(|(_, chain)| chain.len());
-        chains.into_iter().find_map(|(element, chain)| {
-            let between = chain[..chain.len() - 1].iter().map(|&id| TypeSet::single(id));
-            self.grow(element, &between.chain(goals.iter().cloned()).collect::<Vec<_>>())
-        })
-    }
-
-    /// Adds an element at the end of a chain of children with these types. The others are added if they are missing.
-    fn grow(&mut self, parent: SketchId, goals: &[TypeSet]) -> Option<SketchId> {
-        let Some((goal, further)) = goals.split_first() else { return Some(parent) };
-        let mut existing = self.sketch.children(parent).to_vec();
-        let count = existing.len();
-        existing.retain(|&child| !further.is_empty() && self.sketch.type_of(child).is_some_and(|id| goal.contains(id)));
-        if let Some(grown) = existing.into_iter().find_map(|child| self.grow(child, further)) {
-            return Some(grown);
-        }
-        let element = self.sketch.element(parent)?;
-        let mut types: Vec<TypeId> = goal.intersection(self.grammar.children(element.type_id)).iter().collect();
-        types.sort_by_key(|&id| (element.avoided_children.contains(id), self.grammar.cost(id)));
-        let mut places =
-            types.into_iter().take(TYPES).flat_map(|id| (0..=count).rev().map(move |position| (id, position)));
-        places.find_map(|(id, position)| {
-            self.attempt(|draft| {
-                let child = draft.sketch.insert(parent, position, id);
-                children::arrange(draft.grammar, &draft.sketch, parent)?;
-                draft.grow(child, further)
-            })
-        })
     }
 }

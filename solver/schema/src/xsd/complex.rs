@@ -23,6 +23,9 @@ impl<'a> Components<'a> {
             }
         };
         self.widen(self[base].widened.clone());
+        if self.is_unknown(base) && item.is_global() {
+            self.lose_track();
+        }
         let body = derivation.unwrap_or(item);
         let method = if body.kind() == "extension" { Methods::EXTENSION } else { Methods::RESTRICTION };
         let extended = (method == Methods::EXTENSION).then_some(base);

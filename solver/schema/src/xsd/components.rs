@@ -107,6 +107,8 @@ pub(super) struct Components<'a> {
     pub problems: Vec<SchemaError>,
     /// Why the component that is being resolved allows too much.
     pub widened: Widened,
+    /// Why some type or element may stand for another in a way that is not known.
+    pub partial: Widened,
     pub groups: FxHashMap<Item<'a>, (Model, Widened)>,
     pub attribute_groups: FxHashMap<Item<'a>, (AttributeSet, Widened)>,
     built_in: FxHashMap<&'static str, TypeRef>,
@@ -124,6 +126,7 @@ impl<'a> Components<'a> {
             global_attributes: Vec::new(),
             problems: Vec::new(),
             widened: None,
+            partial: None,
             groups: FxHashMap::default(),
             attribute_groups: FxHashMap::default(),
             built_in: FxHashMap::default(),
@@ -195,6 +198,11 @@ impl<'a> Components<'a> {
 
     pub fn widen(&mut self, reason: Widened) {
         self.widened = self.widened.take().or(reason);
+    }
+
+    /// Notes that the last fault hides what a type derives from, or what an element can stand for.
+    pub fn lose_track(&mut self) {
+        self.partial = self.partial.take().or_else(|| self.widened.clone());
     }
 
     /// Notes a correct construct that the grammar leaves out.
@@ -269,6 +277,10 @@ impl<'a> Components<'a> {
         let id = self.add(Definition { widened, ..definition });
         self.defined.insert(item, id);
         id
+    }
+
+    pub fn is_unknown(&self, id: TypeRef) -> bool {
+        self[id].base.is_none() && id != TypeRef::ANY
     }
 
     /// Stands for the type that the last fault left unresolved.

@@ -45,7 +45,11 @@ impl<'a> Components<'a> {
 
     fn heads(&mut self, item: Item<'a>) -> Vec<Item<'a>> {
         let references = item.token("substitutionGroup").unwrap_or_default().split_ascii_whitespace();
-        references.filter_map(|reference| self.look_up(Space::Element, item, reference)).collect()
+        let heads: Vec<_> = references.map(|reference| self.look_up(Space::Element, item, reference)).collect();
+        if heads.contains(&None) {
+            self.lose_track();
+        }
+        heads.into_iter().flatten().collect()
     }
 
     /// An element with no type of its own has that of its head.

@@ -50,8 +50,8 @@ impl Row<'_> {
         self.fields.iter().map(|field| field.value.clone()).collect()
     }
 
-    fn texts(&self) -> Vec<String> {
-        self.fields.iter().map(|field| field.text.clone()).collect()
+    fn shown(&self) -> String {
+        excerpt(&self.fields.iter().map(|field| field.text.as_str()).collect::<Vec<_>>().join(", "))
     }
 }
 
@@ -202,12 +202,16 @@ impl IdentityConstraint {
             let message = format!(
                 "`{}` refers to `{}`, which is no value of `{}`",
                 row.element.qname(),
-                excerpt(&row.texts().join(", ")),
+                row.shown(),
                 key.name.local
             );
             Violation::new(row.element, message).with_remedy(Remedy::Key {
                 holders: row.fields.iter().map(|field| field.holder.id()).collect(),
-                known: known.values().take(OFFERED).map(Row::texts).collect(),
+                known: known
+                    .values()
+                    .take(OFFERED)
+                    .map(|row| row.fields.iter().map(|field| (field.holder.id(), field.text.clone())).collect())
+                    .collect(),
                 scope: scopes.first().unwrap_or(&scope).id(),
                 selector: key.selector.clone(),
                 fields: key.fields.iter().map(|routes| routes[0].clone()).collect(),
@@ -238,12 +242,8 @@ impl Constraint for IdentityConstraint {
         }
         let mut seen = rustc_hash::FxHashSet::default();
         for row in rows.iter().filter(|row| !seen.insert(row.key())) {
-            let message = format!(
-                "`{}` repeats the value `{}` of `{}`",
-                row.element.qname(),
-                excerpt(&row.texts().join(", ")),
-                self.name.local
-            );
+            let message =
+                format!("`{}` repeats the value `{}` of `{}`", row.element.qname(), row.shown(), self.name.local);
             violations.push(Violation::new(row.element, message));
         }
         violations

@@ -37,11 +37,11 @@ pub(crate) fn grammar(document: Document, resolver: &Resolver) -> Result<Loaded,
     files.iter().for_each(|file| vocabulary::check(file, &mut problems));
     let symbols = symbols::Symbols::new(&files, &mut problems);
     // These faults have no place in the grammar: a missing file can add to any substitution group or derive from any type.
-    let partial = problems.first().map(|problem| Basis::Partial(problem.message.as_str().into()));
+    let partial = problems.first().map(|problem| problem.message.as_str().into());
 
     let mut components = components::Components::new(&symbols);
     let mut builder = emit::types(&components);
-    builder.set_basis(partial.unwrap_or_default());
+    builder.set_basis(partial.or(components.partial).map(Basis::Partial).unwrap_or_default());
     problems.append(&mut components.problems);
     Ok(Loaded { grammar: builder.finish(), problems })
 }

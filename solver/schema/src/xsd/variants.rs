@@ -127,12 +127,14 @@ impl<'a> Emitter<'a> {
         let (simple, complex): (Vec<TypeRef>, Vec<TypeRef>) =
             self.substitutions.types_for(id, block).iter().partition(|&&id| components[id].is_simple);
         let mut variants = Vec::new();
-        if occurrence.has_own_type && !definition.is_abstract && (simple.is_empty() || !definition.is_simple) {
+        if !definition.is_abstract && (simple.is_empty() || !definition.is_simple) {
             let own_name = definition.name.as_ref().map(|name| xsi::type_among([name].into_iter()));
             // The types derived from an unknown one are not known either.
-            let is_unknown = definition.base.is_none() && id != TypeRef::ANY;
-            variants
-                .push(self.variant(id, own_name.or_else(|| is_unknown.then(xsi::any_type)).map(Attributes::optional)));
+            let xsi_type = own_name.or_else(|| components.is_unknown(id).then(xsi::any_type));
+            variants.push(self.variant(
+                id,
+                xsi_type.map(|attribute| Attributes::One { attribute, required: !occurrence.has_own_type }),
+            ));
         }
         if !simple.is_empty() {
             let widened = simple.iter().chain([&id]).find_map(|&id| components[id].widened.clone());
