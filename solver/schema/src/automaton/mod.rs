@@ -84,10 +84,6 @@ impl Automaton {
         (0..).map(StateId).zip(&self.states)
     }
 
-    pub fn set_count(&self) -> usize {
-        self.sets.len()
-    }
-
     pub fn sets(&self) -> impl Iterator<Item = (SetId, &TypeSet)> {
         (0..).map(SetId).zip(&self.sets)
     }

@@ -43,7 +43,7 @@ impl Datatype {
     }
 
     /// Another string with the same value as `raw`.
-    pub fn respell(&self, raw: &str) -> Option<String> {
+    pub(super) fn respell(&self, raw: &str) -> Option<String> {
         if self.has_fixed_spelling() {
             return None;
         }

@@ -63,7 +63,7 @@ impl Datatype {
     }
 
     /// The IDs, references and entity names in a valid string.
-    pub fn roles_in(&self, raw: &str) -> Vec<(Role, String)> {
+    pub(crate) fn roles_in(&self, raw: &str) -> Vec<(Role, String)> {
         match (self.role(), self.variety()) {
             (Some(role), _) => words(raw).map(|word| (role, word.to_owned())).collect(),
             (None, Variety::List(item)) => words(raw).flat_map(|word| item.roles_in(word)).collect(),

@@ -13,6 +13,7 @@ mod describe;
 mod facets;
 mod inclusion;
 mod pattern;
+mod properties;
 #[cfg(test)]
 mod tests;
 mod tokens;
@@ -25,7 +26,7 @@ pub use demand::{Demand, Existence, Number};
 pub(crate) use facets::Facet;
 use facets::{Facets, Literal, Whitespace};
 pub use inclusion::Inclusion;
-pub use tokens::Tokens;
+pub(crate) use tokens::Tokens;
 pub use value::Primitive;
 pub(crate) use value::Value;
 
@@ -72,7 +73,7 @@ pub type Prefixes<'a> = &'a dyn Fn(&str) -> Option<String>;
 
 /// The attribute types of XML 1.0, section 3.3.1, but for the enumerated ones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum DtdType {
+pub(crate) enum DtdType {
     Cdata,
     Id,
     Idref,
@@ -157,7 +158,7 @@ impl Datatype {
         built_in::named(local)
     }
 
-    pub fn dtd(kind: DtdType) -> Self {
+    pub(crate) fn dtd(kind: DtdType) -> Self {
         built_in::dtd(kind)
     }
 
@@ -167,7 +168,7 @@ impl Datatype {
     }
 
     /// A `#FIXED` attribute of this DTD type.
-    pub fn dtd_fixed(&self, value: &str) -> Self {
+    pub(crate) fn dtd_fixed(&self, value: &str) -> Self {
         self.value(value, &|_| None).unwrap_or_else(|_| self.limited_to([value])).changed(|it| it.normalised = true)
     }
 
@@ -185,7 +186,7 @@ impl Datatype {
     }
 
     /// RELAX NG's `data`, from a library URI (`""` is the built-in library), a type name and parameters.
-    pub fn relax_ng(library: &str, name: &str, parameters: &[(&str, &str)]) -> Result<Self, DatatypeError> {
+    pub(crate) fn relax_ng(library: &str, name: &str, parameters: &[(&str, &str)]) -> Result<Self, DatatypeError> {
         let base = match (library, name) {
             ("", "string" | "token") | (COMPATIBILITY_LIBRARY, "ID" | "IDREF" | "IDREFS") | (XSD_LIBRARY, _) => {
                 Self::xsd(name)
@@ -215,7 +216,7 @@ impl Datatype {
     }
 
     /// RELAX NG's `list`.
-    pub fn tokens(tokens: Tokens) -> Self {
+    pub(crate) fn tokens(tokens: Tokens) -> Self {
         Self::new(Definition::of(Variety::Tokens(tokens)))
     }
 
@@ -244,7 +245,7 @@ impl Datatype {
         }
     }
 
-    pub fn except(&self, excluded: &Datatype) -> Self {
+    pub(crate) fn except(&self, excluded: &Datatype) -> Self {
         Self::new(Definition::of(Variety::Except { base: self.clone(), excluded: excluded.clone() }))
     }
 
@@ -253,138 +254,6 @@ impl Datatype {
         match self.variety() {
             Variety::Union(members) if self.facets().allow_everything() => Some(members),
             _ => None,
-        }
-    }
-
-    pub fn role(&self) -> Option<Role> {
-        self.definition().role
-    }
-
-    /// Whether every string is valid.
-    pub fn is_any(&self) -> bool {
-        self.facets().allow_everything()
-            && match self.variety() {
-                Variety::Atomic(primitive) => *primitive == Primitive::String,
-                Variety::List(item) => item.is_any(),
-                Variety::Union(members) => members.iter().any(Datatype::is_any),
-                Variety::Except { .. } | Variety::Tokens(_) => false,
-            }
-    }
-
-    /// Whether the empty string or one of white space may be valid. `false` is a proof.
-    pub fn may_be_blank(&self) -> bool {
-        let facets = self.facets();
-        match (self.variety(), &facets.enumeration) {
-            _ if facets.whitespace == Whitespace::Collapse => self.accepts(""),
-            (_, Some(literals)) => literals.iter().any(|literal| facets::words(&literal.text).next().is_none()),
-            _ if !facets.patterns.iter().all(|pattern| pattern.matches_blank()) => false,
-            (Variety::Union(members), _) => members.iter().any(Datatype::may_be_blank),
-            (Variety::Except { base, .. }, _) => base.may_be_blank(),
-            _ => true,
-        }
-    }
-
-    /// Whether no valid string has anything but white space.
-    pub(crate) fn is_always_blank(&self) -> bool {
-        let is_blank = |text: &String| facets::words(text).next().is_none();
-        self.facets().max_length == Some(0) && self.primitive() == Some(Primitive::String)
-            || self.enumeration().is_some_and(|values| values.iter().all(is_blank))
-    }
-
-    /// Whether a restriction of `base` removes more white space than it does, and so may allow strings that it refuses.
-    pub(crate) fn normalises_more_than(&self, base: &Datatype) -> bool {
-        self.facets().whitespace > base.facets().whitespace
-            && matches!(base.variety(), Variety::Atomic(_))
-            && !base.is_any()
-    }
-
-    /// Whether two types that both accept some strings agree on which of them are equal.
-    pub(crate) fn compares_like(&self, other: &Datatype) -> bool {
-        self == other
-            || (self.primitive().is_some()
-                && self.primitive() == other.primitive()
-                && self.facets().whitespace == other.facets().whitespace)
-    }
-
-    /// Whether a value may have several items.
-    pub fn has_lists(&self) -> bool {
-        match self.variety() {
-            Variety::Atomic(_) => false,
-            Variety::List(_) | Variety::Tokens(_) => true,
-            Variety::Union(members) => members.iter().any(Datatype::has_lists),
-            Variety::Except { base, .. } => base.has_lists(),
-        }
-    }
-
-    /// One spelling of each value, if the type lists its values.
-    pub fn enumeration(&self) -> Option<Vec<String>> {
-        let mut texts = match (&self.facets().enumeration, self.variety()) {
-            (Some(literals), _) => literals.iter().map(Literal::spelling).collect(),
-            (None, Variety::Atomic(Primitive::Boolean)) => vec!["true".to_owned(), "false".to_owned()],
-            (None, Variety::Union(members)) => {
-                members.iter().map(Datatype::enumeration).collect::<Option<Vec<_>>>()?.concat()
-            }
-            (None, Variety::Except { base, .. }) => base.enumeration()?,
-            (None, _) => return None,
-        };
-        let mut seen = rustc_hash::FxHashSet::default();
-        texts.retain(|text| seen.insert(text.clone()));
-        // A pattern may refuse this spelling of a number and still allow the value.
-        let may_be_respelt = |text: &str| self.primitive() != Some(Primitive::String) && self.respell(text).is_some();
-        if !self.facets().patterns.is_empty() || matches!(self.variety(), Variety::Except { .. }) {
-            texts.retain(|text| self.accepts(text) || may_be_respelt(text));
-        }
-        Some(texts)
-    }
-
-    /// Whether each value has one spelling, so that `enumeration` lists every string.
-    pub fn has_fixed_spelling(&self) -> bool {
-        self.definition().normalised
-            || match self.variety() {
-                Variety::Atomic(primitive) => {
-                    *primitive == Primitive::String && self.facets().whitespace == Whitespace::Preserve
-                }
-                Variety::Union(members) => members.iter().all(Datatype::has_fixed_spelling),
-                Variety::Except { base, .. } => base.has_fixed_spelling(),
-                Variety::List(_) | Variety::Tokens(_) => false,
-            }
-    }
-
-    /// The primitive type that all values share. Lists have none.
-    pub fn primitive(&self) -> Option<Primitive> {
-        match self.variety() {
-            Variety::Atomic(primitive) => Some(*primitive),
-            Variety::Union(members) => shared(members.iter().map(Datatype::primitive)),
-            Variety::Except { base, .. } => base.primitive(),
-            Variety::List(_) | Variety::Tokens(_) => None,
-        }
-    }
-
-    /// The nearest built-in type of XSD, such as `integer`.
-    pub fn built_in_name(&self) -> Option<&'static str> {
-        self.definition().built_in.or_else(|| match self.variety() {
-            Variety::Union(members) => shared(members.iter().map(Datatype::built_in_name)),
-            Variety::Except { base, .. } => base.built_in_name(),
-            _ => None,
-        })
-    }
-
-    /// The declaration that an element needs in scope for `raw` to be one of the enumerated qualified names:
-    /// a prefix (`""` for the default namespace) and its namespace (`""` for none).
-    pub fn namespace_for(&self, raw: &str) -> Option<(String, String)> {
-        let (prefix, local) = raw.trim().split_once(':').unwrap_or(("", raw.trim()));
-        match (&self.facets().enumeration, self.variety()) {
-            (Some(literals), _) => literals.iter().find_map(|literal| match &literal.value {
-                Value::Name { namespace: Some(namespace), local: name }
-                    if name == local && prefix.is_empty() == namespace.is_empty() =>
-                {
-                    Some((prefix.to_owned(), namespace.clone()))
-                }
-                _ => None,
-            }),
-            (None, Variety::Union(members)) => members.iter().find_map(|member| member.namespace_for(raw)),
-            (None, Variety::Except { base, .. }) => base.namespace_for(raw),
-            (None, _) => None,
         }
     }
 }

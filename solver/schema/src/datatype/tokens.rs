@@ -7,7 +7,7 @@ use super::{Datatype, Prefixes};
 
 /// The content of a RELAX NG `list`: a regular expression over tokens.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Tokens {
+pub(crate) enum Tokens {
     Empty,
     One(Datatype),
     Sequence(Vec<Tokens>),

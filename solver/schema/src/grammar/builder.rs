@@ -125,7 +125,7 @@ impl GrammarBuilder {
         self.outline.entities.push(name);
     }
 
-    pub fn set_basis(&mut self, basis: Basis) {
+    pub(crate) fn set_basis(&mut self, basis: Basis) {
         self.outline.basis = basis;
     }
 

@@ -1,8 +1,8 @@
-//! Which types can be children, parents and siblings of which.
+//! Which types can be children and parents of which.
 
 use std::sync::OnceLock;
 
-use super::{ElementType, Grammar, Model, TypeId, TypeSet};
+use super::{ElementType, Grammar, TypeId, TypeSet};
 
 #[derive(Debug)]
 pub(super) struct Relations {
@@ -15,12 +15,6 @@ impl Relations {
         let children = types.iter().map(|element| element.content.model.types()).collect();
         Relations { children, parents: OnceLock::new() }
     }
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Side {
-    Following,
-    Preceding,
 }
 
 impl Grammar {
@@ -56,24 +50,6 @@ impl Grammar {
     pub fn ancestors_of(&self, types: &TypeSet) -> TypeSet {
         closure(types, |id| self.parents(id))
     }
-
-    /// The types of the later sibling elements of these types.
-    pub fn following_siblings_of(&self, types: &TypeSet) -> TypeSet {
-        self.siblings_of(types, Side::Following)
-    }
-
-    /// The types of the earlier sibling elements of these types.
-    pub fn preceding_siblings_of(&self, types: &TypeSet) -> TypeSet {
-        self.siblings_of(types, Side::Preceding)
-    }
-
-    fn siblings_of(&self, types: &TypeSet, side: Side) -> TypeSet {
-        let mut found = TypeSet::new();
-        for parent in self.parents_of(types).iter() {
-            add_siblings(&self[parent].content.model, types, side, &mut found);
-        }
-        found
-    }
 }
 
 fn closure<'a>(start: &TypeSet, next: impl Fn(TypeId) -> &'a TypeSet) -> TypeSet {
@@ -85,25 +61,4 @@ fn closure<'a>(start: &TypeSet, next: impl Fn(TypeId) -> &'a TypeSet) -> TypeSet
         reached.union_with(&frontier);
     }
     reached
-}
-
-/// Adds what can stand on that side of one of `types`, and returns whether the model has one of them.
-fn add_siblings(model: &Model, types: &TypeSet, side: Side, found: &mut TypeSet) -> bool {
-    if let Model::Elements(set) = model {
-        return set.intersects(types);
-    }
-    let parts = model.parts();
-    let holders: Vec<usize> = (0..parts.len()).filter(|&at| add_siblings(&parts[at], types, side, found)).collect();
-    let (Some(&first), Some(&last)) = (holders.first(), holders.last()) else { return false };
-    let is_beside = |at: usize| match model {
-        Model::Sequence(_) if side == Side::Following => at > first,
-        Model::Sequence(_) => at < last,
-        Model::Interleave(_) => at != first || at != last,
-        Model::Repeat { max, .. } => *max != Some(1),
-        _ => false,
-    };
-    for (_, part) in parts.iter().enumerate().filter(|&(at, _)| is_beside(at)) {
-        found.union_with(&part.types());
-    }
-    true
 }

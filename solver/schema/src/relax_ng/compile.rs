@@ -146,11 +146,21 @@ impl<'a> Compiler<'a> {
     fn combined(
         &mut self,
         operator: Operator,
-        mut parts: impl Iterator<Item = &'a Pattern>,
+        parts: impl Iterator<Item = &'a Pattern>,
         scope: Scope,
     ) -> Result<Alternatives, String> {
-        let first = parts.next().map(|first| self.pattern(first, scope)).unwrap_or_default();
-        parts.try_fold(first, |all, part| join(all, operator, self.pattern(part, scope)))
+        // Joining neighbours, and not each part to all before it, keeps a choice of thousands of values fast.
+        let mut compiled: Vec<Alternatives> = parts.map(|part| self.pattern(part, scope)).collect();
+        while compiled.len() > 1 {
+            let mut rest = std::mem::take(&mut compiled).into_iter();
+            while let Some(left) = rest.next() {
+                compiled.push(match rest.next() {
+                    Some(right) => join(left, operator, right)?,
+                    None => left,
+                });
+            }
+        }
+        Ok(compiled.pop().unwrap_or_default())
     }
 
     fn attribute(&mut self, named: &'a Named, location: &Location, scope: Scope) -> Result<Alternatives, String> {
