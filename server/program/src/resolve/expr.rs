@@ -20,7 +20,7 @@ fn scope_after(declaration: TextRange, end: TextSize) -> TextRange {
 
 impl Binder {
     pub(crate) fn expr(&mut self, expr: &Expr, snippet: &Snippet) {
-        let (outer, end) = (self.locals.len(), expr.range.end());
+        let (outer, end) = (self.locals.height(), expr.range.end());
         match &expr.kind {
             ExprKind::Variable(name) => self.variable(name, snippet),
             ExprKind::Flwor(flwor) => self.flwor(flwor, end, snippet),
@@ -87,9 +87,9 @@ impl Binder {
     fn variable(&mut self, written: &QName, snippet: &Snippet) {
         let Some(name) = expanded(written) else { return };
         let span = snippet.span(written.range);
-        match self.locals.iter().rfind(|(local, _)| *local == name) {
-            Some((_, Some(declaration))) => self.refer(Symbol::Local(declaration.clone()), span),
-            Some((_, None)) => {}
+        match self.locals.find(&name, ..) {
+            Some(Some(declaration)) => self.refer(Symbol::Local(declaration.clone()), span),
+            Some(None) => {}
             None if self.in_catch
                 && name.namespace == namespace::ERR
                 && ERROR_VARIABLES.contains(&name.local.as_str()) => {}
@@ -178,7 +178,7 @@ impl Binder {
     }
 
     fn flwor(&mut self, flwor: &Flwor, end: TextSize, snippet: &Snippet) {
-        let first = self.locals.len();
+        let first = self.locals.height();
         for clause in &flwor.clauses {
             match clause {
                 Clause::For(clause) => {
@@ -229,7 +229,7 @@ impl Binder {
             }
         }
         for written in keys.iter().filter(|key| key.value.is_none()).map(|key| &key.binding.name) {
-            if expanded(written).is_none_or(|name| self.locals[first..].iter().any(|(local, _)| *local == name)) {
+            if expanded(written).is_none_or(|name| self.locals.find(&name, first..).is_some()) {
                 self.variable(written, snippet);
             } else {
                 let message = format!("`${written}` is not bound by an earlier clause of this expression");

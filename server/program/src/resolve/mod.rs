@@ -7,6 +7,7 @@ mod collation;
 mod decimal_format;
 mod expr;
 mod function;
+mod locals;
 mod missing;
 mod schema;
 mod spelling;
@@ -57,8 +58,7 @@ pub(crate) struct Binder {
     pub in_catch: bool,
     /// The global variable whose value is being read. It is not in its own scope.
     pub defining: Option<Name>,
-    /// The local variables in scope, innermost last. Those that the language supplies have no declaration.
-    pub locals: Vec<(Name, Option<Span>)>,
+    pub locals: locals::Locals,
     pub symbols: Symbols,
     pub demands: Vec<Demand>,
     pub schema_demands: Vec<SchemaDemand>,
@@ -126,7 +126,7 @@ impl Binder {
 
     /// Brings a variable into scope, until `locals` is cut back.
     pub(crate) fn declare_local(&mut self, kind: SymbolKind, name: Name, span: Span, scope: Span) -> &mut Declaration {
-        self.locals.push((name.clone(), Some(span.clone())));
+        self.locals.push(name.clone(), Some(span.clone()));
         let declaration = Declaration::new(Symbol::Local(span.clone()), kind, name, span);
         self.symbols.declarations.push_mut(Declaration { scope: Some(scope), ..declaration })
     }

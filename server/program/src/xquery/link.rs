@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use xpa_syntax::{Dialect, is_vendor_namespace};
 use xpa_xml::{Name, Resolver};
 
@@ -16,16 +16,13 @@ pub(super) fn program(units: Vec<Unit>, resolver: &Resolver) -> Program {
     program.context_item = units[0].file.context_item.clone();
     for (index, unit) in units.iter().enumerate() {
         let file = &unit.file;
-        let is_interface = |routine: &Routine| {
-            index == 0
-                && file.target.is_some()
-                && file.members.iter().any(|member| member.declaration.span == routine.span && !member.is_private)
-        };
-        program.routines.extend(
-            file.routines
-                .iter()
-                .map(|routine| Routine { public: routine.public || is_interface(routine), ..routine.clone() }),
-        );
+        let is_opened_library = index == 0 && file.target.is_some();
+        let interface = file.members.iter().filter(|member| is_opened_library && !member.is_private);
+        let interface: FxHashSet<_> = interface.map(|member| member.declaration.span.range).collect();
+        program.routines.extend(file.routines.iter().map(|routine| Routine {
+            public: routine.public || interface.contains(&routine.span.range),
+            ..routine.clone()
+        }));
         program.modules.push(match unit.links.is_empty() {
             true => file.module.clone(),
             false => Arc::new(Module { links: unit.links.clone(), ..Module::clone(&file.module) }),

@@ -24,10 +24,13 @@ pub(super) fn file(source: Arc<Source>) -> File {
     let first = parsed.tree.first();
     let dialect = first.map(|module| module.dialect).unwrap_or_default();
     let target = first.and_then(|module| Some(module.target.as_ref()?.uri.value.clone()));
+    let mut faults: Vec<_> =
+        parsed.errors.iter().filter(|error| error.is_grammatical()).map(|error| error.range).collect();
+    faults.sort_by_key(|fault| fault.end());
     let mut lowerer = Lowerer {
         snippet: &snippet,
         comments: &comments,
-        faults: parsed.errors.iter().filter(|error| error.is_grammatical()).map(|error| error.range).collect(),
+        faults,
         sound: Vec::new(),
         is_library: target.is_some(),
         binder: Binder { host: Host::Query(dialect), ..Binder::default() },
@@ -128,13 +131,13 @@ impl Lowerer<'_> {
 
     /// Mutes the binder for a part that has a syntax error, which may be reported at the token after it.
     fn enter(&mut self, range: TextRange) {
-        let is_next = |fault: &TextRange| {
-            fault.start() >= range.end()
-                && !self.snippet.slice(TextRange::new(range.end(), fault.start())).contains(';')
+        let is_near = |fault: &TextRange| {
+            fault.start() <= range.end()
+                || !self.snippet.slice(TextRange::new(range.end(), fault.start())).contains(';')
         };
-        self.binder.muted = self.faults.iter().any(|fault| range.intersect(*fault).is_some() || is_next(fault));
+        self.binder.muted = prolog::first_fault_from(&self.faults, range).is_some_and(is_near);
         self.sound.extend((!self.binder.muted).then_some(range));
-        self.binder.locals.clear();
+        self.binder.locals.truncate(0);
     }
 
     fn expression(&mut self, tree: Expr) -> Arc<Expression> {

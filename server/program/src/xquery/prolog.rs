@@ -63,10 +63,15 @@ pub(super) fn check(module: &Module, snippet: &Snippet, faults: &[TextRange], bi
     let mut checker = Checker { module, snippet, binder, seen: FxHashSet::default() };
     checker.header();
     for declaration in &module.declarations {
-        if faults.iter().all(|fault| fault.intersect(declaration.range).is_none()) {
+        if first_fault_from(faults, declaration.range).is_none_or(|fault| fault.start() > declaration.range.end()) {
             checker.declaration(declaration);
         }
     }
+}
+
+/// The first fault that is not before `range`. `faults` are sorted by their ends.
+pub(super) fn first_fault_from(faults: &[TextRange], range: TextRange) -> Option<&TextRange> {
+    faults.get(faults.partition_point(|fault| fault.end() < range.start()))
 }
 
 struct Checker<'a> {

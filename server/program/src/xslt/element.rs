@@ -231,10 +231,10 @@ fn span_of_part(node: Node<'_>, part: &str) -> Span {
 
 fn attributes<'d>(element: Node<'d>, unprefixed: bool, settled: &'d Settled) -> Vec<Attribute<'d>> {
     let namespace = if unprefixed { "" } else { NAMESPACE };
-    let is_shadowed = |name| element.attributes().any(|other| shadowed_name(other) == Some(name));
+    let shadowed: Vec<_> = element.attributes().filter_map(shadowed_name).collect();
     let read = |node: Node<'d>| match (shadowed_name(node), node.name().local.as_str()) {
         (Some(name), _) => Some(Attribute { node, name, value: settled.shadow(node), is_shadow: true }),
-        (None, name) if unprefixed && is_shadowed(name) => None,
+        (None, name) if unprefixed && shadowed.contains(&name) => None,
         (None, name) => Some(Attribute { node, name, value: Some(node.value()), is_shadow: false }),
     };
     element.attributes().filter(|node| node.name().namespace == namespace).filter_map(read).collect()

@@ -13,7 +13,10 @@ impl Checker<'_, '_> {
             return;
         }
         let owner = element.node.qname();
-        let names = || definition.all_attributes().map(|known| known.name).filter(|name| !element.has(name));
+        let absent = std::cell::LazyCell::new(|| {
+            Vec::from_iter(definition.all_attributes().map(|known| known.name).filter(|name| !element.has(name)))
+        });
+        let names = || absent.iter().copied();
         let mut misspelt = Vec::new();
         for attribute in &element.attributes {
             match definition.attribute(attribute.name) {

@@ -74,8 +74,7 @@ impl Lowerer<'_> {
     pub(super) fn next_iteration(&mut self, element: &Element<'_>) -> Vec<Binding> {
         let arguments = self.arguments(element);
         for argument in &arguments {
-            let parameters = self.binder.locals.get(self.iteration.clone()).unwrap_or_default();
-            if let Some((_, Some(declaration))) = parameters.iter().find(|(name, _)| *name == argument.name) {
+            if let Some(Some(declaration)) = self.binder.locals.find(&argument.name, self.iteration.clone()) {
                 self.binder.refer(Symbol::Local(declaration.clone()), argument.span.clone());
             }
         }

@@ -110,9 +110,9 @@ impl Lowerer<'_> {
     }
 
     fn iterate(&mut self, element: &Element<'_>) -> InstructionKind {
-        let (select, first) = (self.required(element, "select"), self.binder.locals.len());
+        let (select, first) = (self.required(element, "select"), self.binder.locals.height());
         let parameters = self.parameters(element);
-        let outer = std::mem::replace(&mut self.iteration, first..self.binder.locals.len());
+        let outer = std::mem::replace(&mut self.iteration, first..self.binder.locals.height());
         let on_completion = element.parts("on-completion").next().map(|part| self.content(part)).unwrap_or_default();
         let body = self.body(element);
         self.iteration = outer;

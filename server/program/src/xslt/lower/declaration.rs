@@ -106,7 +106,7 @@ impl Lowerer<'_> {
             }
             _ => self.setting(element),
         }
-        self.binder.locals.clear();
+        self.binder.locals.truncate(0);
         // A stylesheet for several processors declares a function once with `xsl:function` and once with EXSLT.
         if matches!(element.kind, Kind::Extension) {
             return;
@@ -217,9 +217,9 @@ impl Lowerer<'_> {
         self.routine(element, RoutineKind::AccumulatorRule { name: name.clone(), pattern: None }, span, initial);
         for rule in element.parts("accumulator-rule") {
             let pattern = self.pattern(rule, "match");
-            self.binder.locals.push((Name::local("value"), None));
+            self.binder.locals.push(Name::local("value"), None);
             let content = self.content(rule);
-            self.binder.locals.clear();
+            self.binder.locals.truncate(0);
             if let Some(span) = rule.attribute("match").map(|written| written.span()) {
                 self.routine(rule, RoutineKind::AccumulatorRule { name: name.clone(), pattern }, span, content);
             }

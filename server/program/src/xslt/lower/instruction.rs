@@ -18,7 +18,7 @@ impl Instruction {
 impl Lowerer<'_> {
     /// The instructions among an element's children. Its other parts, such as `xsl:sort`, are left to the caller.
     pub(super) fn body(&mut self, element: &Element<'_>) -> Vec<Instruction> {
-        let outer = self.binder.locals.len();
+        let outer = self.binder.locals.height();
         let mut body = Vec::with_capacity(element.children.len());
         for child in &element.children {
             body.extend(match child {

@@ -3,7 +3,7 @@
 mod library;
 mod usage;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use xpa_syntax::{ItemType, namespace};
 use xpa_xml::Name;
 
@@ -85,12 +85,16 @@ impl Packages {
 }
 
 impl Member {
-    fn new(stylesheet: &Stylesheet, placed: &Placed<'_>) -> Option<Self> {
+    fn new(stylesheet: &Stylesheet, placed: &Placed<'_>, declaration: &Declaration) -> Option<Self> {
         let lowered = &stylesheet.lowered[placed.unit];
-        let is_member = matches!(placed.kind, "template" | "function" | "variable" | "attribute-set" | "mode");
-        let declaration =
-            lowered.module.symbols.declarations.iter().find(|found| is_member && found.span == placed.span)?;
-        let routine = lowered.routines.iter().find(|(node, _)| *node == placed.node).map(|(_, routine)| routine);
+        if !matches!(placed.kind, "template" | "function" | "variable" | "attribute-set" | "mode") {
+            return None;
+        }
+        let routine = lowered
+            .routines
+            .binary_search_by_key(&placed.node, |(node, _)| *node)
+            .ok()
+            .map(|index| &lowered.routines[index].1);
         let parameters = routine.iter().flat_map(|routine| &routine.parameters).filter(|_| placed.kind == "function");
         let types = parameters.map(|parameter| &parameter.declared).chain(routine.map(|routine| &routine.declared));
         let default = if placed.is_parameter && placed.value("static") != Some("yes") {
@@ -159,8 +163,12 @@ pub(super) fn link(
     if !components.iter().any(is_relevant) {
         return packages;
     }
-    let own: Vec<_> =
-        components.iter().filter_map(|placed| Some((*placed, Member::new(stylesheet, placed)?))).collect();
+    let declarations = stylesheet.lowered.iter().flat_map(|lowered| &lowered.module.symbols.declarations);
+    let declarations: FxHashMap<_, _> = declarations.map(|declaration| (&declaration.span, declaration)).collect();
+    let own: Vec<_> = components
+        .iter()
+        .filter_map(|placed| Some((*placed, Member::new(stylesheet, placed, declarations.get(&placed.span)?)?)))
+        .collect();
     let accepted = usage::accept(stylesheet, components, &own, library, &mut packages, errors);
     let tokens: Vec<_> = components.iter().filter(|placed| placed.kind == "expose").collect();
     let mut by_precedence: Vec<_> = own.iter().collect();
