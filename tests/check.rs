@@ -140,7 +140,10 @@ fn a_baseline_survives_moved_lines_and_shows_new_findings() {
     let project = Project::new(&[SHOP, ("main.xsl", &shop_stylesheet(TYPO))]);
     assert_eq!(project.run(&["check", "--baseline", "known.json"]).status, 2);
     assert_eq!(project.run(&["check", "--baseline", "known.json", "--update-baseline"]).status, 0);
-    project.write("main.xsl", shop_stylesheet(&format!("\n\n  {TYPO}\n{}", TYPO.replace("\"item\"", "\"item\" mode=\"new\""))));
+    project.write(
+        "main.xsl",
+        shop_stylesheet(&format!("\n\n  {TYPO}\n{}", TYPO.replace("\"item\"", "\"item\" mode=\"new\""))),
+    );
     assert_eq!(project.check(&["--baseline", "known.json"]).summary(), ["main.xsl:5 empty-path titel"]);
 
     project.write("known.json", project.read("known.json").replace("\"version\": 1", "\"version\": 2"));

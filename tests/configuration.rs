@@ -47,7 +47,10 @@ fn a_root_flag_narrows_the_schema_of_a_directive() {
 fn a_schema_that_does_not_load_is_reported_at_its_reference_and_proves_nothing() {
     let project = Project::new(&[
         SHOP,
-        ("bad.xsd", "<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema'>\n<xs:element name></xs:element></xs:schema>"),
+        (
+            "bad.xsd",
+            "<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema'>\n<xs:element name></xs:element></xs:schema>",
+        ),
         (FILE, "[[input]]\nschema = ['shop.dtd',\n  'bad.xsd']"),
         ("a.xsl", &plain("titel")),
         ("b.xsl", &shop_stylesheet(&item_rule("titel")).replace("shop.dtd", "gone.dtd")),

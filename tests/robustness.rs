@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use xpa_xml::{Resolver, Source};
 
 use crate::client::Client;
-use crate::harness::{Project, repository_path};
+use crate::harness::{Project, SHOP, repository_path, shop_stylesheet};
 
 /// Pieces of each language, so that a mutation often gives something that nearly parses.
 const FRAGMENTS: &str = "< > /> </ \" ' & ; &amp; &#x0; %e; <!-- --> <![CDATA[ ]]> <? ?> [ ] ( ) { } (: :) / // :: : @ $ * | , = \
@@ -162,4 +162,27 @@ fn five_thousand_rapid_edits_leave_no_request_open_and_nothing_stale() {
     assert!(client.unread.iter().all(|message| message["method"] != "window/logMessage"), "a query panicked");
     #[cfg(target_os = "linux")]
     assert!(resident_kilobytes(&client) < 300 << 10);
+}
+
+#[test]
+fn in_a_large_stylesheet_a_draft_comes_first_and_the_full_analysis_corrects_it() {
+    let filler = format!("<xsl:template match='/' mode='filler'>{}</xsl:template>", "<xsl:value-of select='1'/>".repeat(1500));
+    let start = "<xsl:template match='/'><xsl:apply-templates select='shop/item/title'/></xsl:template>";
+    let rule = "<xsl:template match='title'><xsl:call-template name='show'/></xsl:template>";
+    let show = "<xsl:template name='show'><xsl:value-of select='../price'/></xsl:template>";
+    let project = Project::new(&[SHOP, ("main.xsl", &shop_stylesheet(&[start, rule, show, &filler].join("\n")))]);
+    let mut client = Client::start(&project);
+    client.open("main.xsl");
+    client.published("main.xsl", &[]);
+    client.replace("main.xsl", "../price", "../prize");
+    assert_eq!(client.published("main.xsl", &["empty-path"])["version"], 2);
+    assert!(client.ask_at("completion", "main.xsl", "../$0prize").to_string().contains("\"free\""));
+    client.replace("main.xsl", "../prize", "../price");
+    client.published("main.xsl", &[]);
+
+    // The draft still has the titles that the old path sent.
+    client.replace("main.xsl", "item/title", "item/price");
+    assert_eq!(client.published("main.xsl", &["unreachable-template"])["version"], 4);
+    project.write("main.xsl", client.text("main.xsl"));
+    assert_eq!(project.check(&[]).codes(), ["unreachable-template"]);
 }

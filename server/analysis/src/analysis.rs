@@ -62,6 +62,17 @@ impl Analysis {
         &self.schemas
     }
 
+    pub(crate) fn has_flow(&self) -> bool {
+        self.flow.get().is_some()
+    }
+
+    /// A quick analysis of `program`, an edited copy of this one's, from this one's flow. Its findings are nearly
+    /// always the true ones. `None` if the edit reaches too far, or if `cancel` became true.
+    pub(crate) fn draft(&self, program: Arc<Program>, cancel: &AtomicBool) -> Option<Self> {
+        let flow = self.flow.get()?.draft(&self.program, &program, cancel)?;
+        Some(Self { flow: flow.into(), ..Self::new(program, self.schemas.clone()) })
+    }
+
     /// Two threads may both compute it. To wait for the other could block the pool that it works on.
     pub(crate) fn flow(&self, cancel: &AtomicBool) -> Option<&Flow> {
         if self.flow.get().is_none() {
@@ -80,7 +91,7 @@ impl Analysis {
         self.findings(&|file| file == path, cancel)
     }
 
-    fn findings(&self, wanted: &(dyn Fn(&Path) -> bool + Sync), cancel: &AtomicBool) -> Option<Findings> {
+    pub(crate) fn findings(&self, wanted: &(dyn Fn(&Path) -> bool + Sync), cancel: &AtomicBool) -> Option<Findings> {
         let (program, flow) = (&*self.program, self.flow(cancel)?);
         let routines: Vec<_> =
             program.routines().filter(|(_, routine)| wanted(routine.span.path())).map(|(id, _)| id).collect();

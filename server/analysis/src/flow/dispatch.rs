@@ -155,9 +155,16 @@ impl Table {
 }
 
 /// The ranking and the tables of one mode, each made on first use.
+#[derive(Clone)]
 pub struct Dispatch {
     pub ranking: Arc<OnceLock<Ranking>>,
     pub tables: Vec<Arc<OnceLock<Table>>>,
+}
+
+impl Dispatch {
+    pub fn new(trees: usize) -> Self {
+        Self { ranking: Arc::default(), tables: (0..trees).map(|_| Arc::default()).collect() }
+    }
 }
 
 /// The nodes to which a built-in rule applies templates when it is run on `nodes`.

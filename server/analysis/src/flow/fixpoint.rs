@@ -8,10 +8,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 use xpa_engine::NodeTypes;
-use xpa_program::{Program, RoutineId};
+use xpa_program::{Language, Program, RoutineId};
 
 use super::cell::{Cell, Contribution};
 use super::dispatch::passed_on;
@@ -31,35 +30,19 @@ struct Work<'f> {
     /// By level.
     routines: BTreeSet<(u32, RoutineId)>,
     modes: BTreeSet<ModeId>,
-    readers: FxHashMap<Cell, FxHashSet<RoutineId>>,
-    /// What each routine contributed when it last ran.
-    latest: Vec<Vec<Contribution>>,
+    /// What each routine contributed when it last ran, if it has run.
+    latest: Vec<Option<Vec<Contribution>>>,
 }
 
 /// Fills the cells and their sources, unless it is cancelled.
 pub fn solve(flow: &mut Flow, program: &Program, cancel: &AtomicBool) -> Option<()> {
-    let routines = program.routines().map(|(id, _)| (flow.graph.level(id), id)).collect();
-    let latest = vec![Vec::new(); program.routines.len()];
-    let seeds = entry::seeds(flow, program);
-    let mut work = Work { flow, program, routines, modes: BTreeSet::new(), readers: FxHashMap::default(), latest };
-    for seed in &seeds {
-        work.add(&typed(work.flow, seed.clone()));
-    }
-    while !work.routines.is_empty() || !work.modes.is_empty() {
-        if cancel.load(Ordering::Relaxed) {
-            return None;
-        }
-        if work.modes.is_empty() || work.routines.first().is_some_and(|(level, _)| *level < RULE_LEVEL) {
-            work.run_lowest_level();
-        } else {
-            work.run_modes();
-        }
-    }
-    let Work { flow, latest, .. } = work;
-    for contribution in seeds.into_iter().chain(latest.into_iter().flatten()) {
-        flow.sources.entry(contribution.cell.clone()).or_default().push(contribution);
-    }
-    Some(())
+    Work::new(flow, program, program.routines().map(|(id, _)| id)).finish(cancel)
+}
+
+/// Goes on from cells that agree with all routines but one.
+pub fn resume(flow: &mut Flow, program: &Program, edited: RoutineId, cancel: &AtomicBool) -> Option<()> {
+    let modes = flow.index.modes_of(edited).iter().copied().filter(|mode| flow.cells.contains_key(&Cell::Sent(*mode)));
+    Work { modes: modes.collect(), ..Work::new(flow, program, [edited].into_iter()) }.finish(cancel)
 }
 
 fn typed(flow: &Flow, contribution: Contribution) -> Typed {
@@ -67,7 +50,45 @@ fn typed(flow: &Flow, contribution: Contribution) -> Typed {
     (contribution, types)
 }
 
-impl Work<'_> {
+impl<'f> Work<'f> {
+    fn new(flow: &'f mut Flow, program: &'f Program, routines: impl Iterator<Item = RoutineId>) -> Self {
+        let routines = routines.map(|id| (flow.graph.level(id), id)).collect();
+        Self { flow, program, routines, modes: BTreeSet::new(), latest: vec![None; program.routines.len()] }
+    }
+
+    fn finish(mut self, cancel: &AtomicBool) -> Option<()> {
+        let seeds = entry::seeds(self.flow, self.program);
+        // The main run comes first, so that a cell names a blocker of that run if it has one.
+        let (main, others) = seeds.split_at(usize::from(self.program.language == Language::Xslt));
+        for seeds in [main, others] {
+            seeds.iter().for_each(|seed| self.add(&typed(self.flow, seed.clone())));
+            self.converge(cancel)?;
+        }
+        let Self { flow, latest, .. } = self;
+        for sources in flow.sources.values_mut() {
+            sources.retain(|source| source.from.is_some_and(|id| latest[id.0 as usize].is_none()));
+        }
+        for contribution in seeds.into_iter().chain(latest.into_iter().flatten().flatten()) {
+            flow.sources.entry(contribution.cell.clone()).or_default().push(contribution);
+        }
+        flow.sources.values_mut().for_each(|sources| sources.sort_by_key(|source| source.from));
+        Some(())
+    }
+
+    fn converge(&mut self, cancel: &AtomicBool) -> Option<()> {
+        while !self.routines.is_empty() || !self.modes.is_empty() {
+            if cancel.load(Ordering::Relaxed) {
+                return None;
+            }
+            if self.modes.is_empty() || self.routines.first().is_some_and(|(level, _)| *level < RULE_LEVEL) {
+                self.run_lowest_level();
+            } else {
+                self.run_modes();
+            }
+        }
+        Some(())
+    }
+
     fn run_lowest_level(&mut self) {
         let Some(&(level, _)) = self.routines.first() else { return };
         let higher = self.routines.split_off(&(level + 1, RoutineId(0)));
@@ -80,11 +101,12 @@ impl Work<'_> {
         };
         let mut results: Vec<_> = batch.par_iter().with_min_len(4).map(run).collect();
         for (id, (reads, _)) in batch.iter().zip(&mut results) {
-            reads.drain(..).for_each(|cell| _ = self.readers.entry(cell).or_default().insert(*id));
+            reads.drain(..).for_each(|cell| _ = self.flow.readers.entry(cell).or_default().insert(*id));
         }
         for (id, (_, contributions)) in batch.iter().zip(results) {
             contributions.iter().for_each(|contribution| self.add(contribution));
-            self.latest[id.0 as usize] = contributions.into_iter().map(|(contribution, _)| contribution).collect();
+            self.latest[id.0 as usize] =
+                Some(contributions.into_iter().map(|(contribution, _)| contribution).collect());
         }
     }
 
@@ -103,7 +125,7 @@ impl Work<'_> {
         if let Cell::Sent(mode) = cell {
             self.modes.insert(*mode);
         }
-        for reader in self.readers.get(cell).into_iter().flatten() {
+        for reader in self.flow.readers.get(cell).into_iter().flatten() {
             self.routines.insert((self.flow.graph.level(*reader), *reader));
         }
     }

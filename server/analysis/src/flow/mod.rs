@@ -8,6 +8,7 @@ mod cardinality;
 mod cell;
 mod context;
 mod dispatch;
+mod draft;
 mod entry;
 mod facts;
 mod fixpoint;
@@ -23,9 +24,9 @@ mod walk;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, LazyLock, OnceLock};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use xpa_engine::{Formula, Kinds, NodeTypes};
-use xpa_program::{MatchPattern, Program, Span};
+use xpa_program::{MatchPattern, Program, RoutineId, Span};
 use xpa_syntax::{Axis, ExprKind, NameTest, NodeTest};
 use xpa_xml::Name;
 
@@ -58,9 +59,11 @@ pub struct Flow {
     pub graph: Graph,
     pub translations: Translations,
     /// `None` while built trees have no grammar, and count as any tree.
-    built: Option<BuiltTrees>,
+    built: Option<Arc<BuiltTrees>>,
     dispatch: Vec<Dispatch>,
     cells: Cells,
+    /// The routines that must run again when a cell grows.
+    readers: FxHashMap<Cell, FxHashSet<RoutineId>>,
     sources: FxHashMap<Cell, Vec<Contribution>>,
     /// By routine.
     sharp_calls: Vec<OnceLock<Vec<Contribution>>>,
@@ -72,8 +75,7 @@ impl Flow {
         let index = Index::new(program);
         let graph = Graph::new(program, &index);
         let trees = Trees::new(schemas, &matched_names(program));
-        let tables = || (0..trees.len()).map(|_| Arc::default()).collect();
-        let dispatch = index.modes().map(|_| Dispatch { ranking: Arc::default(), tables: tables() }).collect();
+        let dispatch = index.modes().map(|_| Dispatch::new(trees.len())).collect();
         let mut flow = Self {
             schemas: schemas.clone(),
             trees,
@@ -83,6 +85,7 @@ impl Flow {
             built: None,
             dispatch,
             cells: Cells::default(),
+            readers: FxHashMap::default(),
             sources: FxHashMap::default(),
             sharp_calls: vec![OnceLock::new(); program.routines.len()],
         };
@@ -91,9 +94,10 @@ impl Flow {
         if !opened.is_empty() {
             let (built, tree) = BuiltTrees::derive(&flow, program, &opened);
             flow.trees = flow.trees.with_built(tree);
-            flow.built = Some(built);
+            flow.built = Some(Arc::new(built));
             flow.dispatch.iter_mut().for_each(|mode| mode.tables[TreeId::BUILT.index()] = Arc::default());
             flow.cells.clear();
+            flow.readers.clear();
             flow.sources.clear();
             fixpoint::solve(&mut flow, program, cancel)?;
         }

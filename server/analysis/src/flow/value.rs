@@ -28,7 +28,7 @@ pub enum Site {
     Text,
     /// Of attributes, comments, processing instructions or namespaces.
     Leaf,
-    /// Of an element or a document, at this offset of the routine's file.
+    /// Of an element or a document, at this offset in the routine, so that edits elsewhere leave it the same.
     Parent(RoutineId, TextSize),
 }
 

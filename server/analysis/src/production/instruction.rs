@@ -33,6 +33,7 @@ impl<'p> Productions<'_, 'p> {
     pub(super) fn site(&mut self, unit: &Unit<'p>, offset: TextSize, call: ItemId) -> Model {
         let mut models = Vec::new();
         let routine = self.program.routine(unit.routine);
+        let offset = routine.extent.range.start() + offset;
         let bindings = unit.facts.bindings.iter().map(|(binding, _)| (&binding.span, &binding.content));
         for (_, content) in
             bindings.chain([(&routine.span, &*routine.content)]).filter(|(span, _)| span.range.start() == offset)

@@ -44,8 +44,10 @@ pub enum CheckError {
 /// Is told how many programs there are, each time that one of them is done.
 pub type Observer<'a> = &'a (dyn Fn(usize) + Sync);
 
-/// The findings of one program in the given files, or in all of them.
-type Rules<'a> = &'a (dyn Fn(&Analysis, Option<&[&Path]>) -> Findings + Sync);
+type Wanted<'a> = &'a (dyn Fn(&Path) -> bool + Sync);
+
+/// The findings of one program in the wanted files.
+type Rules<'a> = &'a (dyn Fn(&Analysis, Wanted<'_>) -> Findings + Sync);
 
 /// The files that were asked for, each with the entries that judge it.
 type Targets = BTreeMap<PathBuf, Vec<PathBuf>>;
@@ -61,16 +63,7 @@ impl Workspace {
     /// Checks stylesheets, queries and folders with every rule.
     pub fn check(&self, paths: &[PathBuf], observer: Observer<'_>) -> Result<Report, CheckError> {
         let never = AtomicBool::new(false);
-        let rules = |analysis: &Analysis, only: Option<&[&Path]>| match only {
-            None => analysis.diagnostics(&never).unwrap_or_default(),
-            Some(paths) => paths.iter().filter_map(|path| analysis.diagnostics_in(path, &never)).fold(
-                Findings::default(),
-                |mut all, found| {
-                    all.diagnostics.extend(found.diagnostics);
-                    Findings { stats: sum(all.stats, found.stats), ..all }
-                },
-            ),
-        };
+        let rules = |analysis: &Analysis, wanted: Wanted<'_>| analysis.findings(wanted, &never).unwrap_or_default();
         self.view(|view| view.check(paths, observer, &rules))
     }
 
@@ -172,8 +165,8 @@ impl View<'_> {
             Err(error) => return unreadable(entry, &error),
         };
         let program = unit.analysis.program();
-        let judged = judged_files(entry, program, targets);
-        let findings = rules(&unit.analysis, (judged.len() < program.modules.len()).then_some(&judged));
+        let judged = FxHashSet::from_iter(judged_files(entry, program, targets));
+        let findings = rules(&unit.analysis, &|path| judged.contains(path));
         let mut files: BTreeMap<PathBuf, Vec<Diagnostic>> =
             judged.iter().map(|path| (path.into(), Vec::new())).collect();
         for diagnostic in unit.errors().cloned().chain(findings.diagnostics).filter_map(|it| unit.admit(it)) {

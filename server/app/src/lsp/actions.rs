@@ -24,7 +24,10 @@ impl Snapshot {
         };
         let uri = &parameters.text_document.uri;
         let file = self.file(uri)?;
-        let findings = self.findings(file.path())?;
+        // Moving the cursor should start no long work.
+        let is_asked = parameters.context.trigger_kind != Some(CodeActionTriggerKind::AUTOMATIC)
+            || parameters.context.only.is_some();
+        let findings = if is_asked { self.findings(file.path()) } else { self.quick_findings(file.path()) }?;
         let range = documents::text_range(&file.module.source, parameters.range);
         let here: Vec<&Diagnostic> = findings.iter().filter(|it| it.span.range.intersect(range).is_some()).collect();
         let mut actions = Vec::new();
@@ -32,9 +35,6 @@ impl Snapshot {
             actions.extend(here.iter().flat_map(|finding| self.fixes(finding)));
             actions.extend(here.iter().flat_map(|finding| self.other_actions(&file, finding)).flatten());
         }
-        // Fixing everything takes further analyses, which moving the cursor should not start.
-        let is_asked = parameters.context.trigger_kind != Some(CodeActionTriggerKind::AUTOMATIC)
-            || parameters.context.only.is_some();
         let has_fixes = findings.iter().flat_map(|finding| &finding.fixes).any(|fix| fix.kind == FixKind::Equivalent);
         if is_wanted(FIX_ALL) && is_asked && has_fixes {
             let edit = self.workspace.fix_all(&findings, &self.outdated);

@@ -1,5 +1,5 @@
 //! Pushes diagnostics after each change: first those of the document that is being edited, then those of the other
-//! open ones, and after a pause those of the remaining modules of their programs.
+//! open ones. After a pause the full analysis corrects any draft, and the remaining modules of their programs follow.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::{Path, PathBuf};
@@ -17,7 +17,7 @@ use super::snapshot::Snapshot;
 
 /// How often the disk is looked at, for changes that the client does not watch.
 const POLL_INTERVAL: Duration = Duration::from_secs(1);
-/// The pause in typing after which files that are not open are analysed.
+/// The pause in typing after which the slower work starts.
 const PAUSE: Duration = Duration::from_millis(300);
 /// Work that takes longer is shown as progress.
 const PATIENCE: Duration = Duration::from_millis(500);
@@ -69,7 +69,7 @@ impl Publisher {
             {
                 self.publish(snapshot, path, errors).await;
             }
-            let all = self.compute(snapshot, path, Snapshot::findings).await?;
+            let all = self.compute(snapshot, path, Snapshot::quick_findings).await?;
             self.publish(snapshot, path, all).await;
         }
         let others = self.session.in_background(snapshot, other_files).await.filter(|_| !snapshot.is_outdated())?;
@@ -79,10 +79,14 @@ impl Publisher {
             self.clear(&path).await;
         }
         while !snapshot.is_outdated() && timeout(PAUSE, self.session.changed.notified()).await.is_ok() {}
-        if !snapshot.is_outdated() {
-            self.ask_to_refresh(snapshot);
-        }
         let _progress = self.show_progress(snapshot, Some(PATIENCE));
+        for path in &open {
+            let all = self.compute(snapshot, path, Snapshot::findings).await?;
+            if !abilities.pulls_diagnostics {
+                self.publish(snapshot, path, all).await;
+            }
+        }
+        self.ask_to_refresh(snapshot);
         for path in &others {
             let found = self.compute(snapshot, path, findings_if_loaded).await?;
             if !found.is_empty() || self.published.contains_key(path) {

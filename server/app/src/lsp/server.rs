@@ -12,6 +12,7 @@ use tower_lsp_server::{Client, LanguageServer};
 use super::capabilities::{self, Abilities};
 use super::session::Session;
 use super::settings::{SECTION, Settings};
+use super::snapshot::Snapshot;
 use super::{documents, publisher};
 
 const WATCHED: &str = "**/*.{xsl,xslt,xq,xql,xqm,xqy,xquery,dtd,ent,mod,xsd,rng,rnc,xml,toml,gitignore}";
@@ -141,8 +142,11 @@ impl LanguageServer for Backend {
     async fn diagnostic(&self, parameters: DocumentDiagnosticParams) -> Result<DocumentDiagnosticReportResult> {
         self.session.refresh();
         let uri = parameters.text_document.uri;
+        // Only a client that can be told to pull again may be given a draft.
+        let can_refresh = self.session.snapshot().context.abilities.refreshes_diagnostics;
+        let find = if can_refresh { Snapshot::quick_findings } else { Snapshot::findings };
         let items =
-            self.session.answer_latest(move |it| Some(it.diagnostics(&it.findings(&it.context.path(&uri))?))).await?;
+            self.session.answer_latest(move |it| Some(it.diagnostics(&find(it, &it.context.path(&uri))?))).await?;
         let full_document_diagnostic_report = FullDocumentDiagnosticReport { result_id: None, items };
         let report = RelatedFullDocumentDiagnosticReport { related_documents: None, full_document_diagnostic_report };
         Ok(DocumentDiagnosticReport::Full(report).into())

@@ -110,6 +110,14 @@ impl Snapshot {
         }
     }
 
+    /// Like [`findings`](Self::findings), but from the drafts of large programs until their analyses are there.
+    pub fn quick_findings(&self, path: &Path) -> Option<Vec<Diagnostic>> {
+        match &*self.units(path) {
+            [] => self.findings(path),
+            units => Workspace::drafted_in(units, path, &self.outdated),
+        }
+    }
+
     pub fn location(&self, span: &Span) -> Option<Location> {
         Some(Location::new(self.context.uri(span.path())?, documents::range(span)))
     }

@@ -183,7 +183,8 @@ impl<'f, 'p> Walker<'f, 'p> {
     }
 
     fn built_at(&self, span: &Span) -> Value {
-        Value::built_at(Site::Parent(self.routine, span.range.start()))
+        let offset = span.range.start().checked_sub(self.program.routine(self.routine).extent.range.start());
+        Value::built_at(Site::Parent(self.routine, offset.unwrap_or_default()))
     }
 
     /// Runs `work` with each item of `items` as the context item, if there is one.
