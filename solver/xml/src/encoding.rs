@@ -111,13 +111,19 @@ fn decode_declared(bytes: Vec<u8>, label: &str) -> Decoded {
     let malformed = malformed.or_else(|| first_non_ascii(&text).filter(|_| is_ascii));
     let at_label = |message| declared_label(&text).map(|range| fault(range, message));
     let fault = match (declared, charset) {
-        (None, _) => at_label(format!("the declared encoding `{label}` is not known")),
+        (None, _) => unknown_label(&text),
         (_, None) => at_label(format!("the file declares the encoding `{label}`, but has one byte a character")),
         _ => malformed.map(|range| {
             fault(range, format!("the file declares the encoding `{label}`, but these bytes are not in it"))
         }),
     };
     Decoded { text, encoding: Encoding { charset: charset.unwrap_or(UTF_8), byte_order_mark: false }, fault }
+}
+
+/// The one fault of encoding that shows in text that is decoded already.
+pub(crate) fn unknown_label(text: &str) -> Option<Error> {
+    let label = declared_label(text).filter(|label| charset_of(&text[label.clone()]).is_none())?;
+    Some(fault(label.clone(), format!("the declared encoding `{}` is not known", &text[label])))
 }
 
 fn decode_undeclared(path: &Path, bytes: Vec<u8>) -> Decoded {
@@ -205,5 +211,5 @@ fn declared_label(text: &str) -> Option<Range<usize>> {
     let value = value.strip_prefix(['"', '\''])?;
     let length = value.find(|c: char| !c.is_ascii_alphanumeric() && !"._-:".contains(c))?;
     let start = text.len() - value.len();
-    Some(start..start + length)
+    value[length..].starts_with(['"', '\'']).then_some(start..start + length)
 }

@@ -53,8 +53,8 @@ impl Source {
         if text.starts_with('\u{feff}') {
             text.remove(0);
         }
-        let path = path.as_ref().into();
-        Self { path, text, encoding: Encoding::UTF_8, fault: None, line_starts: OnceLock::new() }
+        let (path, fault) = (path.as_ref().into(), encoding::unknown_label(&text));
+        Self { path, text, encoding: Encoding::UTF_8, fault, line_starts: OnceLock::new() }
     }
 
     /// Decodes XML or plain text, by its byte-order mark or its XML or XQuery declaration.

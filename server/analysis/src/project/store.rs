@@ -36,7 +36,7 @@ impl Store {
         let source = Source::new(path, text);
         let known = self.buffers.get(path).map(|buffer| buffer.clone());
         let known = known.or_else(|| self.disk.get(path)?.content.clone().ok());
-        let same = known.filter(|known| known.text == source.text && known.fault.is_none());
+        let same = known.filter(|known| known.text == source.text && known.fault == source.fault);
         let is_changed = same.is_none();
         self.buffers.insert(path.into(), same.unwrap_or_else(|| Arc::new(source)));
         is_changed

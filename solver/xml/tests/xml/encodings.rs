@@ -42,6 +42,12 @@ fn bytes_that_contradict_the_declaration_are_reported() {
 }
 
 #[test]
+fn an_unknown_encoding_is_reported_in_a_buffer_as_in_a_file() {
+    let text = "<?xml version='1.0' encoding='UT-8'?><a/>";
+    assert_eq!(Source::new("a.xml", text).fault.unwrap(), Source::decode("a.xml", text.into()).fault.unwrap());
+}
+
+#[test]
 fn a_character_outside_the_encoding_is_refused() {
     let source = Source::decode("a.xml", b"<?xml version='1.0' encoding='ISO-8859-1'?><a/>".to_vec());
     assert!(source.encode("商").is_err());
