@@ -17,6 +17,7 @@ import schemas
 import solving
 from inputs import REPOSITORY, Row
 
+PAGE = REPOSITORY / "docs/performance.md"
 PARTS: dict[str, Callable[[Path], Iterator[Row]]] = {
     "check": checking.beside_peers,
     "scaling": checking.scaling,
@@ -35,18 +36,41 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; all by default")
     parser.add_argument("--binary", type=Path, default=REPOSITORY / "target/release/xpath-analyzer")
+    parser.add_argument("--update", action="store_true", help="write the tables into docs/performance.md")
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - PARTS.keys():
         parser.error(f"there is no part {', '.join(sorted(unknown))}")
     if not arguments.binary.is_file():
         parser.error(f"{arguments.binary} does not exist; run `cargo build --release`")
-    print(f"{platform.machine()}, {os.cpu_count()} cores, load average {os.getloadavg()[0]:.1f}")
     for name in arguments.parts or PARTS:
         print(f"\n## {name}\n")
-        for number, row in enumerate(PARTS[name](arguments.binary.resolve())):
-            if number == 0:
-                print(f"| {' | '.join(row)} |\n|{' --- |' * len(row)}")
-            print(f"| {' | '.join(row.values())} |", flush=True)
+        load = os.getloadavg()[0]
+        lines = []
+        for line in table(PARTS[name](arguments.binary.resolve())):
+            print(line, flush=True)
+            lines.append(line)
+        lines.append(
+            f"\n*{os.cpu_count()} cores ({platform.machine()}), with a load average of {load:.1f} at the start.*"
+        )
+        print(lines[-1])
+        if arguments.update:
+            update(name, lines)
+
+
+def table(rows: Iterator[Row]) -> Iterator[str]:
+    for number, row in enumerate(rows):
+        if number == 0:
+            yield f"| {' | '.join(row)} |\n|{' --- |' * len(row)}"
+        yield f"| {' | '.join(row.values())} |"
+
+
+def update(name: str, lines: list[str]) -> None:
+    """Replaces what stands between `<!-- name -->` and the next `<!-- end -->`."""
+    before, marker, rest = PAGE.read_text().partition(f"<!-- {name} -->\n")
+    _, end, after = rest.partition("<!-- end -->")
+    if not end:
+        raise SystemExit(f"{PAGE} has no place for the part {name}")
+    PAGE.write_text(before + marker + "\n".join(lines) + "\n" + end + after)
 
 
 if __name__ == "__main__":
