@@ -14,6 +14,6 @@ pub mod translate;
 mod witness;
 
 pub use flow::{NodeType, NodeTypes};
-pub use formula::{Axis, Bounds, Formula, Kinds, NodeTest, Proposition, Shape, Threshold, Uses, ValueTest, number};
-pub use solver::{Answer, Counts, Solver, Tier};
+pub use formula::{Axis, Bounds, Formula, Kinds, NodeTest, Proposition, Shape, Threshold, Uses, ValueTest};
+pub use solver::{Answer, Solver, Tier};
 pub use witness::Witness;

@@ -1,6 +1,6 @@
 //! Questions about formulas under one grammar, answered in tiers.
 
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock, OnceLock};
 
 use xpa_logic::{Budget, Exhausted};
@@ -39,13 +39,6 @@ pub enum Answer {
     Unknown,
 }
 
-/// How often [`Solver::satisfiable`] was asked.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Counts {
-    pub calls: usize,
-    pub undecided: usize,
-}
-
 /// The way of deciding that gave an answer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Tier {
@@ -71,8 +64,6 @@ pub struct Solver {
     pub(crate) fixpoint: Arc<Fixpoint>,
     declared: OnceLock<Option<Box<Solver>>>,
     answers: Cache<u128, Answer>,
-    calls: AtomicUsize,
-    undecided: AtomicUsize,
 }
 
 impl Solver {
@@ -81,14 +72,7 @@ impl Solver {
     }
 
     fn with(flow: Flow, fixpoint: Arc<Fixpoint>) -> Self {
-        Solver {
-            flow,
-            fixpoint,
-            declared: OnceLock::new(),
-            answers: Cache::new(CACHE_BYTES),
-            calls: AtomicUsize::new(0),
-            undecided: AtomicUsize::new(0),
-        }
+        Solver { flow, fixpoint, declared: OnceLock::new(), answers: Cache::new(CACHE_BYTES) }
     }
 
     /// The solver for the trees that have no element in content that the schema leaves open. Types keep their ids.
@@ -125,16 +109,13 @@ impl Solver {
     }
 
     pub fn satisfiable(&self, formula: &Formula, cancel: &AtomicBool) -> Answer {
-        self.calls.fetch_add(1, Ordering::Relaxed);
-        let answer = self.answers.get(&formula.fingerprint()).unwrap_or_else(|| {
+        self.answers.get(&formula.fingerprint()).unwrap_or_else(|| {
             let answer = self.decide(formula, &Budget { work: WORK, cancel: Some(cancel) });
             if answer != Answer::Unknown || !cancel.load(Ordering::Relaxed) {
                 self.answers.insert(formula.fingerprint(), answer, 0);
             }
             answer
-        });
-        self.undecided.fetch_add(usize::from(answer == Answer::Unknown), Ordering::Relaxed);
-        answer
+        })
     }
 
     pub(crate) fn decide(&self, formula: &Formula, budget: &Budget) -> Answer {
@@ -245,9 +226,5 @@ impl Solver {
         let catalogue = &self.flow.catalogue;
         _ = (catalogue.costs(), catalogue.following(), catalogue.values(), catalogue.grammar.parents(TypeId::DOCUMENT));
         self.fixpoint.prepare(&catalogue.grammar);
-    }
-
-    pub fn counts(&self) -> Counts {
-        Counts { calls: self.calls.load(Ordering::Relaxed), undecided: self.undecided.load(Ordering::Relaxed) }
     }
 }

@@ -202,7 +202,9 @@ impl Completion<'_> {
             Attributes::One { attribute, required } => self.leaves(std::slice::from_ref(attribute), *required, 1),
             Attributes::Many { uses, required } => self.leaves(uses, *required, usize::MAX),
             Attributes::All(parts) => {
-                parts.iter().fold(Some(Vec::new()), |all, part| Some([self.missing(part)?, all?].concat()))
+                // Every part is walked, even after one has failed, to keep the numbers in step.
+                let each: Vec<_> = parts.iter().map(|part| self.missing(part)).collect();
+                Some(each.into_iter().collect::<Option<Vec<_>>>()?.concat())
             }
             Attributes::Choice(branches) => {
                 let each: Vec<_> = branches.iter().map(|branch| (self.next, self.missing(branch), self.next)).collect();

@@ -5,7 +5,7 @@ use xpa_schema::TypeSet;
 use super::assume::Step;
 use super::{Builder, Change, Gap};
 use crate::draft::{Fact, Sort};
-use crate::flow::Bound;
+use crate::flow::{Bound, Level};
 use crate::formula::{Axis, Kinds};
 
 pub(super) const DOWN: [Axis; 2] = [Axis::Child, Axis::Descendant];
@@ -77,7 +77,7 @@ impl<'f> Builder<'_, 'f> {
         sorts.extend((0..goal.leaves.len()).filter(|&index| goal.leaves[index].contains(id)).map(Sort::Leaf));
         if step.axis == Axis::Descendant && (sorts.is_empty() || self.random.is_some()) {
             let holders = grammar.parents_of(&goal.elements.difference(&banned_below)).union(&goal.leaf_parents());
-            let ways = Self::nearest(&allowed, &holders, &banned_below, |types| grammar.parents_of(types));
+            let ways = flow.nearest(&allowed, Level::Above, holders, banned_below);
             sorts.extend(self.some_of(&ways).map(Sort::Parent));
         }
         self.chose |= step.axis == Axis::Descendant;

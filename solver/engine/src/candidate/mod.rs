@@ -212,15 +212,4 @@ impl<'f> Builder<'_, 'f> {
             None => options.take(BREADTH).collect(),
         }
     }
-
-    /// Those of `candidates` that `step` leads to soonest from `goal`, by way of types that are not `banned`.
-    fn nearest(candidates: &TypeSet, goal: &TypeSet, banned: &TypeSet, step: impl Fn(&TypeSet) -> TypeSet) -> TypeSet {
-        let mut seen = banned.clone();
-        let mut layer = goal.difference(banned);
-        while !layer.is_empty() && !layer.intersects(candidates) {
-            seen.union_with(&layer);
-            layer = step(&layer).difference(&seen);
-        }
-        layer.intersection(candidates)
-    }
 }

@@ -5,7 +5,7 @@ use xpa_schema::{TypeId, TypeSet};
 use super::assume::{Step, looks_outward};
 use super::{Builder, Change};
 use crate::draft::{Fact, Sort};
-use crate::flow::Bound;
+use crate::flow::{Bound, Level};
 use crate::formula::{Axis, Kinds};
 
 impl<'f> Builder<'_, 'f> {
@@ -56,7 +56,7 @@ impl<'f> Builder<'_, 'f> {
             }
         }
         let goal = goal.as_ref().map_or(grammar.tops(), |goal| &goal.elements);
-        let nearest = Self::nearest(&allowed, goal, &banned, |types| grammar.children_of(types));
+        let nearest = flow.nearest(&allowed, Level::Below, goal.clone(), banned);
         let mut types: Vec<TypeId> = self.some_of(&nearest).collect();
         types.extend(self.some_of(&allowed.difference(&nearest)).take(1));
         types

@@ -4,12 +4,12 @@ use rustc_hash::FxHashMap;
 use xpa_logic::{Field, Formula as Logic, Formulas, Model, ModelNode};
 use xpa_schema::{Attributes, NameClass, TypeId, TypeSet};
 
-use super::atoms::{Properties, atoms};
+use super::properties::Properties;
 use super::slots::Slots;
 use super::trees::{Symbol, Trees};
 use crate::draft::{Domain, Draft, Fact, NameTests, Signature, Sort, choose_name, choose_value};
 use crate::flow::{Bound, Catalogue, Flow};
-use crate::formula::{Axis, Formula, Kinds, NodeTest, Shape};
+use crate::formula::{Axis, Formula, Kinds, NodeTest, Shape, atoms};
 
 static NO_ATTRIBUTES: std::sync::LazyLock<Attributes> = std::sync::LazyLock::new(Attributes::none);
 

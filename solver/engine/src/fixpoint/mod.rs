@@ -1,8 +1,8 @@
 //! The third tier: the BDD fixpoint over the automaton of the grammar. It decides everything, at a price.
 
-mod atoms;
 mod labels;
 mod lower;
+mod properties;
 mod slots;
 mod trees;
 

@@ -10,9 +10,9 @@ use xpa_logic::{Field, Formula as Logic, Formulas};
 use xpa_schema::{AttributeUse, Attributes, NameClass};
 use xpa_xml::Name;
 
-use super::atoms::{Properties, atoms};
+use super::properties::Properties;
 use crate::draft::{Domain, NameTests, Signature};
-use crate::formula::{Formula, Kinds, Shape};
+use crate::formula::{Formula, Kinds, Shape, atoms};
 
 pub(super) struct Slot<'f> {
     pub signature: Signature,
@@ -42,7 +42,7 @@ impl<'f> Slots<'f> {
         let class_count = classes.len();
         for (signature, name) in classes {
             let applying: Vec<&Formula> =
-                goals.iter().copied().filter(|goal| on_name(goal, &name) != Some(false)).collect();
+                goals.iter().copied().filter(|goal| goal.on_name(Kinds::ATTRIBUTE, &name) != Some(false)).collect();
             let sees_properties =
                 |goal: &&&Formula| atoms([**goal]).iter().any(|atom| !matches!(atom.shape(), Shape::Test(_)));
             let is_single = tests.is_single(&signature);
@@ -162,13 +162,4 @@ impl<'f> Slots<'f> {
             logic.or(any, alone)
         })
     }
-}
-
-/// The truth of a formula at an attribute of this name, where the name settles it.
-fn on_name(formula: &Formula, name: &Name) -> Option<bool> {
-    formula.partial_truth(&|atom| match atom.shape() {
-        _ if !atom.kinds().contains(Kinds::ATTRIBUTE) => Some(false),
-        Shape::Test(test) => Some(test.accepts_name(name)),
-        _ => None,
-    })
 }

@@ -3,6 +3,7 @@
 mod axes;
 mod catalogue;
 mod describe;
+mod distance;
 mod node_types;
 mod siblings;
 mod simplify;
@@ -12,6 +13,7 @@ use std::sync::Arc;
 use xpa_schema::{Grammar, NameClass, Text, TypeSet};
 
 pub(crate) use catalogue::Catalogue;
+pub(crate) use distance::Level;
 pub(crate) use node_types::LEAVES;
 pub use node_types::{NodeType, NodeTypes};
 
@@ -33,6 +35,8 @@ pub(crate) struct Flow {
     pub catalogue: Catalogue,
     cache: Cache<(u128, Kinds, Bound), Arc<NodeTypes>>,
     descriptions: Cache<NodeTypes, Formula>,
+    /// By goal and banned types: the types at each distance.
+    layers: Cache<(Level, TypeSet, TypeSet), Arc<[TypeSet]>>,
 }
 
 impl Flow {
@@ -41,6 +45,7 @@ impl Flow {
             catalogue: Catalogue::new(grammar, excluded),
             cache: Cache::new(CACHE_BYTES),
             descriptions: Cache::new(CACHE_BYTES / 8),
+            layers: Cache::new(CACHE_BYTES / 8),
         }
     }
 

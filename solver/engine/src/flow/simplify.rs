@@ -1,10 +1,12 @@
 //! Taking out of a formula what the types already decide, which keeps the Lean small.
 
 use rustc_hash::FxHashMap;
+use xpa_schema::NameClass;
 use xpa_xml::Name;
 
 use super::{Bound, Flow, NodeTypes};
-use crate::formula::{Axis, Formula, Kinds, Shape};
+use crate::draft::{NameTests, Signature};
+use crate::formula::{Axis, Formula, Kinds, Shape, atoms};
 
 impl Flow {
     /// A formula that holds at the same nodes of the grammar's trees.
@@ -18,6 +20,7 @@ impl Flow {
         }
         let mut simple = formula.map_operands(|operand| self.simplified(operand, done));
         simple = match simple.shape() {
+            Shape::And(_) if has_no_name(&simple) => Formula::falsity(),
             Shape::And(operands) => self.conjunction(operands),
             Shape::Or(operands) => disjunction(operands),
             _ => simple,
@@ -35,8 +38,8 @@ impl Flow {
 
     /// Drops the steps that the atoms beside them imply, and joins the steps that lead to one and the same node.
     fn conjunction(&self, operands: &[Formula]) -> Formula {
-        let atoms = Formula::all(operands.iter().filter(|operand| !operand.uses().axes).cloned());
-        let subjects = self.types(Bound::Upper, &atoms, Kinds::ALL);
+        let own = Formula::all(operands.iter().filter(|operand| !operand.uses().axes).cloned());
+        let subjects = self.types(Bound::Upper, &own, Kinds::ALL);
         let steps = operands.iter().filter(|operand| operand.uses().axes).map(|operand| self.given(&subjects, operand));
         let steps = Formula::all(steps);
         let (mut parts, depth) = (steps.conjuncts().to_vec(), steps.parent_depth());
@@ -63,7 +66,7 @@ impl Flow {
                 steps.iter().filter_map(attribute_goal).map(|(goal, holds)| if holds { goal.clone() } else { !goal });
             parts.push(Formula::exists(Axis::Attribute, Formula::all(asked)));
         }
-        Formula::all(parts.into_iter().chain([atoms]))
+        Formula::all(parts.into_iter().chain([own]))
     }
 
     /// The formula without the steps of its outermost layer that are settled for all of `subjects`.
@@ -77,6 +80,15 @@ impl Flow {
             _ => formula.clone(),
         }
     }
+}
+
+/// Whether the formula is about elements and no name passes its tests. Types miss this where one has many names.
+fn has_no_name(formula: &Formula) -> bool {
+    let tests = NameTests::new(&atoms([formula]), Kinds::ELEMENT);
+    let fails = |class: &(Signature, Name)| formula.on_name(Kinds::ELEMENT, &class.1) == Some(false);
+    formula.kinds() == Kinds::ELEMENT
+        && tests.formulas().count() > 1
+        && tests.signatures(&NameClass::any()).iter().all(fails)
 }
 
 /// The goal of a step to an attribute, or of its negation.

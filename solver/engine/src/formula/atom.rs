@@ -162,7 +162,7 @@ impl ValueTest {
 }
 
 /// The value of `number()` for a string: NaN unless it spells a finite `xs:double`.
-pub fn number(value: &str) -> f64 {
+pub(crate) fn number(value: &str) -> f64 {
     let spelling = value.trim_matches(is_space);
     let numeric = spelling.bytes().all(|byte| byte.is_ascii_digit() || b"+-.eE".contains(&byte));
     spelling.parse().ok().filter(|_| numeric).unwrap_or(f64::NAN)

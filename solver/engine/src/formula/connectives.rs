@@ -3,6 +3,7 @@
 use std::ops::Not;
 
 use xpa_schema::TypeSet;
+use xpa_xml::Name;
 
 use super::{Formula, Kinds, NodeTest, Shape, ValueTest};
 
@@ -234,6 +235,15 @@ impl Formula {
         self.partial_truth(&|atom| match atom.shape() {
             Shape::Value(test) => Some(test.holds(value)),
             Shape::Proposition(proposition) => proposition.on_value(value),
+            _ => None,
+        })
+    }
+
+    /// The truth of the formula at a node of this kind and name, where those settle it.
+    pub(crate) fn on_name(&self, kind: Kinds, name: &Name) -> Option<bool> {
+        self.partial_truth(&|atom| match atom.shape() {
+            _ if !atom.kinds().contains(kind) => Some(false),
+            Shape::Test(test) => Some(test.accepts_name(name)),
             _ => None,
         })
     }

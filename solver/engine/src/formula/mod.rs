@@ -9,6 +9,7 @@ mod bounds;
 mod connectives;
 mod display;
 mod modal;
+mod survey;
 
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
@@ -19,10 +20,13 @@ use smol_str::SmolStr;
 use xpa_schema::{NameClass, TypeSet};
 use xpa_xml::Name;
 
-pub use atom::{Kinds, NodeTest, Proposition, Threshold, ValueTest, number};
+pub(crate) use atom::number;
+pub use atom::{Kinds, NodeTest, Proposition, Threshold, ValueTest};
 pub use bounds::Bounds;
 pub(crate) use connectives::junction;
 pub use modal::Axis;
+pub use survey::Uses;
+pub(crate) use survey::atoms;
 
 /// An immutable property of one node. Cloning, comparing and hashing take constant time.
 ///
@@ -68,40 +72,6 @@ struct Shared {
     uses: Uses,
     depth: u32,
     steps: u32,
-}
-
-/// Which of the costly or inexact operators occur in a formula.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Uses {
-    pub mark: bool,
-    /// Propositions other than [`Proposition::Chosen`], which has no meaning to get wrong.
-    pub propositions: bool,
-    pub chosen: bool,
-    pub values: bool,
-    pub types: bool,
-    pub axes: bool,
-}
-
-impl Uses {
-    fn of(shape: &Shape) -> Self {
-        let chosen = matches!(shape, Shape::Proposition(Proposition::Chosen));
-        let own = Self {
-            mark: matches!(shape, Shape::Mark),
-            propositions: matches!(shape, Shape::Proposition(_)) && !chosen,
-            chosen,
-            values: matches!(shape, Shape::Value(_)),
-            types: matches!(shape, Shape::Types(_)),
-            axes: matches!(shape, Shape::Exists(..) | Shape::Until { .. }),
-        };
-        shape.operands().map(Formula::uses).fold(own, |all, one| Self {
-            mark: all.mark | one.mark,
-            propositions: all.propositions | one.propositions,
-            chosen: all.chosen | one.chosen,
-            values: all.values | one.values,
-            types: all.types | one.types,
-            axes: all.axes | one.axes,
-        })
-    }
 }
 
 impl Shape {
@@ -221,7 +191,7 @@ impl Formula {
     }
 
     /// A hash of the structure, wide enough to stand for it.
-    pub fn fingerprint(&self) -> u128 {
+    pub(crate) fn fingerprint(&self) -> u128 {
         self.0.fingerprint
     }
 
@@ -231,7 +201,7 @@ impl Formula {
     }
 
     /// The kinds of node at which the formula always holds.
-    pub fn certain_kinds(&self) -> Kinds {
+    pub(crate) fn certain_kinds(&self) -> Kinds {
         self.0.certain
     }
 
@@ -266,7 +236,7 @@ impl Formula {
     }
 
     /// The same operator over other operands, simplified.
-    pub fn map_operands(&self, mut change: impl FnMut(&Self) -> Self) -> Self {
+    pub(crate) fn map_operands(&self, mut change: impl FnMut(&Self) -> Self) -> Self {
         match self.shape() {
             Shape::Not(operand) => !change(operand),
             Shape::And(operands) => Self::all(operands.iter().map(change)),
@@ -275,22 +245,6 @@ impl Formula {
             Shape::Until { axis, between, goal } => Self::until(*axis, change(between), change(goal)),
             _ => self.clone(),
         }
-    }
-
-    /// Every distinct subformula, this one included, each after its operands.
-    pub fn subformulas(&self) -> Vec<&Self> {
-        let mut seen = rustc_hash::FxHashSet::default();
-        let mut found = Vec::new();
-        let mut pending = vec![(self, false)];
-        while let Some((formula, expanded)) = pending.pop() {
-            if expanded {
-                found.push(formula);
-            } else if seen.insert(formula.fingerprint()) {
-                pending.push((formula, true));
-                pending.extend(formula.shape().operands().map(|operand| (operand, false)));
-            }
-        }
-        found
     }
 }
 

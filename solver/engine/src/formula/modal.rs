@@ -150,12 +150,12 @@ impl Formula {
     }
 
     /// The node, a descendant, or an attribute of either satisfies `goal`.
-    pub fn inside(goal: &Self) -> Self {
+    pub(crate) fn inside(goal: &Self) -> Self {
         Self::exists_or_self(Axis::Descendant, goal.or(&Self::exists(Axis::Attribute, goal.clone())))
     }
 
     /// Some node of the same tree satisfies `goal`.
-    pub fn somewhere(goal: &Self) -> Self {
+    pub(crate) fn somewhere(goal: &Self) -> Self {
         Self::exists_or_self(Axis::Ancestor, Self::inside(goal))
     }
 

@@ -137,7 +137,6 @@ fn tiers_agree(grammar: Arc<Grammar>, size: usize) {
         counts[usize::from(model.is_some())] += 1;
     }
     assert!(counts.iter().all(|&count| count >= 15), "the formulas are too one-sided: {counts:?}");
-    assert_eq!(solver.counts().calls, counts.iter().sum());
 }
 
 fn schema(name: &str, text: &str) -> Arc<Grammar> {
@@ -194,5 +193,4 @@ fn a_cancelled_question_is_unknown_and_not_remembered() {
     assert_eq!(solver.satisfiable(&endless, &AtomicBool::new(true)), Answer::Unknown);
     assert_eq!(solver.decide(&endless, &Budget::new(100)), Answer::Unknown);
     assert_eq!(solver.satisfiable(&endless, &AtomicBool::new(false)), Answer::No);
-    assert_eq!((solver.counts().calls, solver.counts().undecided), (2, 1));
 }

@@ -22,12 +22,12 @@ pub struct Witness {
     pub document: Document,
     pub node: NodeId,
     /// The nodes that are marked or chosen.
-    pub marked: Vec<NodeId>,
+    pub(crate) marked: Vec<NodeId>,
     /// False if the document touches a widened part of the grammar, or if the formula holds only by an opaque
     /// proposition or once the node's tree is cut off from its parent.
     pub exact: bool,
     /// Why the schema itself may refuse the document.
-    pub doubt: Option<String>,
+    pub(crate) doubt: Option<String>,
 }
 
 /// Completes the draft, and keeps the document if the formula holds in it.

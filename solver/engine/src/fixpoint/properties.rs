@@ -1,26 +1,11 @@
-//! The parts of a label: what a formula can ask of one node without a step.
+//! The fields of a label that stand for the value, the propositions and the mark of a node.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use xpa_logic::{Field, Formula as Logic, Formulas, ModelNode};
 use xpa_schema::datatype::Existence;
 
 use crate::draft::{Domain, Fact, ValueClass, ValueClasses};
 use crate::formula::{Formula, Shape};
-
-/// The atoms that some formulas test at their own node, each once.
-pub(super) fn atoms<'f>(formulas: impl IntoIterator<Item = &'f Formula>) -> Vec<&'f Formula> {
-    let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
-    let mut pending: Vec<&Formula> = formulas.into_iter().collect();
-    while let Some(formula) = pending.pop() {
-        match formula.shape() {
-            _ if !seen.insert(formula.fingerprint()) => {}
-            Shape::Not(_) | Shape::And(_) | Shape::Or(_) => pending.extend(formula.shape().operands()),
-            Shape::Exists(..) | Shape::Until { .. } | Shape::True | Shape::False => {}
-            _ => found.push(formula),
-        }
-    }
-    found
-}
 
 /// The fields for the value, the propositions and the mark of a node or of one of its attributes.
 pub(super) struct Properties<'f> {
