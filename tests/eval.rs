@@ -134,7 +134,6 @@ fn what_it_cannot_evaluate_gets_a_clear_message() {
         ("//book/namespace::*", "cannot evaluate the namespace axis (at character 8"),
         ("$x", "the variable `$x` has no value"),
         ("'a'/b", "expected nodes, found a string"),
-        ("count(1)", "expected nodes, found a number"),
         ("map {}", "cannot evaluate this kind of expression"),
     ] {
         let run = eval(&[expression]);

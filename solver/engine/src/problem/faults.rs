@@ -4,12 +4,14 @@
 //! that state. Each must be borne out by the element and its next sibling, so on a finite tree it cannot lie.
 
 use std::collections::BTreeMap;
+use std::sync::atomic::AtomicBool;
 
 use smol_str::format_smolstr;
 use xpa_schema::datatype::{Inclusion, Role};
 use xpa_schema::{AttributeUse, Attributes, Datatype, ElementType, Grammar, NameClass, StateId, Text, TypeId, TypeSet};
 
 use crate::formula::{Axis, Bounds, Formula, Kinds, Proposition, ValueTest};
+use crate::solver::{Answer, Solver};
 
 pub(super) struct Faults<'a> {
     actual: &'a Grammar,
@@ -21,9 +23,14 @@ pub(super) struct Faults<'a> {
 }
 
 impl<'a> Faults<'a> {
-    /// Holds at the nodes whose subtree is invalid, for some choice of the propositions. The nodes are of `types`.
-    pub fn of(actual: &'a Grammar, types: &TypeSet, expected: &'a Grammar) -> Bounds {
-        let inside = actual.descendants_of(types).union(types);
+    /// Holds at those of the `selected` nodes whose subtree is invalid, for some choice of the propositions.
+    pub fn of(solver: &'a Solver, selected: &Formula, expected: &'a Grammar) -> Bounds {
+        let (actual, types) = (&**solver.grammar(), solver.types(selected));
+        let (types, below) = (types.elements(), Formula::exists(Axis::Ancestor, selected.clone()));
+        let occurs = |&id: &TypeId| {
+            solver.satisfiable(&below.and(&Formula::types(TypeSet::single(id))), &AtomicBool::new(false)) != Answer::No
+        };
+        let inside = actual.descendants_of(types).iter().filter(occurs).chain(types.iter()).collect();
         let mut faults = Faults { actual, expected, inside, invalid: BTreeMap::new(), states: Vec::new() };
         let is_met = |id: &TypeId| match *id {
             TypeId::DOCUMENT => types.contains(*id),
@@ -36,8 +43,10 @@ impl<'a> Faults<'a> {
         let mut lies = Vec::new();
         while let Some(&state) = faults.states.get(lies.len()) {
             let edges = automaton[state].edges.iter();
-            let failing =
-                edges.map(|edge| faults.none_of(&automaton[edge.types]).or(&faults.refused(edge.target, &next).into()));
+            let failing = edges.map(|edge| match faults.none_of(&automaton[edge.types]) {
+                fails if fails.lower.is_true() => fails,
+                fails => fails.or(&faults.refused(edge.target, &next).into()),
+            });
             lies.push(
                 (!Bounds::all(failing)).map(|passes| Formula::all([element.clone(), refusal(state), passes.clone()])),
             );

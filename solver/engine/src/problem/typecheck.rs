@@ -71,7 +71,7 @@ impl Typecheck<'_> {
 
     fn targets(&self, solver: &Solver) -> Bounds {
         let selected = self.case().targets(Translator::new(&Standalone));
-        let invalid = Faults::of(solver.grammar(), solver.types(&selected.upper).elements(), self.expected);
+        let invalid = Faults::of(solver, &selected.upper, self.expected);
         selected.and(&invalid.or(&Formula::kind(!Kinds::PARENTS).into()))
     }
 
