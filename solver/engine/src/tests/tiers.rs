@@ -44,6 +44,22 @@ fn formula(rng: &mut Rng, grammar: &Grammar, depth: usize) -> Formula {
     if rng.u8(..4) == 0 { !formula } else { formula }
 }
 
+/// Each way for two children to stand in a row, which random formulas seldom ask for.
+fn sibling_pairs() -> Vec<Formula> {
+    let [a, b, c] = ["a", "b", "c"].map(|name| Formula::named(Kinds::ELEMENT, &Name::local(name)));
+    let children = [b.clone(), c, Formula::kind(Kinds::TEXT)];
+    let mut pairs = Vec::new();
+    for (first, second) in children.iter().flat_map(|first| children.iter().map(move |second| (first, second))) {
+        let next = Formula::until(Axis::FollowingSibling, Formula::falsity(), second.clone());
+        let earlier = Formula::exists(Axis::PrecedingSibling, first.clone());
+        for parent in [&a, &b] {
+            pairs.push(parent.and(&Formula::exists(Axis::Child, first.and(&next))));
+            pairs.push(second.and(&earlier).and(&Formula::exists(Axis::Parent, parent.clone())));
+        }
+    }
+    pairs
+}
+
 /// A valid tree: a whole document, or the subtree at `top`.
 struct Sample {
     document: Document,
@@ -99,9 +115,10 @@ fn tiers_agree(grammar: Arc<Grammar>, size: usize) {
     let solver = Solver::new(grammar.clone());
     let (flow, budget) = (&solver.flow, Budget::default());
     let mut counts = [0, 0];
-    for (seed, mut rng) in seeds(120) {
-        let formula = self::formula(&mut rng, &grammar, 3).and(&self::formula(&mut rng, &grammar, 2));
-        let case = format!("seed {seed}: {formula}");
+    let random = seeds(100).map(|(_, mut rng)| formula(&mut rng, &grammar, 3).and(&formula(&mut rng, &grammar, 2)));
+    let mut rng = Rng::with_seed(0);
+    for formula in sibling_pairs().into_iter().chain(random) {
+        let case = formula.to_string();
         let some: Vec<&Sample> = rng.choose_multiple(&samples, 25);
         let never = |claim: Formula, samples: &[&Sample], what: &str| {
             assert_eq!(samples.iter().find_map(|sample| sample.satisfies(&claim)), None, "{what}, {case}");
