@@ -89,6 +89,12 @@ fn a_folder_is_searched_without_its_ignored_and_hidden_files() {
 }
 
 #[test]
+fn what_is_ignored_above_a_repository_does_not_hide_its_files() {
+    let project = Project::new(&[(".gitignore", "*"), ("work/.git/HEAD", ""), ("work/a.xsl", "<broken")]);
+    assert_eq!(project.check(&["work"]).only("syntax-error").file, "work/a.xsl");
+}
+
+#[test]
 fn fix_removes_only_one_of_two_predicates_that_imply_each_other() {
     let project = Project::new(&[SHOP, ("main.xsl", &copy_of("item[price][not(free)]"))]);
     assert_eq!(project.run(&["check", "--fix"]).status, 0);

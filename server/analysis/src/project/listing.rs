@@ -51,7 +51,9 @@ impl Listing {
     pub fn of(folder: &Path, limit: usize) -> Self {
         let mut listing = Self::default();
         let mut walk = WalkBuilder::new(folder);
-        walk.require_git(false).follow_links(true).sort_by_file_name(Ord::cmp);
+        // Outside a repository `.gitignore` counts too. Inside, those above the repository must not.
+        let is_in_repository = folder.ancestors().any(|folder| folder.join(".git").exists());
+        walk.require_git(is_in_repository).follow_links(true).sort_by_file_name(Ord::cmp);
         for (count, entry) in walk.build().flatten().enumerate() {
             if count >= limit {
                 listing.is_cut_short = true;

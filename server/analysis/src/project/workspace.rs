@@ -130,8 +130,11 @@ impl Workspace {
         !outdated.is_empty()
     }
 
-    /// Frees what `units` do not need.
+    /// Frees what `units` do not need. With none, all stays: an editor often closes one file just to open the next.
     pub fn keep_only(&self, units: &[Arc<Unit>]) {
+        if units.is_empty() {
+            return;
+        }
         let state = self.state();
         state.units.retain(|entry, _| units.iter().any(|unit| unit.entry() == entry));
         let used = |path: &Path| {
