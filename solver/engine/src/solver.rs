@@ -125,10 +125,9 @@ impl Solver {
         if drafts(&self.flow, formula, 1, false).next().is_some() {
             return Answer::Yes;
         }
-        if let Some(alone) = self.alone(formula)
-            && ANY.decide(&alone, budget) == Answer::Yes
-        {
-            return Answer::Yes;
+        let alone = self.alone(formula).map_or(Answer::No, |alone| ANY.decide(&alone, budget));
+        if alone == Answer::Yes {
+            return alone;
         }
         let formula = self.flow.simplify(formula);
         if formula.is_false() {
@@ -139,7 +138,7 @@ impl Solver {
         }
         match self.fixpoint.solve(&self.flow, &formula, budget).0 {
             Ok(Some(_)) => Answer::Yes,
-            Ok(None) => Answer::No,
+            Ok(None) => alone,
             Err(_) => Answer::Unknown,
         }
     }
