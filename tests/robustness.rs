@@ -166,7 +166,8 @@ fn five_thousand_rapid_edits_leave_no_request_open_and_nothing_stale() {
 
 #[test]
 fn in_a_large_stylesheet_a_draft_comes_first_and_the_full_analysis_corrects_it() {
-    let filler = format!("<xsl:template match='/' mode='filler'>{}</xsl:template>", "<xsl:value-of select='1'/>".repeat(1500));
+    let filler =
+        format!("<xsl:template match='/' mode='filler'>{}</xsl:template>", "<xsl:value-of select='1'/>".repeat(1500));
     let start = "<xsl:template match='/'><xsl:apply-templates select='shop/item/title'/></xsl:template>";
     let rule = "<xsl:template match='title'><xsl:call-template name='show'/></xsl:template>";
     let show = "<xsl:template name='show'><xsl:value-of select='../price'/></xsl:template>";

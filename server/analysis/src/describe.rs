@@ -2,60 +2,69 @@
 
 use std::sync::Arc;
 
-use xpa_engine::{Formula, Kinds, NodeType, Shape};
+use rustc_hash::FxHashSet;
+use xpa_engine::{Formula, Kinds, NodeType, NodeTypes, Shape};
 use xpa_program::{ModeName, Span, StaticContext, Witness};
-use xpa_schema::{AttributeUse, NameClass, Text};
+use xpa_schema::Text;
+use xpa_syntax::namespace::{XML, XSI};
 use xpa_xml::{Document, Location, Name, NodeId};
 
 use crate::flow::{Cause, Flow, Tree, TreeId, Value};
 
 /// An element or attribute that a grammar declares.
-pub struct Declared<'t> {
-    pub name: &'t Name,
+#[derive(Clone)]
+pub struct Declared {
+    pub name: Name,
     pub is_attribute: bool,
-    pub location: Option<&'t Location>,
-    pub documentation: Option<&'t Arc<str>>,
+    pub location: Option<Location>,
+    pub documentation: Option<Arc<str>>,
 }
 
-/// The declarations that nodes with this property can have, in the grammar's order.
-pub fn declarations<'t>(tree: &'t Tree, formula: &Formula) -> Vec<Declared<'t>> {
-    let mut found = Vec::new();
-    // XML Schema allows its instance attributes everywhere, so they say nothing about one element.
-    let is_named =
-        formula.conjuncts().iter().any(|part| matches!(part.shape(), Shape::Test(test) if test.tests_name()));
-    let is_own = |declaration: &AttributeUse| {
-        is_named || declaration.names.as_single().is_none_or(|name| name.namespace != xpa_syntax::namespace::XSI)
-    };
-    let mut add = |names: &'t NameClass, is_attribute, location, documentation| {
-        let names = names.as_finite().unwrap_or_default().iter();
-        found.extend(names.map(|name| Declared { name, is_attribute, location, documentation }));
-    };
-    for member in tree.solver.members(&tree.types(formula)) {
-        match member {
-            NodeType::Element(id) => {
-                let element = &tree.grammar()[id];
-                add(&element.names, false, element.location.as_ref(), element.documentation.as_ref());
-            }
-            NodeType::Attribute { declaration, .. } if is_own(declaration) => {
-                add(&declaration.names, true, declaration.location.as_ref(), declaration.documentation.as_ref());
-            }
-            _ => {}
+/// Each name that nodes of these types can have, with its declaration, in the grammar's order.
+fn declared<'t>(
+    tree: &'t Tree,
+    types: &'t NodeTypes,
+) -> impl Iterator<Item = (&'t Name, bool, &'t Option<Location>, &'t Option<Arc<str>>)> {
+    let classes = tree.solver.members(types).filter_map(|member| match member {
+        NodeType::Element(id) => {
+            Some(&tree.grammar()[id]).map(|one| (&one.names, false, &one.location, &one.documentation))
         }
-    }
-    found
+        NodeType::Attribute { declaration: one, .. } => Some((&one.names, true, &one.location, &one.documentation)),
+        _ => None,
+    });
+    classes.flat_map(|(names, is_attribute, location, documentation)| {
+        names.as_finite().unwrap_or_default().iter().map(move |name| (name, is_attribute, location, documentation))
+    })
 }
 
-/// One declaration for each name.
-pub fn names<'t>(tree: &'t Tree, formula: &Formula) -> Vec<Declared<'t>> {
-    let mut seen = rustc_hash::FxHashSet::default();
-    let mut found = declarations(tree, formula);
-    found.retain(|declared| seen.insert((declared.name, declared.is_attribute)));
-    found
+fn owned(
+    (name, is_attribute, location, documentation): (&Name, bool, &Option<Location>, &Option<Arc<str>>),
+) -> Declared {
+    Declared { name: name.clone(), is_attribute, location: location.clone(), documentation: documentation.clone() }
 }
 
-impl Declared<'_> {
+/// The declarations that nodes with this property can have.
+pub fn declarations(tree: &Tree, formula: &Formula) -> Vec<Declared> {
+    declared(tree, &tree.types(formula)).map(owned).collect()
+}
+
+/// One declaration for each name. XML Schema allows its instance attributes everywhere, so those are left out.
+pub fn names(tree: &Tree, formula: &Formula) -> Arc<[Declared]> {
+    let types = tree.types(formula);
+    let known = tree.names.get(&types).map(|names| names.clone());
+    known.unwrap_or_else(|| {
+        let mut seen = FxHashSet::default();
+        let distinct = declared(tree, &types)
+            .filter(|(name, is_attribute, ..)| name.namespace != XSI && seen.insert((*name, *is_attribute)));
+        let names: Arc<[Declared]> = distinct.map(owned).collect();
+        tree.names.insert(types, names.clone());
+        names
+    })
+}
+
+impl Declared {
     pub fn spelling(&self, context: &StaticContext) -> String {
-        let name = spelling(self.name, self.is_attribute, context).unwrap_or_else(|| self.name.local.to_string());
+        let name = spelling(&self.name, self.is_attribute, context).unwrap_or_else(|| self.name.local.to_string());
         if self.is_attribute { format!("@{name}") } else { name }
     }
 }
@@ -67,8 +76,7 @@ pub fn spelling(name: &Name, is_attribute: bool, context: &StaticContext) -> Opt
         return Some(name.local.to_string());
     }
     let bound = context.prefixes.iter().find(|(prefix, uri)| *uri == name.namespace && !prefix.is_empty());
-    let prefix =
-        bound.map(|(prefix, _)| prefix.as_str()).or((name.namespace == xpa_syntax::namespace::XML).then_some("xml"));
+    let prefix = bound.map(|(prefix, _)| prefix.as_str()).or((name.namespace == XML).then_some("xml"));
     prefix.map(|prefix| format!("{prefix}:{}", name.local))
 }
 
@@ -84,7 +92,7 @@ pub fn node_tests(tree: &Tree, formula: &Formula, context: &StaticContext) -> Ve
         _ => None,
     });
     if let Some((name, is_attribute)) = own_name.filter(|_| !types.is_empty()) {
-        return vec![Declared { name: &name, is_attribute, location: None, documentation: None }.spelling(context)];
+        return vec![Declared { name, is_attribute, location: None, documentation: None }.spelling(context)];
     }
     let is_open = |member: NodeType| match member {
         NodeType::Element(id) => tree.grammar()[id].names.is_wildcard().then_some("*"),
@@ -130,7 +138,7 @@ pub fn item_tests(flow: &Flow, value: &Value, context: &StaticContext) -> Vec<St
     let known = value.nodes().filter(|(tree, _)| *tree != TreeId::UNKNOWN);
     let mut tests: Vec<String> =
         known.flat_map(|(tree, nodes)| node_tests(&flow.trees[tree], nodes, context)).collect();
-    let mut seen = rustc_hash::FxHashSet::default();
+    let mut seen = FxHashSet::default();
     tests.retain(|test| seen.insert(test.clone()));
     tests
 }

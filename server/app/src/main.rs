@@ -14,6 +14,10 @@ const STACK_SIZE: usize = 256 << 20;
 /// The status of a command that could not do its work.
 const FAILURE: u8 = 2;
 
+/// The analysis makes many small formulas on several threads, which the system allocator is slow at.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> ExitCode {
     let report_panic = panic::take_hook();
     panic::set_hook(Box::new(move |info| match info.payload_as_str() {

@@ -2,10 +2,13 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
+use dashmap::DashMap;
+use rustc_hash::FxBuildHasher;
 use xpa_engine::{Formula, NodeType, NodeTypes, Solver};
 use xpa_schema::{Grammar, Precision, TypeSet};
 use xpa_xml::Name;
 
+use crate::describe::Declared;
 use crate::{Schema, Schemas};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -32,6 +35,8 @@ pub struct Tree {
     declared: TypeSet,
     /// Whether open content is all that is known, so that it counts as declared.
     open: bool,
+    /// The names of some sets of types, which messages ask for again and again.
+    pub names: Arc<DashMap<Arc<NodeTypes>, Arc<[Declared]>, FxBuildHasher>>,
 }
 
 impl Tree {
@@ -39,7 +44,7 @@ impl Tree {
         let types = solver.grammar().types();
         let declared =
             types.filter(|(_, element)| element.precision != Precision::Wildcard).map(|(id, _)| id).collect();
-        Self { solver, schema, declared, open }
+        Self { solver, schema, declared, open, names: Arc::default() }
     }
 
     fn of_schema(schema: &Schema) -> Self {

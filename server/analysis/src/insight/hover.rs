@@ -114,7 +114,8 @@ impl Cursor<'_> {
             .map(|values| Block::Line(format!("Its value is {}.", describe::list(&values, "or"))));
         let declarations = describe::declarations(tree, nodes);
         let has_one_name = declarations.windows(2).all(|pair| pair[0].name == pair[1].name);
-        let documentation = declarations.iter().find_map(|declared| declared.documentation).filter(|_| has_one_name);
+        let documentation =
+            declarations.iter().find_map(|declared| declared.documentation.as_ref()).filter(|_| has_one_name);
         values.into_iter().chain(documentation.map(|text| Block::Prose(text.to_string()))).collect()
     }
 

@@ -37,16 +37,16 @@ impl Analysis {
                     let names = describe::names(tree, &reached.and(&Formula::kind(kind)));
                     // Conditions rule out a few names at most, so a long list is not worth a question for each.
                     let is_short = names.len() <= 24;
-                    for declared in names {
-                        let named = || reached.and(&Formula::named(kind, declared.name));
+                    for declared in names.iter() {
+                        let named = || reached.and(&Formula::named(kind, &declared.name));
                         let is_new = !found
                             .iter()
-                            .any(|known| known.name == *declared.name && known.is_attribute == declared.is_attribute);
+                            .any(|known| known.name == declared.name && known.is_attribute == declared.is_attribute);
                         if is_new
                             && !(is_short
                                 && tree.solver.satisfiable(&named(), cursor.prover.cancel) == xpa_engine::Answer::No)
                         {
-                            let (name, documentation) = (declared.name.clone(), declared.documentation.cloned());
+                            let (name, documentation) = (declared.name.clone(), declared.documentation.clone());
                             found.push(Candidate { name, is_attribute: declared.is_attribute, documentation });
                         }
                     }
@@ -82,7 +82,9 @@ impl Analysis {
             let (selection, at, step) = cursor.step()?;
             let mut locations: Vec<Location> = Vec::new();
             for (tree, nodes) in cursor.known(&selection.stages[at].value) {
-                for location in describe::declarations(tree, &nodes).iter().filter_map(|declared| declared.location) {
+                for location in
+                    describe::declarations(tree, &nodes).iter().filter_map(|declared| declared.location.as_ref())
+                {
                     if !locations.contains(location) {
                         locations.push(location.clone());
                     }

@@ -108,6 +108,8 @@ enum Key {
     Routine(RoutineId, Only),
     Site(Site),
     BuiltIn(ModeId, TreeId, TypeId),
+    /// The built-in rule on an element with these descendants.
+    Below(ModeId, TreeId, TypeSet),
     Copy(Only),
     /// By the address of the instruction.
     Written(usize),
@@ -280,6 +282,7 @@ impl<'f, 'p> Productions<'f, 'p> {
                 Key::Site(Site::Text) => Some(self.any_text()),
                 Key::Site(Site::Leaf) => Some(self.any_attribute().optional()),
 
+                Key::Below(mode, tree, inside) => Some(self.below(mode, tree, inside)),
                 Key::BuiltIn(mode, tree, node) => Some(self.built_in(mode, tree, node)),
                 Key::Copy(_)
                 | Key::Written(_)

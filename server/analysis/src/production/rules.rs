@@ -12,6 +12,7 @@ use crate::flow::{ModeId, Passing, TreeId, Value};
 
 /// How many rules with conditions are tried for covering a type between them.
 const MOST_RIVALS: usize = 8;
+const MOST_DESCENDANTS: usize = 100;
 
 impl Productions<'_, '_> {
     /// What the rules give on one of these nodes, perhaps only those that are weaker than `after`.
@@ -35,6 +36,9 @@ impl Productions<'_, '_> {
         }
         let mut models: Vec<Model> = rules.into_iter().map(|rule| self.run(rule, only)).collect();
         models.extend(falls_through.then(|| match (only, flow.index.mode(mode).built_in) {
+            (Only::Type(_, id), BuiltIn::TextOnlyCopy) if let Some(below) = self.loose_descendants(tree, *id) => {
+                self.keyed(Key::Below(mode, tree, below))
+            }
             (Only::Type(_, id), _) => self.keyed(Key::BuiltIn(mode, tree, *id)),
             (_, BuiltIn::ShallowSkip | BuiltIn::DeepSkip) => Model::Empty,
             (_, BuiltIn::Fail) => Model::NotAllowed,
@@ -43,6 +47,21 @@ impl Productions<'_, '_> {
             (_, BuiltIn::TextOnlyCopy) => self.any_text().optional(),
         }));
         self.rules.entry(key).or_insert(Model::choice(models)).clone()
+    }
+
+    /// The descendants of a type, if they are so many that their order says next to nothing.
+    fn loose_descendants(&self, tree: TreeId, id: TypeId) -> Option<TypeSet> {
+        let grammar = self.flow.trees[tree].grammar();
+        let inside = grammar.descendants_of(&TypeSet::single(id));
+        (id != TypeId::DOCUMENT && !grammar.roots().contains(id) && inside.len() > MOST_DESCENDANTS).then_some(inside)
+    }
+
+    /// What the rules give on nodes of these types and on their text, in any order.
+    pub(super) fn below(&mut self, mode: ModeId, tree: TreeId, inside: TypeSet) -> Model {
+        let rules = self.flow.rules_run_on(self.program, mode, tree, &NodeTypes::of_elements(inside));
+        let mut models: Vec<Model> = rules.into_iter().map(|rule| self.run(rule, &Only::All)).collect();
+        models.push(self.rules_on(mode, &Only::Leaves(tree), None));
+        Model::choice(models).zero_or_more()
     }
 
     /// Whether the rule is run on all these nodes, so that weaker ones only get them from it.

@@ -62,7 +62,7 @@ impl<'p> Productions<'_, 'p> {
         };
         let types: Vec<_> = parents.nodes().map(|(tree, nodes)| (tree, self.flow.trees[tree].types(nodes))).collect();
         let is_small = |(tree, types): &(TreeId, std::sync::Arc<NodeTypes>)| {
-            self.has_grammar(*tree) && types.elements().len() <= MOST_PARENTS
+            *tree != TreeId::UNKNOWN && types.elements().len() <= MOST_PARENTS
         };
         let Some(picked) = picked.filter(|_| parents.is_described() && types.iter().all(is_small)) else {
             return self.unordered(unit, source, each);
@@ -83,11 +83,6 @@ impl<'p> Productions<'_, 'p> {
             }
         }
         Model::choice(models)
-    }
-
-    /// Whether nodes of this tree have types that say what is in them.
-    fn has_grammar(&self, tree: TreeId) -> bool {
-        tree != TreeId::UNKNOWN && (tree != TreeId::BUILT || self.prover.is_some())
     }
 
     fn always_has(&self, tree: TreeId, parent: TypeId, picked: &Picked) -> bool {
@@ -233,7 +228,7 @@ impl<'p> Productions<'_, 'p> {
         for (tree, nodes) in items.nodes() {
             let solver = &self.flow.trees[tree].solver;
             let types = solver.types(nodes);
-            if !self.has_grammar(tree) && types.kinds().intersects(Kinds::PARENTS) {
+            if tree == TreeId::UNKNOWN && types.kinds().intersects(Kinds::PARENTS) {
                 models.push(match each {
                     Each::Apply(modes, _) => self.rules_on_unknown(modes, tree, &types),
                     _ => self.for_node(&Only::All, each),

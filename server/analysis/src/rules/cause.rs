@@ -69,7 +69,7 @@ fn is_foreign(check: &Check, selection: &Selection, at: usize, left: Presence) -
     let has_twin = candidates.iter().any(|known| known.name.local == name.local);
     // Code that gets both built and unknown trees is mostly written for the unknown ones.
     if id == TreeId::BUILT {
-        return describe::closest(&name.local, &candidates, |known| &known.name.local).is_none();
+        return describe::closest(&name.local, candidates.iter(), |known| &known.name.local).is_none();
     }
     match namespace {
         "" => !has_twin && left == Presence::Wildcard && candidates.is_empty(),
@@ -149,7 +149,7 @@ pub fn explain_values(check: &Check, test: &Expr, text: Text, finding: Diagnosti
             let (id, formula) = check.prover.main_tree(&check.facts.evaluation(nodes)?.value)?;
             let values = describe::enumeration(&check.flow.trees[id], formula)?;
             let declaration =
-                describe::declarations(&check.flow.trees[id], formula).first().and_then(|one| one.location.cloned());
+                describe::declarations(&check.flow.trees[id], formula).first().and_then(|one| one.location.clone());
             values.iter().all(|value| Some(value.as_str()) != literal.as_string()).then_some((
                 nodes,
                 literal,
@@ -193,7 +193,7 @@ impl Suspect<'_> {
         let Some((written, name)) = name_of(self.step).and_then(|written| Some((written, expanded(written)?))) else {
             return finding.with_label(self.lack(&format!("such {}", self.relative())));
         };
-        if candidates.iter().any(|known| *known.name == name) {
+        if candidates.iter().any(|known| known.name == name) {
             return finding
                 .with_label("it cannot occur together with what the path and the conditions around it require");
         }
@@ -240,9 +240,17 @@ impl Suspect<'_> {
         }
     }
 
+    fn has_few_owners(&self) -> bool {
+        self.tree.solver.members(&self.tree.types(self.before)).nth(32).is_none()
+    }
+
     /// "`item` has no such child".
     fn lack(&self, what: &str) -> String {
-        let owners = describe::node_tests(self.tree, self.before, self.context());
+        let owners = if self.has_few_owners() || self.step.axis == Axis::SelfAxis {
+            describe::node_tests(self.tree, self.before, self.context())
+        } else {
+            Vec::new()
+        };
         match owners.as_slice() {
             _ if self.is_anchor && self.id == TreeId::BUILT => format!("the trees that are built have no {what}"),
             _ if self.is_anchor => format!("no valid document has {}", what.replace("such", "such an")),
@@ -265,11 +273,11 @@ impl Suspect<'_> {
         }
         allowed.sort_unstable();
         let allowed = describe::list(&allowed, "and");
-        let owners = describe::declarations(self.tree, self.before);
+        let owners = if self.has_few_owners() { describe::declarations(self.tree, self.before) } else { Vec::new() };
         let is_declared_there = matches!(self.step.axis, Axis::Child | Axis::Attribute)
             && owners.windows(2).all(|pair| pair[0].location == pair[1].location);
         match (
-            owners.first().filter(|_| is_declared_there).and_then(|owner| Some((owner, owner.location?))),
+            owners.first().filter(|_| is_declared_there).and_then(|owner| Some((owner, owner.location.as_ref()?))),
             &self.tree.schema,
         ) {
             (Some((owner, at)), _) => {
@@ -291,7 +299,7 @@ impl Suspect<'_> {
         });
         let (program, span) = (self.check.program, self.text.span(written.range));
         let prefix_range = TextRange::new(written.range.start(), written.local_range().start());
-        let mut finding = match describe::spelling(meant.name, meant.is_attribute, self.context()) {
+        let mut finding = match describe::spelling(&meant.name, meant.is_attribute, self.context()) {
             Some(spelt) => suggest(
                 finding,
                 self.text,
@@ -361,15 +369,15 @@ impl Suspect<'_> {
                 let holds = Formula::exists(xpa_engine::Axis::Child, Formula::named(Kinds::ELEMENT, name));
                 let between = describe::names(self.tree, &along(Axis::Child, self.before).and(&holds));
                 let follows_slash = self.text.snippet.text()[..usize::from(start.start())].trim_end().ends_with('/');
-                let prefix = match between.as_slice() {
-                    [only] => format!("{}/", describe::spelling(only.name, false, self.context())?),
+                let prefix = match &*between {
+                    [only] => format!("{}/", describe::spelling(&only.name, false, self.context())?),
                     _ if follows_slash => "/".to_owned(),
                     _ => ".//".to_owned(),
                 };
                 // In a schema where most things nest in most others, a near name is the better guess.
                 let children = describe::names(self.tree, &along(Axis::Child, self.before));
-                let near =
-                    describe::closest(&name.local, &children, |known| &known.name.local).filter(|_| between.len() != 1);
+                let near = describe::closest(&name.local, children.iter(), |known| &known.name.local)
+                    .filter(|_| between.len() != 1);
                 let shown = format!("{}{written}", if prefix == "/" { "//" } else { &prefix });
                 let finding = finding.clone().with_note(format!("`{written}` is a descendant there, but no child"));
                 near.is_none().then(|| suggest(finding, self.text, start, &prefix, &shown))

@@ -171,11 +171,11 @@ impl<'f, 'p> Walker<'f, 'p> {
     fn open(&mut self, mut value: Value) -> Value {
         for site in value.take_fresh() {
             self.write(Cell::Opened, Value::built_at(site), || None);
-            match self.flow.built.as_ref().map(|built| built.nodes_of(site)) {
-                None => value.add_nodes(TreeId::BUILT, Formula::truth()),
-                Some(Some(formula)) => value.add_nodes(TreeId::BUILT, formula),
-                Some(None) => {
-                    value.add(&Value::unknown(self.program.routine(self.routine).span.clone(), Cause::Opaque))
+            match self.flow.built.as_ref().and_then(|built| built.nodes_of(site)) {
+                Some(formula) => value.add_nodes(TreeId::BUILT, formula),
+                None => {
+                    let span = self.program.routine(self.routine).span.clone();
+                    value.add(&Value::unknown_nodes(Formula::truth(), span, Cause::Opaque));
                 }
             }
         }

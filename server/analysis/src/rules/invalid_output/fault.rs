@@ -167,6 +167,9 @@ impl Fault {
         if let Some(parent) = self.parent.clone().filter(|parent| *parent != finding.span) {
             finding = finding.with_related(parent, format!("{element} is built here"));
         }
+        if let Some(culprit) = self.culprit.clone().filter(|culprit| *culprit != finding.span) {
+            finding = finding.with_related(culprit, "the node at fault is built here");
+        }
         self.declaration.iter().fold(finding, |finding, at| {
             finding.with_related(at.clone(), format!("the output schema declares {element} here"))
         })

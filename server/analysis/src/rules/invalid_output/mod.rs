@@ -20,6 +20,7 @@ mod expected;
 mod fault;
 mod possible;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
@@ -41,6 +42,7 @@ use possible::Suspicion;
 
 const MOST_PROBES_EACH: usize = 12;
 const MOST_PROBES: usize = 1500;
+const MOST_UNPROVED_EACH: usize = 3;
 
 /// Faults by the constructor that they are reported at, and by that of the invalid element.
 #[derive(Default)]
@@ -98,10 +100,28 @@ pub fn check(prover: &Prover, program: &Program, stats: &mut Stats) -> Vec<Diagn
         }
         open.retain(|(suspicion, _)| !known.has(&suspicion.fault));
     }
-    // The model allows more than the code does, so one unproved finding is enough for a constructor.
+    // The model allows more than the code does, so one unproved finding is enough for an invalid element.
     let mut places: FxHashSet<Span> = found.iter().map(|finding| finding.span.clone()).collect();
-    let unconfirmed = open.iter().map(|(suspicion, _)| &suspicion.fault).filter(|fault| places.insert(place(fault)));
-    found.extend(unconfirmed.map(|fault| fault.finding(place(fault)).unproved("no input was found that shows it")));
+    let mut by_parent: BTreeMap<Option<&Span>, Vec<&Fault>> = BTreeMap::new();
+    open.iter().for_each(|(suspicion, _)| {
+        by_parent.entry(suspicion.fault.parent.as_ref()).or_default().push(&suspicion.fault)
+    });
+    for (parent, faults) in by_parent {
+        let shown: Vec<(&Fault, Span)> = match parent {
+            _ if faults.len() <= MOST_UNPROVED_EACH => faults.iter().map(|fault| (*fault, place(fault))).collect(),
+            Some(parent) => vec![(faults[0], parent.clone())],
+            None => vec![(faults[0], place(faults[0]))],
+        };
+        let more = faults.len() - shown.len();
+        for (fault, span) in shown.into_iter().filter(|(_, span)| places.insert(span.clone())) {
+            let finding = fault.finding(span).unproved("no input was found that shows it");
+            found.push(if more > 0 {
+                finding.with_note(format!("{more} more faults may be in the same element"))
+            } else {
+                finding
+            });
+        }
+    }
     let doubt = schema.doubt();
     let lowered = |finding: Diagnostic| match &doubt {
         Some(doubt) if finding.proved => finding.unproved(doubt),
