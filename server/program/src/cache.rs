@@ -1,6 +1,6 @@
 //! What is kept of each file from one load to the next.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use dashmap::DashMap;
@@ -12,12 +12,4 @@ use crate::{xquery, xslt};
 pub struct Cache {
     pub(crate) stylesheets: DashMap<PathBuf, Arc<xslt::File>>,
     pub(crate) queries: DashMap<PathBuf, Arc<xquery::File>>,
-}
-
-impl Cache {
-    /// Drops what is kept of a file.
-    pub fn forget(&self, path: &Path) {
-        self.stylesheets.remove(path);
-        self.queries.remove(path);
-    }
 }

@@ -28,8 +28,6 @@ pub struct Program {
     pub initial_mode: ModeName,
     /// The initial value in XQuery's `declare context item`, unless it is external.
     pub context_item: Option<Arc<Expression>>,
-    /// Whether `xsl:strip-space` removes some text nodes of the input.
-    pub strips_space: bool,
     /// A place where code is missing from the program: a module that cannot be read or parsed in full, or a used
     /// package. That code may call anything, and may hold template rules.
     pub gap: Option<Span>,
@@ -46,7 +44,6 @@ impl Program {
             modes: Vec::new(),
             initial_mode: ModeName::Unnamed,
             context_item: None,
-            strips_space: false,
             gap: None,
             diagnostics: Vec::new(),
         }

@@ -112,7 +112,6 @@ impl Stylesheet {
             routines,
             modes: modes(&components, &packages.public),
             initial_mode: self.lowered[0].default_mode.clone(),
-            strips_space: components.iter().any(|component| component.kind == "strip-space"),
             gap: self.gap().or_else(|| used_package.map(|component| component.span.clone())),
             diagnostics,
             ..Program::new(Language::Xslt)
