@@ -67,7 +67,7 @@ fn text_shows_the_document_and_what_is_wrong_with_it() {
       </book>
     </shelf>
 
-Under narrower.rnc, `isbn` is not allowed here in `book`; expected the end of `book`.
+narrower.rnc refuses it: `isbn` is not allowed here in `book`; expected the end of `book`
 
 Forward compatible: yes. Every document of narrower.rnc is valid under old.dtd.";
     assert_eq!(run.stdout.trim_end(), expected);

@@ -1,7 +1,7 @@
 //! RELAX NG, in both syntaxes.
 
 use crate::harness::{Project, repository_path};
-use crate::schemas::{assert_verdicts, complaint, findings_on};
+use crate::schemas::{assert_verdicts, complaint, findings_on, proved_despite_a_fault};
 
 fn grammar(body: &str) -> String {
     format!("<grammar xmlns='http://relaxng.org/ns/structure/1.0'>\n{body}\n</grammar>")
@@ -134,14 +134,7 @@ fn both_syntaxes_give_the_same_grammar() {
 fn an_undefined_pattern_is_reported_and_widens_only_its_element() {
     let main = "start = element r { element a { attribute n { text }, absent } }";
     let findings = findings_on(&[("main.rnc", main)], &["r/a/anything", "r/a/@other", "r/b"]);
-    assert!(findings.iter().any(|finding| finding.contains("schema-error")), "{findings:?}");
-    assert_eq!(
-        findings
-            .iter()
-            .filter(|finding| finding.contains("empty-path") && !finding.contains("unproved"))
-            .collect::<Vec<_>>(),
-        ["main.xsl:5 empty-path b"]
-    );
+    assert_eq!(proved_despite_a_fault(&findings), ["main.xsl:5 empty-path b"]);
 }
 
 #[test]

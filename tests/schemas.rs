@@ -36,6 +36,14 @@ pub fn findings_on(files: &[(&str, &str)], paths: &[&str]) -> Vec<String> {
     project.check(&["main.xsl", "--schema", files[0].0]).summary()
 }
 
+/// The proved findings beside a `schema-error`, which must be there.
+#[track_caller]
+pub fn proved_despite_a_fault(findings: &[String]) -> Vec<&String> {
+    let (faults, others): (Vec<_>, Vec<_>) = findings.iter().partition(|finding| finding.contains("schema-error"));
+    assert!(!faults.is_empty(), "{findings:?}");
+    others.into_iter().filter(|finding| !finding.ends_with("(unproved)")).collect()
+}
+
 /// What `validate` says on its standard error about the first file.
 pub fn complaint(files: &[(&str, &str)], document: &str) -> (i32, String) {
     let project = Project::new(files);

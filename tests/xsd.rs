@@ -1,7 +1,7 @@
 //! XML Schema.
 
 use crate::harness::Project;
-use crate::schemas::{assert_verdicts, complaint, findings_on};
+use crate::schemas::{assert_verdicts, complaint, findings_on, proved_despite_a_fault};
 
 fn schema(attributes: &str, body: &str) -> String {
     format!("<xs:schema xmlns:xs='http://www.w3.org/2001/XMLSchema' {attributes}>\n{body}\n</xs:schema>")
@@ -146,6 +146,26 @@ fn xsi_type_chooses_among_extensions_and_restrictions() {
 }
 
 #[test]
+fn very_many_derived_types_are_merged_and_lose_nothing() {
+    let derived = |number| {
+        let own = format!(
+            "<xs:sequence><xs:element name='e{number}' type='xs:int'/></xs:sequence><xs:attribute name='a{number}'/>"
+        );
+        format!(
+            "<xs:complexType name='T{number}'><xs:complexContent><xs:extension base='Shape'>{own}</xs:extension></xs:complexContent></xs:complexType>"
+        )
+    };
+    let types = (0..250).map(derived).collect::<String>() + SHAPES;
+    let main = rooted("<xs:sequence><xs:element name='s' type='Shape'/></xs:sequence>", &types);
+    assert_contents(
+        &main,
+        &["<s xsi:type='T249' a249='x'><e249>1</e249></s>"],
+        &["<s xsi:type='T250'/>", "<s xsi:type='T1' a250='x'><e1>1</e1></s>"],
+    );
+    assert_eq!(findings_on(&[("main.xsd", &main)], &["r/s/e7", "r/s/@a7", "r/s/e250"]), ["main.xsl:5 empty-path e250"]);
+}
+
+#[test]
 fn xsi_type_narrows_a_simple_type() {
     let main = rooted("<xs:sequence><xs:element name='n' type='xs:decimal'/></xs:sequence>", "");
     assert_contents(
@@ -258,14 +278,7 @@ fn what_xsd_1_1_adds_widens_the_grammar() {
 fn an_unknown_type_is_reported_and_widens_only_its_element() {
     let main = rooted("<xs:sequence><xs:element name='a' type='Absent'/></xs:sequence>", "");
     let findings = findings_on(&[("main.xsd", &main)], &["r/a/anything/@at", "r/b"]);
-    assert!(findings.iter().any(|finding| finding.contains("schema-error")), "{findings:?}");
-    assert_eq!(
-        findings
-            .iter()
-            .filter(|finding| finding.contains("empty-path") && !finding.contains("unproved"))
-            .collect::<Vec<_>>(),
-        ["main.xsl:4 empty-path b"]
-    );
+    assert_eq!(proved_despite_a_fault(&findings), ["main.xsl:4 empty-path b"]);
     let (status, message) = complaint(&[("main.xsd", &main)], "<r><a/></r>");
     assert!(status == 2 && message.contains("main.xsd:2: the type `Absent` is not known"), "{message}");
 }
@@ -287,11 +300,7 @@ fn a_misspelt_base_or_head_hides_what_could_stand_for_something_else() {
         (format!("{SHAPES}{head}<xs:element name='member' substitutionGroup='haed'/>"), "r/member"),
     ] {
         let findings = findings_on(&[("main.xsd", &rooted(content, &definitions))], &[path]);
-        assert!(findings.iter().any(|finding| finding.contains("schema-error")), "{findings:?}");
-        assert!(
-            findings.iter().all(|finding| !finding.contains("empty-path") || finding.contains("unproved")),
-            "{findings:?}"
-        );
+        assert!(proved_despite_a_fault(&findings).is_empty(), "{findings:?}");
     }
 }
 

@@ -111,7 +111,7 @@ fn as_text(direction: &str, included: &Included, from: &str, to: &str) -> String
             let indented = counterexample.completed.document.to_indented(&[(violation.node, "refused")]);
             let lines: String = indented.lines().map(|line| format!("    {}\n", printable(line))).collect();
             format!(
-                "{direction} compatible: no. This document is valid under {from}:\n\n{lines}\nUnder {to}, {}.\n\n",
+                "{direction} compatible: no. This document is valid under {from}:\n\n{lines}\n{to} refuses it: {}\n\n",
                 printable(&violation.message)
             )
         }

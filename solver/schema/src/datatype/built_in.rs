@@ -4,10 +4,11 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 use xpa_xml::Name;
+use xpa_xml::dtd::AttributeType;
 
 use super::decimal::Decimal;
 use super::facets::{Facets, Lexical, Limit, Literal, Whitespace};
-use super::{Datatype, Definition, DtdType, Primitive, Role, Value, Variety};
+use super::{Datatype, Definition, Primitive, Role, Value, Variety};
 
 const PRIMITIVES: [(&str, Primitive); 21] = [
     ("anySimpleType", Primitive::String),
@@ -132,24 +133,28 @@ pub(super) fn token() -> Datatype {
     TYPES["token"].clone()
 }
 
-pub(super) fn dtd(kind: DtdType) -> Datatype {
-    // A DTD knows no namespaces, so its names may have colons.
-    let name =
-        |role, label| Step::Role(role).apply(&TYPES["Name"]).changed(|definition| definition.built_in = Some(label));
-    let list = |item, label| Step::List.apply(&dtd(item)).changed(|definition| definition.built_in = Some(label));
-    match kind {
-        DtdType::Cdata => string(),
-        DtdType::Id => name(Role::Id, "ID"),
-        DtdType::Idref => name(Role::Idref, "IDREF"),
-        DtdType::Entity => name(Role::Entity, "ENTITY"),
-        DtdType::Idrefs => list(DtdType::Idref, "IDREFS"),
-        DtdType::Entities => list(DtdType::Entity, "ENTITIES"),
-        DtdType::Nmtoken => TYPES["NMTOKEN"].clone(),
-        DtdType::Nmtokens => TYPES["NMTOKENS"].clone(),
-    }
-}
-
 impl Datatype {
+    /// An attribute type of XML 1.0, section 3.3.1.
+    pub(crate) fn dtd(kind: &AttributeType) -> Self {
+        // A DTD knows no namespaces, so its names may have colons.
+        let name = |role, label| {
+            Step::Role(role).apply(&TYPES["Name"]).changed(|definition| definition.built_in = Some(label))
+        };
+        let list =
+            |item, label| Step::List.apply(&Self::dtd(item)).changed(|definition| definition.built_in = Some(label));
+        match kind {
+            AttributeType::Cdata => string(),
+            AttributeType::Id => name(Role::Id, "ID"),
+            AttributeType::Idref => name(Role::Idref, "IDREF"),
+            AttributeType::Entity => name(Role::Entity, "ENTITY"),
+            AttributeType::Idrefs => list(&AttributeType::Idref, "IDREFS"),
+            AttributeType::Entities => list(&AttributeType::Entity, "ENTITIES"),
+            AttributeType::Nmtoken => TYPES["NMTOKEN"].clone(),
+            AttributeType::Nmtokens => TYPES["NMTOKENS"].clone(),
+            AttributeType::Notation(values) | AttributeType::Enumeration(values) => Self::dtd_enumeration(values),
+        }
+    }
+
     /// Each built-in simple type of XSD, with its name and that of its base. A base comes before the types derived from it.
     pub(crate) fn xsd_hierarchy() -> impl Iterator<Item = (&'static str, &'static str, Datatype)> {
         let primitives = PRIMITIVES.iter().map(|&(name, _)| match name {

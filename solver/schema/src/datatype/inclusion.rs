@@ -39,12 +39,14 @@ impl Datatype {
         if self.is_within(other) {
             return Inclusion::Yes;
         }
+        if let Some(sample) = self.sample().filter(|sample| !other.accepts(sample)) {
+            return Inclusion::No(sample);
+        }
         let wish = Wish { count: other.enumeration().map_or(0, |values| values.len()) + 2, near: &[] };
         let probes = other.edges().into_iter().chain(PROBES.map(String::from)).chain(self.edges());
         let probes: Vec<String> = probes.filter(|text| self.can_spell(text)).collect();
         let respelt = probes.iter().flat_map(|text| respellings(text.clone(), 1)).filter(|text| self.can_spell(text));
-        let mut strings =
-            self.sample().into_iter().chain(probes.iter().cloned()).chain(self.valid_strings(wish)).chain(respelt);
+        let mut strings = probes.iter().cloned().chain(self.valid_strings(wish)).chain(respelt);
         strings.find(|text| !other.accepts(text)).map_or(Inclusion::Unknown, Inclusion::No)
     }
 

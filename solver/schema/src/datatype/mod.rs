@@ -71,19 +71,6 @@ pub struct DatatypeError(String);
 /// The namespace of a prefix (`""` for the default namespace), as `QName` values need it.
 pub type Prefixes<'a> = &'a dyn Fn(&str) -> Option<String>;
 
-/// The attribute types of XML 1.0, section 3.3.1, but for the enumerated ones.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum DtdType {
-    Cdata,
-    Id,
-    Idref,
-    Idrefs,
-    Entity,
-    Entities,
-    Nmtoken,
-    Nmtokens,
-}
-
 /// What a value means to the rest of its document. Lists have the role of their items.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Role {
@@ -156,10 +143,6 @@ impl Datatype {
     /// A built-in type of XSD, by local name.
     pub fn xsd(local: &str) -> Option<Self> {
         built_in::named(local)
-    }
-
-    pub(crate) fn dtd(kind: DtdType) -> Self {
-        built_in::dtd(kind)
     }
 
     /// An enumerated or `NOTATION` attribute of a DTD. Its values count as normalised.

@@ -92,7 +92,7 @@ fn every_built_in_type_has_distinct_samples() {
     for (name, ..) in Datatype::xsd_hierarchy() {
         assert_eq!(xsd(name, &[]).samples(5).len(), if name == "boolean" { 2 } else { 5 }, "{name}");
     }
-    assert_eq!(Datatype::dtd(DtdType::Id).samples(3), ["id1", "id2", "id3"]);
+    assert_eq!(Datatype::dtd(&xpa_xml::dtd::AttributeType::Id).samples(3), ["id1", "id2", "id3"]);
 }
 
 #[test]

@@ -6,7 +6,7 @@ use xpa_xml::dtd::{AttributeDecl, AttributeDefault, AttributeType};
 
 use super::namespaces::{declared_prefix, placeholder};
 use super::{Compiler, split};
-use crate::datatype::{Datatype, DtdType};
+use crate::datatype::Datatype;
 use crate::grammar::{AttributeUse, Attributes, NamespaceAttribute};
 
 /// Most attributes are repeated on many elements.
@@ -49,17 +49,7 @@ impl<'a> Compiler<'a> {
         {
             return id;
         }
-        let datatype = self.datatypes.entry(&declaration.kind).or_insert_with(|| match &declaration.kind {
-            AttributeType::Cdata => Datatype::dtd(DtdType::Cdata),
-            AttributeType::Id => Datatype::dtd(DtdType::Id),
-            AttributeType::Idref => Datatype::dtd(DtdType::Idref),
-            AttributeType::Idrefs => Datatype::dtd(DtdType::Idrefs),
-            AttributeType::Entity => Datatype::dtd(DtdType::Entity),
-            AttributeType::Entities => Datatype::dtd(DtdType::Entities),
-            AttributeType::Nmtoken => Datatype::dtd(DtdType::Nmtoken),
-            AttributeType::Nmtokens => Datatype::dtd(DtdType::Nmtokens),
-            AttributeType::Notation(values) | AttributeType::Enumeration(values) => Datatype::dtd_enumeration(values),
-        });
+        let datatype = self.datatypes.entry(&declaration.kind).or_insert_with_key(|kind| Datatype::dtd(kind));
         match &declaration.default {
             AttributeDefault::Fixed(value) => datatype.dtd_fixed(value),
             _ => datatype.clone(),

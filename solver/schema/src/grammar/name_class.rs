@@ -110,7 +110,12 @@ impl NameClass {
         match (self.as_finite(), other.as_finite()) {
             (Some(names), _) => names.iter().any(|name| other.contains(name)),
             (_, Some(names)) => names.iter().any(|name| self.contains(name)),
-            _ => !self.intersection(other).is_empty(),
+            _ => {
+                let is_shared = |namespace: &SmolStr| self.is_open_in(namespace) && other.is_open_in(namespace);
+                (self.others && other.others)
+                    || self.namespaces.iter().chain(&other.namespaces).any(is_shared)
+                    || self.names.iter().chain(&other.names).any(|name| self.contains(name) && other.contains(name))
+            }
         }
     }
 

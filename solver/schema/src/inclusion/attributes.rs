@@ -135,10 +135,16 @@ pub(super) fn choices(profiles: &mut Profiles, id: TypeId, candidates: &TypeSet)
         (pattern.uses(), candidates.iter().flat_map(|id| question.new[id].attributes.uses()).collect());
     let start = (Rest::of(pattern), candidates.iter().map(|id| (id, Rest::of(&question.new[id].attributes))).collect());
     let mut states: IndexMap<State, Vec<(Name, String)>, FxBuildHasher> = IndexMap::from_iter([(start, Vec::new())]);
-    for name in names(&own, &theirs, candidates.len().min(INVENTED)) {
+    let mut names = names(&own, &theirs, candidates.len().min(INVENTED));
+    names.retain(|name| pattern.covers(name));
+    // A required attribute, above all `xsi:type`, tends to rule out most candidates at once.
+    names.sort_by_cached_key(|name| !pattern.requires(name));
+    for name in names {
+        let left: TypeSet = states.keys().flat_map(|(_, new)| new).map(|&(id, _)| id).collect();
+        let theirs = left.iter().flat_map(|id| question.new[id].attributes.uses());
         let is_ignored = !question.is_strict && name.namespace == XSI_NAMESPACE && !pattern.requires(&name);
         let others: Vec<&Datatype> =
-            theirs.iter().filter(|leaf| leaf.names.contains(&name)).map(|leaf| &leaf.datatype).collect();
+            theirs.filter(|leaf| leaf.names.contains(&name)).map(|leaf| &leaf.datatype).collect();
         let leaves = own.iter().filter(|leaf| leaf.names.contains(&name) && !is_ignored);
         let options: Vec<(&AttributeUse, Probe)> = leaves
             .flat_map(|&leaf| {

@@ -66,7 +66,10 @@ pub(super) fn compare(question: &Question, pairs: &[(TypeId, TypeId)]) -> Includ
         let mut own = holders(&old[id]);
         own.extend(old[id].content.text.datatype().is_none().then_some(Holder { names: None, datatype: &any }));
         for theirs in holders(&new[other]) {
-            for own in own.iter().filter(|own| own.meets(&theirs)) {
+            for own in own
+                .iter()
+                .filter(|own| (has_keys || own.datatype.role() != theirs.datatype.role()) && own.meets(&theirs))
+            {
                 let (before, after) = (own.datatype.role(), theirs.datatype.role());
                 let is_stricter = before != after
                     && (after == Some(Role::Id)

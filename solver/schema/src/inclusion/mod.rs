@@ -8,6 +8,7 @@ mod attributes;
 mod children;
 mod containment;
 mod identifiers;
+mod pairs;
 mod profiles;
 #[cfg(test)]
 mod tests;

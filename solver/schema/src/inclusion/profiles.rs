@@ -3,10 +3,12 @@
 use std::collections::VecDeque;
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
+
 use super::values::Comparisons;
-use super::{Counterexample, Included, Question, add_minimal, attributes, identifiers};
+use super::{Counterexample, Included, Question, add_minimal, attributes, identifiers, pairs};
 use crate::complete::{Sketch, SketchElement, SketchId, SketchNode};
-use crate::grammar::{ElementType, NameClass, TypeId, TypeSet};
+use crate::grammar::{TypeId, TypeSet};
 use crate::terms::Terms;
 
 /// The nodes that the sketch of a counterexample may have.
@@ -47,6 +49,9 @@ impl Tree {
     }
 }
 
+/// The minimal sets of candidates that a name and attributes can leave, each with those.
+type StartTags = Rc<[(TypeSet, (SketchElement, Vec<SketchNode>))]>;
+
 pub(super) struct Profiles<'a> {
     pub question: Question<'a>,
     /// By old type: the minimal profiles so far.
@@ -57,13 +62,14 @@ pub(super) struct Profiles<'a> {
     pub doubt: Option<String>,
     /// By old type: the new types that an element of it can be asked to have.
     candidates: Vec<TypeSet>,
+    start_tags: FxHashMap<TypeId, StartTags>,
     /// The old types below the tops, the nearest first.
     order: Vec<TypeId>,
 }
 
 impl<'a> Profiles<'a> {
     pub fn new(question: Question<'a>) -> Self {
-        let (candidates, order) = candidates(&question);
+        let (candidates, order) = pairs::from_the_tops(&question, &pairs::by_name(&question));
         // No tree has a larger profile than all its candidates, so any tree of a type will do to start with.
         let start = |(id, _)| {
             let tree = Tree { element: SketchElement::new(id), children: Vec::new() };
@@ -77,6 +83,7 @@ impl<'a> Profiles<'a> {
             comparisons: Comparisons::default(),
             doubt: None,
             candidates,
+            start_tags: FxHashMap::default(),
             order,
         }
     }
@@ -99,10 +106,10 @@ impl<'a> Profiles<'a> {
                 ),
             }
         }
-        let pairs = self.order.iter().flat_map(|&old| {
-            let types: TypeSet = self.minimal[old.index()].iter().map(|(types, _)| types).collect();
-            types.iter().map(|new| (old, new)).collect::<Vec<_>>()
-        });
+        let kept: Vec<TypeSet> =
+            self.minimal.iter().map(|profiles| profiles.iter().map(|(types, _)| types).collect()).collect();
+        let (paired, order) = pairs::from_the_tops(&self.question, &kept);
+        let pairs = order.iter().flat_map(|&old| paired[old.index()].iter().map(move |new| (old, new)));
         match identifiers::compare(&self.question, &pairs.collect::<Vec<_>>()) {
             Included::Yes => self.doubt.or(self.comparisons.doubt).map_or(Included::Yes, Included::Unknown),
             other => other,
@@ -112,22 +119,29 @@ impl<'a> Profiles<'a> {
     /// Looks for smaller profiles of one type, and returns whether there are any.
     fn refine(&mut self, id: TypeId) -> Result<bool, Box<Counterexample>> {
         let mut is_smaller = false;
-        for (names, named) in name_classes(&self.question, id, &self.candidates[id.index()]) {
-            for (attributed, given) in attributes::choices(self, id, &named) {
-                for (types, (value, children)) in self.contents(id, &attributed) {
-                    let attributes = given.attributes.iter().cloned().map(Child::from);
-                    let element = SketchElement {
-                        names: names.clone(),
-                        absent_attributes: given.absent.clone(),
-                        value,
-                        ..SketchElement::new(id)
-                    };
-                    is_smaller |=
-                        self.record(types, Tree { element, children: attributes.chain(children).collect() })?;
-                }
+        for (tagged, (element, attributes)) in self.start_tags(id).iter() {
+            for (types, (value, children)) in self.contents(id, tagged) {
+                let children = attributes.iter().cloned().map(Child::from).chain(children).collect();
+                is_smaller |=
+                    self.record(types, Tree { element: SketchElement { value, ..element.clone() }, children })?;
             }
         }
         Ok(is_smaller)
+    }
+
+    fn start_tags(&mut self, id: TypeId) -> StartTags {
+        if let Some(known) = self.start_tags.get(&id) {
+            return known.clone();
+        }
+        let mut tags = Vec::new();
+        for (named, names) in pairs::name_classes(&self.question, id, &self.candidates[id.index()]) {
+            for (types, given) in attributes::choices(self, id, &named) {
+                let element =
+                    SketchElement { names: names.clone(), absent_attributes: given.absent, ..SketchElement::new(id) };
+                add_minimal(&mut tags, types, || (element, given.attributes));
+            }
+        }
+        self.start_tags.entry(id).or_insert(tags.into()).clone()
     }
 
     fn record(&mut self, types: TypeSet, tree: Tree) -> Result<bool, Box<Counterexample>> {
@@ -143,54 +157,4 @@ impl<'a> Profiles<'a> {
         }
         Ok(add_minimal(&mut self.minimal[id.index()], types, || Rc::new(tree)))
     }
-}
-
-/// Pairs the types of both grammars from the tops down, by name.
-fn candidates(question: &Question) -> (Vec<TypeSet>, Vec<TypeId>) {
-    let Question { old, new, tops, wanted, .. } = *question;
-    let prefix = |element: &ElementType| element.spelling.as_ref().map(|spelling| spelling.prefix.clone());
-    let alike = |(id, element): (TypeId, &ElementType)| match id {
-        TypeId::DOCUMENT => TypeSet::single(TypeId::DOCUMENT),
-        _ => new
-            .matching(&element.names)
-            .iter()
-            .filter(|&other| prefix(element).zip(prefix(&new[other])).is_none_or(|(own, theirs)| own == theirs))
-            .collect(),
-    };
-    let named: Vec<TypeSet> = old.types().map(alike).collect();
-    let mut candidates = vec![TypeSet::new(); named.len()];
-    tops.iter().for_each(|top| candidates[top.index()] = named[top.index()].intersection(wanted));
-    let (mut order, mut reached): (Vec<TypeId>, _) = (tops.iter().collect(), tops.clone());
-    let (mut pending, mut waiting) = (VecDeque::from(order.clone()), tops.clone());
-    while let Some(parent) = pending.pop_front() {
-        waiting.remove(parent);
-        let possible = new.children_of(&candidates[parent.index()]);
-        for child in old.children(parent).iter() {
-            let is_new = reached.insert(child);
-            order.extend(is_new.then_some(child));
-            if (candidates[child.index()].union_with(&named[child.index()].intersection(&possible)) || is_new)
-                && waiting.insert(child)
-            {
-                pending.push_back(child);
-            }
-        }
-    }
-    (candidates, order)
-}
-
-/// Splits the names of a type by the candidates that allow them.
-fn name_classes(question: &Question, id: TypeId, candidates: &TypeSet) -> Vec<(NameClass, TypeSet)> {
-    let names = &question.old[id].names;
-    if id == TypeId::DOCUMENT || names.as_single().is_some() {
-        return vec![(names.clone(), candidates.clone())];
-    }
-    let mut classes = vec![(names.clone(), TypeSet::new())];
-    for candidate in candidates.iter() {
-        let theirs = &question.new[candidate].names;
-        let split = |(names, types): (NameClass, TypeSet)| {
-            [(names.intersection(theirs), types.union(&TypeSet::single(candidate))), (names.difference(theirs), types)]
-        };
-        classes = classes.into_iter().flat_map(split).filter(|(names, _)| !names.is_empty()).collect();
-    }
-    classes
 }

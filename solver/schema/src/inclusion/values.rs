@@ -1,6 +1,7 @@
 //! The strings of one datatype that tell other datatypes apart.
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::datatype::{Datatype, Inclusion};
 
@@ -16,7 +17,7 @@ pub(super) struct Comparisons {
 #[derive(Clone)]
 pub(super) struct Probe {
     pub text: String,
-    refused_by: Vec<Datatype>,
+    refused_by: FxHashSet<Datatype>,
 }
 
 impl Probe {
@@ -35,15 +36,15 @@ impl Comparisons {
 
     /// Strings of `own` such that each of its other strings suits at least the `others` that one of them suits.
     pub fn probes(&mut self, own: &Datatype, others: &[&Datatype]) -> Vec<Probe> {
-        let (mut failing, mut texts, mut undecided) = (Vec::new(), Vec::new(), None);
+        let (mut failing, mut texts, mut undecided) = (IndexSet::new(), IndexSet::new(), None);
         for &other in others {
             match self.compare(own, other) {
-                Inclusion::No(text) if !failing.contains(other) => {
-                    failing.push(other.clone());
-                    texts.push(text);
+                Inclusion::No(text) => {
+                    failing.insert(other.clone());
+                    texts.insert(text);
                 }
                 Inclusion::Unknown => undecided = Some(other),
-                _ => {}
+                Inclusion::Yes => {}
             }
         }
         let probe = |text: String| Probe {

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::components::{Components, TypeRef};
+use super::components::{Components, Methods, TypeRef};
 use super::item::Item;
 use super::particles::{Leaf, Process, Wildcard};
 use super::substitution::Substitutions;
 use super::symbols::Space;
-use super::variants::{Occurrence, SimpleFamily};
+use super::variants::{Occurrence, SimpleFamily, Variant};
 use super::xsi;
 use crate::datatype::Datatype;
 use crate::grammar::{
@@ -22,6 +22,8 @@ pub(super) struct Emitter<'a> {
     /// The types that elements have through `xsi:type`, so far.
     pub variant_count: usize,
     pub families: FxHashMap<(TypeRef, Vec<TypeRef>), SimpleFamily>,
+    /// By declared type and blocked methods.
+    pub merged: FxHashMap<(TypeRef, Methods), Variant>,
     builder: GrammarBuilder,
     /// The types whose models still have the numbers of leaves.
     unresolved: Vec<TypeId>,
@@ -34,6 +36,7 @@ pub(super) fn types<'a>(components: &'a Components<'a>) -> GrammarBuilder {
         substitutions: Substitutions::new(components),
         variant_count: 0,
         families: FxHashMap::default(),
+        merged: FxHashMap::default(),
         builder: GrammarBuilder::new(),
         unresolved: Vec::new(),
         attributes: FxHashMap::default(),

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use indexmap::IndexMap;
+
 use super::components::{Components, Methods, TypeRef, Widened};
 use super::elements::Declaration;
 use super::emit::Emitter;
@@ -35,7 +37,8 @@ pub(super) struct SimpleFamily {
 }
 
 /// An element type without what its declaration adds.
-struct Variant {
+#[derive(Clone)]
+pub(super) struct Variant {
     attributes: Attributes,
     content: Content,
     simple_types: Option<Arc<NamedSimpleTypes>>,
@@ -74,6 +77,18 @@ impl<'a> Occurrence<'a> {
 
 fn or_empty(datatype: Datatype) -> Datatype {
     if datatype.accepts("") { datatype } else { Datatype::choice([datatype, Datatype::empty()]) }
+}
+
+/// The attributes of all these patterns, in any combination.
+fn any_of(patterns: &[Attributes]) -> Attributes {
+    let mut named: IndexMap<&NameClass, Vec<&AttributeUse>> = IndexMap::new();
+    patterns.iter().flat_map(Attributes::uses).for_each(|leaf| named.entry(&leaf.names).or_default().push(leaf));
+    let merged = |leaves: &Vec<&AttributeUse>| AttributeUse {
+        datatype: Datatype::choice(leaves.iter().map(|leaf| leaf.datatype.clone())),
+        default: None,
+        ..leaves[0].clone()
+    };
+    Attributes::wildcard(named.values().map(merged))
 }
 
 impl<'a> Emitter<'a> {
@@ -148,7 +163,11 @@ impl<'a> Emitter<'a> {
             });
         }
         if complex.len() > FEW && (complex.len() > MANY || self.variant_count > VARIANTS) {
-            variants.push(self.merged(id, &complex));
+            if !self.merged.contains_key(&(id, block)) {
+                let merged = self.merge(id, &complex);
+                self.merged.insert((id, block), merged);
+            }
+            variants.push(self.merged[&(id, block)].clone());
         } else {
             self.variant_count += complex.len();
             let named = |id: TypeRef| Attributes::required(xsi::type_among(components[id].name.iter()));
@@ -202,7 +221,7 @@ impl<'a> Emitter<'a> {
     }
 
     /// One type that allows what any of these allow.
-    fn merged(&mut self, declared: TypeRef, types: &[TypeRef]) -> Variant {
+    fn merge(&mut self, declared: TypeRef, types: &[TypeRef]) -> Variant {
         let components = self.components;
         let xsi_type =
             Attributes::required(xsi::type_among(types.iter().filter_map(|&id| components[id].name.as_ref())));
@@ -217,11 +236,8 @@ impl<'a> Emitter<'a> {
             let contents: Vec<Content> = types.iter().map(|&id| self.content(id)).collect();
             let has_text = contents.iter().any(|content| matches!(content.text, Text::Mixed | Text::Value(_)));
             let model = Model::choice(contents.into_iter().map(|content| content.model));
-            let uses = types.iter().map(|&id| self.attributes(id));
-            (
-                Attributes::choice(uses.collect::<Vec<_>>()),
-                if has_text { Content::mixed(model) } else { Content::elements(model) },
-            )
+            let attributes: Vec<Attributes> = types.iter().map(|&id| self.attributes(id)).collect();
+            (any_of(&attributes), if has_text { Content::mixed(model) } else { Content::elements(model) })
         };
         let widened = Some(format!("the {} types that `xsi:type` can name are treated as one", types.len()).into());
         Variant { attributes: Attributes::all([attributes, xsi_type]), content, simple_types: None, widened }
