@@ -31,6 +31,8 @@ def beside_peers(binary: Path) -> Iterator[Row]:
         # Without a document, xsltproc compiles the stylesheet and ends.
         xsltproc = measure(["xsltproc", "--nonet", entry])
         report = json.loads(ours.output)
+        if any(used["guessed"] for used in report["schemas"]):
+            raise RuntimeError(f"{schema} did not load in full")
         yield {
             "Project": project.name,
             "Expressions": f"{report['stats']['expressions']:,}",

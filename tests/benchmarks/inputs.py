@@ -47,6 +47,19 @@ def unpack(package: str) -> None:
     done.touch()
 
 
+def use_catalog() -> None:
+    """Debian's DTDs name their entity sets by absolute paths, and XHTML's by public identifiers."""
+    UNPACKED.mkdir(parents=True, exist_ok=True)
+    catalog = UNPACKED / "catalog.xml"
+    catalog.write_text(
+        '<catalog xmlns="urn:oasis:names:tc:entity:xmlns:xml:catalog">'
+        '<rewriteSystem systemIdStartString="/usr/share/" rewritePrefix="usr/share/"/>'
+        f'<nextCatalog catalog="{W3C}/catalog.xml"/></catalog>'
+    )
+    os.environ["XML_CATALOG_FILES"] = str(catalog)
+
+
+W3C = "usr/share/xml/w3c-sgml-lib/schema/dtd"
 DOCBOOK = "usr/share/xml/docbook"
 DOCBOOK_4 = Project(
     "DocBook HTML, 4.5 DTD",

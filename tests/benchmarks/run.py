@@ -15,7 +15,7 @@ import editing
 import evaluating
 import schemas
 import solving
-from inputs import REPOSITORY, Row
+from inputs import REPOSITORY, Row, use_catalog
 
 PAGE = REPOSITORY / "docs/performance.md"
 PARTS: dict[str, Callable[[Path], Iterator[Row]]] = {
@@ -42,6 +42,7 @@ def main() -> None:
         parser.error(f"there is no part {', '.join(sorted(unknown))}")
     if not arguments.binary.is_file():
         parser.error(f"{arguments.binary} does not exist; run `cargo build --release`")
+    use_catalog()
     for name in arguments.parts or PARTS:
         print(f"\n## {name}\n")
         load = os.getloadavg()[0]

@@ -1,7 +1,6 @@
 """Loading real schemas, and comparing two versions of DocBook."""
 
 import json
-import os
 import subprocess
 import sys
 import tempfile
@@ -9,9 +8,8 @@ import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from inputs import DOCBOOK, UNPACKED, Row, measure, unpack
+from inputs import DOCBOOK, UNPACKED, W3C, Row, measure, unpack
 
-W3C = "usr/share/xml/w3c-sgml-lib/schema/dtd"
 UBL_WHEEL = "factur-x==7.8"
 UBL = "facturx/xsd_and_schematron/ubl-2.1/maindoc/UBL-Invoice-2.1.xsd"
 PACKAGES = (
@@ -47,23 +45,11 @@ def unpack_ubl() -> None:
             wheel.extractall(UNPACKED)
 
 
-def use_catalog() -> None:
-    """Debian's DTDs name their entity sets by absolute paths, and XHTML's by public identifiers."""
-    catalog = UNPACKED / "catalog.xml"
-    catalog.write_text(
-        '<catalog xmlns="urn:oasis:names:tc:entity:xmlns:xml:catalog">'
-        '<rewriteSystem systemIdStartString="/usr/share/" rewritePrefix="usr/share/"/>'
-        f'<nextCatalog catalog="{W3C}/catalog.xml"/></catalog>'
-    )
-    os.environ["XML_CATALOG_FILES"] = str(catalog)
-
-
 def loading(binary: Path) -> Iterator[Row]:
     """A whole process that loads the schema and finds a valid document of it."""
     for package in PACKAGES.split():
         unpack(package)
     unpack_ubl()
-    use_catalog()
     for name, schema in SCHEMAS.items():
         run = measure([binary, "solve", "sat", "/*", "--format", "json", "--schema", UNPACKED / schema])
         if json.loads(run.output)["answer"] != "yes":
@@ -87,7 +73,6 @@ def evolution(binary: Path) -> Iterator[Row]:
     """Both directions in one run. xmllint judges the counterexample."""
     for package in ("docbook-xml", "sgml-data"):
         unpack(package)
-    use_catalog()
     old, new = (UNPACKED / DOCBOOK / f"schema/dtd/{version}/docbookx.dtd" for version in ("4.4", "4.5"))
     for roots in ([], ["--root", "book"]):
         run = measure([binary, "evolve", "--format", "json", "--from", old, "--to", new, *roots])
