@@ -167,7 +167,7 @@ impl Solver {
         };
         // Opaque propositions stay as they are, so a search for a better document would be in vain.
         let work = if formula.uses().propositions { WORK / 16 } else { WORK };
-        match self.search(formula, &Budget::new(work), keep_exact).0 {
+        match self.search(formula, &Budget::new(work), &[FreeValues::Usual], keep_exact).0 {
             Found::Witness(witness) => Some(witness),
             _ => inexact,
         }
@@ -178,6 +178,7 @@ impl Solver {
         &self,
         formula: &Formula,
         budget: &Budget,
+        values: &[FreeValues],
         mut accept: impl FnMut(Witness) -> Option<T>,
     ) -> (Found<T>, Tier) {
         if self.types(formula).is_empty() {
@@ -188,10 +189,8 @@ impl Solver {
             return (Found::Impossible, Tier::Flow);
         }
         let mut is_possible = false;
-        let variety = if formula.uses().propositions { 3 } else { 1 };
         let mut offer = |draft: &Draft| {
-            let values = [FreeValues::Usual, FreeValues::Rising, FreeValues::Falling].into_iter().take(variety);
-            values.filter_map(|values| realise(&self.flow, draft, formula, values)).find_map(&mut accept)
+            values.iter().filter_map(|&values| realise(&self.flow, draft, formula, values)).find_map(&mut accept)
         };
         let mut found = drafts(&self.flow, &simple, ATTEMPTS, true).peekable();
         let mut smallest_first = Vec::new();

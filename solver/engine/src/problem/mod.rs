@@ -21,7 +21,7 @@ pub use typing::{Combinations, TypedStep, Typing};
 
 use crate::formula::Formula;
 use crate::solver::{Found, Solver, Tier};
-use crate::witness::Witness;
+use crate::witness::{FreeValues, Witness};
 
 /// The steps of the fixpoint that one search may take: some seconds.
 const WORK: u64 = 200_000_000;
@@ -92,7 +92,8 @@ impl Solver {
             widened = widened.take().or_else(|| witness.doubt.clone());
             if witness.doubt.is_none() { confirm(witness) } else { None }
         };
-        let (found, tier) = self.search(&formulas[0], &Budget::new(WORK), &mut accept);
+        let values = &[FreeValues::Usual, FreeValues::Rising, FreeValues::Falling];
+        let (found, tier) = self.search(&formulas[0], &Budget::new(WORK), values, &mut accept);
         let reason = match found {
             Found::Witness(example) => return self.decided(Outcome::Example(Box::new(example)), tier),
             Found::Impossible => return self.decided(Outcome::NoExample, tier),
@@ -100,7 +101,8 @@ impl Solver {
             Found::Unconfirmed => None,
         };
         for narrower in formulas[1..].iter().filter(|&formula| *formula != formulas[0]) {
-            if let (Found::Witness(example), tier) = self.search(narrower, &Budget::new(WORK / 4), &mut accept) {
+            if let (Found::Witness(example), tier) = self.search(narrower, &Budget::new(WORK / 4), values, &mut accept)
+            {
                 return self.decided(Outcome::Example(Box::new(example)), tier);
             }
         }
