@@ -175,7 +175,8 @@ fn a_path_that_only_fits_wildcard_content_is_unproved() {
                          ^^ empty-path? leaves some content open
   <xsl:copy-of select="a/bb"/>
                          ^^ empty-path
-  <xsl:copy-of select="a/extra/thing/part | //o:other"/>
+  <xsl:copy-of select="a/extra/thing/part | //o:other | a/extra/*/extre"/>
+                                                                  ^^^^^ empty-path? Change to `extra`
 </xsl:template>"#,
     )
     .with_file("open.rnc", schema)

@@ -40,11 +40,9 @@ pub fn first_loss(check: &Check, selection: &Selection) -> Option<Loss> {
             (Presence::Absent, _) | (_, Presence::Present) => false,
             (_, Presence::Absent) => true,
             (Presence::Present, _) => !is_foreign(check, selection, at, left),
-            (_, _) => {
-                step.and_then(|step| Some((expanded(name_of(step)?)?, step.axis == Axis::Attribute))).is_some_and(
-                    |(name, is_attribute)| left == Presence::Unknown && check.lexicon().is_suspect(&name, is_attribute),
-                )
-            }
+            (_, _) => step
+                .and_then(|step| Some((expanded(name_of(step)?)?, step.axis == Axis::Attribute)))
+                .is_some_and(|(name, is_attribute)| check.lexicon().is_suspect(&name, is_attribute)),
         };
         if is_loss {
             return Some(Loss { stage: at, left });
@@ -103,7 +101,7 @@ pub fn explain(check: &Check, selection: &Selection, loss: Loss, finding: Diagno
             Suspect { check, tree: &check.flow.trees[id], id, before, step, is_anchor, text: selection.text }
                 .explain(finding, names_variable)
         }
-        (_, Some(step), None) if loss.left == Presence::Unknown => {
+        (_, Some(step), None) if loss.left != Presence::Absent => {
             let finding = finding.with_label("the schema has no such name");
             let meant = name_of(step).and_then(|name| {
                 Some((name, check.lexicon().closest(&expanded(name)?, step.axis == Axis::Attribute)?))

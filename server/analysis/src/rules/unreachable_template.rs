@@ -23,6 +23,9 @@ pub fn check(check: &mut Check) {
     else {
         return;
     };
+    if check.routine.name().is_none() && check.prover.presence(&check.facts.focus) > Presence::Unknown {
+        return;
+    }
     let (flow, modes) = (check.flow, check.flow.index.modes_of(check.id));
     let gets_known = |mode: &ModeId| flow.value(&Cell::Sent(*mode)).nodes().any(|(tree, _)| tree != TreeId::UNKNOWN);
     let has_other_cause =
