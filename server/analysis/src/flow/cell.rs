@@ -1,6 +1,6 @@
 //! The places where values pass from one routine to another.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 use xpa_engine::NodeTypes;
@@ -112,4 +112,5 @@ impl Summary {
     }
 }
 
-pub type Cells = FxHashMap<Cell, Summary>;
+/// A draft shares with the flow before it whatever the edit leaves alone.
+pub type ByCell<T> = FxHashMap<Cell, Arc<T>>;

@@ -3,13 +3,14 @@
 //! It starts from the old cells and adds what the edited routine now contributes. So it may keep nodes that the edit
 //! has cut off, and it keeps the old grammar of built trees. An editor shows it until the real flow is there.
 
+use std::mem::discriminant;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
 
 use xpa_program::{Program, Routine, RoutineId, Span};
 
 use super::dispatch::Dispatch;
-use super::graph::Graph;
+use super::graph::{Graph, refer_alike};
 use super::index::Index;
 use super::{Flow, fixpoint};
 
@@ -17,13 +18,18 @@ impl Flow {
     /// `None` unless `program` is `old_program` with an edit inside one routine, or if it is cancelled.
     pub fn draft(&self, old_program: &Program, program: &Program, cancel: &AtomicBool) -> Option<Self> {
         let edited = edited_routine(old_program, program)?;
-        let index = Index::new(program);
+        let (old, new) = (old_program.routine(edited), program.routine(edited));
+        let (index, graph) = if declared_alike(old, new) && refer_alike(old, new, old_program, &self.index) {
+            (self.index.clone(), self.graph.clone())
+        } else {
+            let index = Arc::new(Index::new(program));
+            (index.clone(), Arc::new(Graph::new(program, &index)))
+        };
         // Cells name their modes by number, so the old modes must keep theirs.
         if self.index.modes().any(|(id, mode)| index.mode_id(&mode.name) != id) {
             return None;
         }
-        let graph = Graph::new(program, &index);
-        let ranks_alike = ranks_alike(old_program.routine(edited), program.routine(edited));
+        let ranks_alike = ranks_alike(old, new);
         let dispatch = index.modes().map(|(id, mode)| {
             let is_same = |rule: &RoutineId| {
                 (*rule != edited || ranks_alike) && graph.passing(*rule) == self.graph.passing(*rule)
@@ -50,6 +56,20 @@ impl Flow {
         fixpoint::resume(&mut flow, program, edited, cancel)?;
         Some(flow)
     }
+}
+
+fn declared_alike(old: &Routine, new: &Routine) -> bool {
+    let [old, new] = [old, new].map(|it| {
+        (
+            discriminant(&it.kind),
+            it.name(),
+            it.parameters.len(),
+            it.rule().map(|rule| &rule.modes),
+            it.public,
+            it.conditional,
+        )
+    });
+    old == new
 }
 
 fn ranks_alike(old: &Routine, new: &Routine) -> bool {

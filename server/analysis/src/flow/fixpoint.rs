@@ -12,7 +12,7 @@ use smallvec::SmallVec;
 use xpa_engine::NodeTypes;
 use xpa_program::{Language, Program, RoutineId};
 
-use super::cell::{Cell, Contribution};
+use super::cell::{Cell, Contribution, Summary};
 use super::dispatch::passed_on;
 use super::graph::RULE_LEVEL;
 use super::index::ModeId;
@@ -36,13 +36,25 @@ struct Work<'f> {
 
 /// Fills the cells and their sources, unless it is cancelled.
 pub fn solve(flow: &mut Flow, program: &Program, cancel: &AtomicBool) -> Option<()> {
-    Work::new(flow, program, program.routines().map(|(id, _)| id)).finish(cancel)
+    let seeds = entry::seeds(flow, program);
+    let mut work = Work::new(flow, program, program.routines().map(|(id, _)| id));
+    // The main run comes first, so that a cell names a blocker of that run if it has one.
+    let (main, others) = seeds.split_at(usize::from(program.language == Language::Xslt));
+    for seeds in [main, others] {
+        seeds.iter().for_each(|seed| work.add(&typed(work.flow, seed.clone())));
+        work.converge(cancel)?;
+    }
+    work.record_sources(seeds);
+    Some(())
 }
 
 /// Goes on from cells that agree with all routines but one.
 pub fn resume(flow: &mut Flow, program: &Program, edited: RoutineId, cancel: &AtomicBool) -> Option<()> {
     let modes = flow.index.modes_of(edited).iter().copied().filter(|mode| flow.cells.contains_key(&Cell::Sent(*mode)));
-    Work { modes: modes.collect(), ..Work::new(flow, program, [edited].into_iter()) }.finish(cancel)
+    let mut work = Work { modes: modes.collect(), ..Work::new(flow, program, [edited].into_iter()) };
+    work.converge(cancel)?;
+    work.record_sources(Vec::new());
+    Some(())
 }
 
 fn typed(flow: &Flow, contribution: Contribution) -> Typed {
@@ -56,23 +68,21 @@ impl<'f> Work<'f> {
         Self { flow, program, routines, modes: BTreeSet::new(), latest: vec![None; program.routines.len()] }
     }
 
-    fn finish(mut self, cancel: &AtomicBool) -> Option<()> {
-        let seeds = entry::seeds(self.flow, self.program);
-        // The main run comes first, so that a cell names a blocker of that run if it has one.
-        let (main, others) = seeds.split_at(usize::from(self.program.language == Language::Xslt));
-        for seeds in [main, others] {
-            seeds.iter().for_each(|seed| self.add(&typed(self.flow, seed.clone())));
-            self.converge(cancel)?;
-        }
+    /// Makes what the routines last contributed the sources of their cells.
+    fn record_sources(self, seeds: Vec<Contribution>) {
         let Self { flow, latest, .. } = self;
-        for sources in flow.sources.values_mut() {
-            sources.retain(|source| source.from.is_some_and(|id| latest[id.0 as usize].is_none()));
+        let is_replaced = |source: &Contribution| source.from.is_some_and(|id| latest[id.0 as usize].is_some());
+        for sources in flow.sources.values_mut().filter(|sources| sources.iter().any(is_replaced)) {
+            Arc::make_mut(sources).retain(|source| !is_replaced(source));
         }
         for contribution in seeds.into_iter().chain(latest.into_iter().flatten().flatten()) {
-            flow.sources.entry(contribution.cell.clone()).or_default().push(contribution);
+            let sources = Arc::make_mut(flow.sources.entry(contribution.cell.clone()).or_default());
+            sources.insert(sources.partition_point(|source| source.from <= contribution.from), contribution);
         }
-        flow.sources.values_mut().for_each(|sources| sources.sort_by_key(|source| source.from));
-        Some(())
+    }
+
+    fn summary(&mut self, cell: &Cell) -> &mut Summary {
+        Arc::make_mut(self.flow.cells.entry(cell.clone()).or_default())
     }
 
     fn converge(&mut self, cancel: &AtomicBool) -> Option<()> {
@@ -101,7 +111,7 @@ impl<'f> Work<'f> {
         };
         let mut results: Vec<_> = batch.par_iter().with_min_len(4).map(run).collect();
         for (id, (reads, _)) in batch.iter().zip(&mut results) {
-            reads.drain(..).for_each(|cell| _ = self.flow.readers.entry(cell).or_default().insert(*id));
+            reads.drain(..).for_each(|cell| _ = Arc::make_mut(self.flow.readers.entry(cell).or_default()).insert(*id));
         }
         for (id, (_, contributions)) in batch.iter().zip(results) {
             contributions.iter().for_each(|contribution| self.add(contribution));
@@ -111,7 +121,7 @@ impl<'f> Work<'f> {
     }
 
     fn add(&mut self, (contribution, types): &Typed) {
-        let summary = self.flow.cells.entry(contribution.cell.clone()).or_default();
+        let summary = self.summary(&contribution.cell);
         let mut grew = false;
         for (tree, types) in types {
             grew |= summary.add_types(*tree, types, &contribution.value);
@@ -125,7 +135,7 @@ impl<'f> Work<'f> {
         if let Cell::Sent(mode) = cell {
             self.modes.insert(*mode);
         }
-        for reader in self.flow.readers.get(cell).into_iter().flatten() {
+        for reader in self.flow.readers.get(cell).into_iter().flat_map(|readers| readers.iter()) {
             self.routines.insert((self.flow.graph.level(*reader), *reader));
         }
     }
@@ -138,9 +148,7 @@ impl<'f> Work<'f> {
         for (mode, shares) in modes.into_iter().zip(results) {
             let sent = self.flow.cells[&Cell::Sent(mode)].rest().clone();
             for (cell, tree, types) in shares {
-                if self.flow.cells.entry(cell.clone()).or_default().add_types(tree, &types, &sent)
-                    && cell != Cell::Sent(mode)
-                {
+                if self.summary(&cell).add_types(tree, &types, &sent) && cell != Cell::Sent(mode) {
                     self.wake(&cell);
                 }
             }

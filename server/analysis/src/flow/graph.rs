@@ -18,7 +18,7 @@ pub enum Passing {
 }
 
 /// What the text of one routine refers to.
-#[derive(Default)]
+#[derive(Default, PartialEq)]
 struct Uses {
     /// Templates, functions and attribute sets.
     calls: Vec<RoutineId>,
@@ -26,6 +26,8 @@ struct Uses {
     /// Functions that become items, so that their calls are not seen.
     escaping: Vec<RoutineId>,
     modes: Vec<ModeId>,
+    /// Whether it applies a mode that the index, being older, does not know.
+    has_new_mode: bool,
     passing: Passing,
     needs_current_mode: bool,
     calls_any_function: bool,
@@ -112,6 +114,11 @@ impl Graph {
     }
 }
 
+/// Whether two versions of a routine refer to the same routines and modes of `program`.
+pub fn refer_alike(old: &Routine, new: &Routine, program: &Program, index: &Index) -> bool {
+    Uses::of(old, program, index) == Uses::of(new, program, index)
+}
+
 fn is_template(routine: &Routine) -> bool {
     matches!(routine.kind, RoutineKind::Template { .. })
 }
@@ -144,7 +151,10 @@ impl Uses {
             InstructionKind::NextMatch(_) => pass(Passing::ToNext),
             InstructionKind::ApplyImports(_) => pass(Passing::ToImports),
             InstructionKind::ApplyTemplates { mode: None, .. } => pass(Passing::Never),
-            InstructionKind::ApplyTemplates { mode: Some(mode), .. } => self.modes.push(index.mode_id(mode)),
+            InstructionKind::ApplyTemplates { mode: Some(mode), .. } => {
+                self.modes.push(index.mode_id(mode));
+                self.has_new_mode |= index.mode(index.mode_id(mode)).name != *mode;
+            }
             InstructionKind::CallTemplate { name, .. } => self.calls.extend(index.named(Space::Template, name)),
             InstructionKind::Element { attribute_sets, .. } | InstructionKind::Copy { attribute_sets, .. } => {
                 self.calls.extend(attribute_sets.iter().flat_map(|set| index.named(Space::AttributeSet, set)));

@@ -24,7 +24,7 @@ mod walk;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, LazyLock, OnceLock};
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use xpa_engine::{Formula, Kinds, NodeTypes};
 use xpa_program::{MatchPattern, Program, RoutineId, Span};
 use xpa_syntax::{Axis, ExprKind, NameTest, NodeTest};
@@ -44,7 +44,7 @@ pub use walk::Walker;
 
 use crate::Schemas;
 use crate::production::BuiltTrees;
-use cell::Cells;
+use cell::{ByCell, Summary};
 use dispatch::Dispatch;
 use graph::Graph;
 use index::Index;
@@ -55,16 +55,16 @@ use tree::Trees;
 pub struct Flow {
     pub schemas: Schemas,
     pub trees: Trees,
-    pub index: Index,
-    pub graph: Graph,
+    pub index: Arc<Index>,
+    pub graph: Arc<Graph>,
     pub translations: Translations,
     /// `None` while built trees have no grammar, and count as any tree.
     built: Option<Arc<BuiltTrees>>,
     dispatch: Vec<Dispatch>,
-    cells: Cells,
+    cells: ByCell<Summary>,
     /// The routines that must run again when a cell grows.
-    readers: FxHashMap<Cell, FxHashSet<RoutineId>>,
-    sources: FxHashMap<Cell, Vec<Contribution>>,
+    readers: ByCell<FxHashSet<RoutineId>>,
+    sources: ByCell<Vec<Contribution>>,
     /// By routine.
     sharp_calls: Vec<OnceLock<Vec<Contribution>>>,
 }
@@ -72,8 +72,8 @@ pub struct Flow {
 impl Flow {
     /// `None` if it is cancelled.
     pub fn new(program: &Program, schemas: &Schemas, cancel: &AtomicBool) -> Option<Self> {
-        let index = Index::new(program);
-        let graph = Graph::new(program, &index);
+        let index = Arc::new(Index::new(program));
+        let graph = Arc::new(Graph::new(program, &index));
         let trees = Trees::new(schemas, &matched_names(program));
         let dispatch = index.modes().map(|_| Dispatch::new(trees.len())).collect();
         let mut flow = Self {
@@ -84,9 +84,9 @@ impl Flow {
             translations: Translations::default(),
             built: None,
             dispatch,
-            cells: Cells::default(),
-            readers: FxHashMap::default(),
-            sources: FxHashMap::default(),
+            cells: ByCell::default(),
+            readers: ByCell::default(),
+            sources: ByCell::default(),
             sharp_calls: vec![OnceLock::new(); program.routines.len()],
         };
         fixpoint::solve(&mut flow, program, cancel)?;
