@@ -207,6 +207,28 @@ fn a_finding_on_code_that_also_sees_other_trees_is_unproved_and_names_the_call()
 }
 
 #[test]
+fn a_tree_built_from_unknown_parts_blocks_a_proof_until_it_has_a_schema() {
+    let merging = |mark: &str| {
+        Marked::xslt(
+            "1.0",
+            &format!(
+                r#"
+<xsl:template match="/">
+  <xsl:variable name="merged"><xsl:copy-of select="document('more.xml')"/></xsl:variable>
+  <xsl:apply-templates select="* | exsl:node-set($merged)/*"/>
+</xsl:template>
+<xsl:template match="book"><xsl:value-of select="titel"/></xsl:template>
+                                                 ^^^^^ {mark}"#
+            ),
+        )
+    };
+    merging("empty-path? the tree that `merged` at main.xsl:3 builds").check();
+    merging("empty-path")
+        .with_file("xpath-analyzer.toml", "[[parameter]]\nname = 'merged'\nschema = 'library.dtd'")
+        .check();
+}
+
+#[test]
 fn other_trees_that_only_reach_a_branch_which_the_schema_rules_out_block_nothing() {
     Marked::xslt(
         "1.0",

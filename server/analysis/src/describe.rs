@@ -195,6 +195,7 @@ pub fn unknown_origin(value: &Value) -> String {
         Cause::EntryParameter => format!("nodes that an outside caller gives for `{text}` at {at}"),
         Cause::Guess(_) => "nodes that do not follow the schema".to_owned(),
         Cause::Unapplied => "any tree, as no code that runs applies its mode".to_owned(),
+        Cause::Built => format!("the tree that `{text}` at {at} builds from unknown parts"),
         Cause::Gap => format!("nodes from the code that cannot be read at {at}"),
         Cause::Opaque => format!("nodes from `{text}` at {at}"),
     }

@@ -45,6 +45,8 @@ pub enum Cause {
     ExternalParameter,
     /// A parameter of a template or function that code outside the program calls.
     EntryParameter,
+    /// A constructor whose content is not known.
+    Built,
     /// A rule whose mode gets no nodes.
     Unapplied,
     /// The schema of this kind of tree is only a guess.

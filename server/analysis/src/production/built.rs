@@ -37,20 +37,18 @@ impl BuiltTrees {
         };
         let mut document = Content { model: Model::NotAllowed, text: Text::None };
         let mut tops = Vec::new();
-        for call in calls {
+        for (site, call) in sites.iter().zip(calls) {
             let model = lowering.productions.flat(&Model::element(call));
-            let content = lowering.content(&model);
-            // A site that was past the budget may be either.
-            let is_document = lowering.productions.documents.contains(call) || content.model.types().contains(anything);
+            // All documents share one type, so one that may hold anything would blur the others.
+            if model.types().iter().any(|letter| matches!(lowering.productions.item(letter), Item::Unknown)) {
+                continue;
+            }
+            let (content, is_document) = (lowering.content(&model), lowering.productions.documents.contains(call));
             if is_document {
                 document.model = Model::choice([document.model, content.model.clone()]);
                 document.text = Text::Mixed;
             }
-            tops.push((
-                content.model.types(),
-                is_document,
-                lowering.productions.elements.contains(call) || content.model.types().contains(anything),
-            ));
+            tops.push((site, content.model.types(), is_document, lowering.productions.elements.contains(call)));
         }
         while let Some((item, id)) = lowering.pending.pop() {
             lowering.define(item, id);
@@ -59,12 +57,12 @@ impl BuiltTrees {
         builder.set_document(document);
         tops.iter()
             .filter(|(.., is_element)| *is_element)
-            .flat_map(|(types, ..)| types.iter())
+            .flat_map(|(_, types, ..)| types.iter())
             .for_each(|top| builder.add_top(top));
         let (grammar, renumbering) = builder.finish_with_renumbering();
 
         let orphan = !Formula::exists(Axis::Parent, Formula::truth());
-        let formulas = sites.iter().zip(tops).map(|(site, (types, is_document, is_element))| {
+        let formulas = tops.into_iter().map(|(site, types, is_document, is_element)| {
             let own = Formula::types(renumbering.set(&types));
             let formula = match site {
                 Site::Text => Formula::kind(Kinds::TEXT).and(&orphan),
@@ -81,6 +79,7 @@ impl BuiltTrees {
         (Self(formulas.collect()), Tree::built(grammar))
     }
 
+    /// `None` if nothing is known of them.
     pub fn nodes_of(&self, site: Site) -> Option<Formula> {
         self.0.get(&site).cloned()
     }

@@ -117,7 +117,7 @@ fn blocked(flow: &Flow, mut finding: Diagnostic, items: &Value) -> Diagnostic {
     let finding = finding.with_related(blocker.span.clone(), "nodes of an unknown tree come from here");
     match blocker.cause {
         Cause::Document => finding.with_note("a `[[document]]` entry in xpath-analyzer.toml gives such trees a schema"),
-        Cause::ExternalParameter | Cause::EntryParameter => {
+        Cause::ExternalParameter | Cause::EntryParameter | Cause::Built => {
             finding.with_note("a `[[parameter]]` entry in xpath-analyzer.toml gives such trees a schema")
         }
         Cause::Guess(_) | Cause::Unapplied | Cause::Gap | Cause::Opaque => finding,

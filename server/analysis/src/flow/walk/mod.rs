@@ -9,8 +9,9 @@ mod path;
 mod routine;
 
 use smol_str::SmolStr;
-use xpa_engine::Formula;
+use text_size::{TextRange, TextSize};
 use xpa_engine::translate::kind_test;
+use xpa_engine::{Formula, Kinds};
 use xpa_program::{Program, RoutineId, Span};
 use xpa_syntax::{ItemType, Occurrence, QName, SequenceType};
 use xpa_xml::Name;
@@ -173,13 +174,32 @@ impl<'f, 'p> Walker<'f, 'p> {
             self.write(Cell::Opened, Value::built_at(site), || None);
             match self.flow.built.as_ref().and_then(|built| built.nodes_of(site)) {
                 Some(formula) => value.add_nodes(TreeId::BUILT, formula),
-                None => {
-                    let span = self.program.routine(self.routine).span.clone();
-                    value.add(&Value::unknown_nodes(Formula::truth(), span, Cause::Opaque));
-                }
+                None => value.add(&self.unmodelled(site)),
             }
         }
         value
+    }
+
+    /// The nodes of a constructor with no grammar. The configuration can give a variable's one, by its name.
+    fn unmodelled(&self, site: Site) -> Value {
+        let Site::Parent(id, offset) = site else {
+            return Value::unknown_nodes(
+                Formula::kind(!Kinds::PARENTS),
+                self.program.routine(self.routine).span.clone(),
+                Cause::Opaque,
+            );
+        };
+        let extent = &self.program.routine(id).extent;
+        let rest = extent.text().get(offset.into()..).unwrap_or_default();
+        let name = rest.split(|next: char| next.is_whitespace() || "\"'>/{".contains(next)).next().unwrap_or_default();
+        let span = extent.with_range(TextRange::at(extent.range.start() + offset, TextSize::of(name)));
+        match self.flow.schemas.parameters.iter().find(|one| one.name.as_ref().is_some_and(|glob| glob.is_match(name)))
+        {
+            Some(one) => {
+                self.flow.incoming(self.flow.trees.of_schema(&one.schema), Formula::kind(Kinds::DOCUMENT), &span)
+            }
+            None => Value::unknown_nodes(Formula::kind(Kinds::PARENTS), span, Cause::Built),
+        }
     }
 
     fn built_at(&self, span: &Span) -> Value {
