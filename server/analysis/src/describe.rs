@@ -182,12 +182,7 @@ pub fn mode(name: &ModeName) -> String {
 
 /// Where a value's nodes of unknown trees come from, as a noun phrase.
 pub fn unknown_origin(value: &Value) -> String {
-    if value.blocker.is_none() && value.on(TreeId::BUILT).is_none() {
-        return "items of unknown origin".into();
-    }
-    let Some(blocker) = &value.blocker else {
-        return "nodes that the code builds in ways that are not followed".into();
-    };
+    let Some(blocker) = &value.blocker else { return "items of unknown origin".into() };
     let (text, at) = (excerpt(blocker.span.text()), place(&blocker.span));
     match blocker.cause {
         Cause::Document => format!("nodes from `{text})` at {at}"),

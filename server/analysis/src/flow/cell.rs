@@ -90,8 +90,8 @@ impl Summary {
             Ok(at) => self.types[at].1.union_with(types),
             Err(at) => {
                 self.types.insert(at, (tree, types.clone()));
-                if tree == TreeId::UNKNOWN {
-                    self.rest.blocker.clone_from(&source.blocker);
+                if tree.can_block() {
+                    self.rest.note_blocker(source);
                 }
                 true
             }

@@ -22,6 +22,11 @@ impl TreeId {
     /// The trees that the program builds and then reads.
     pub const BUILT: Self = Self(2);
 
+    /// Whether its nodes can keep a finding from being proved.
+    pub fn can_block(self) -> bool {
+        self == Self::UNKNOWN || self == Self::BUILT
+    }
+
     pub fn index(self) -> usize {
         self.0.into()
     }

@@ -18,7 +18,7 @@ pub struct Value {
     fresh: Vec<Site>,
     /// Whether there may be items other than nodes.
     pub other: bool,
-    /// One of the places that the nodes of unknown trees come from.
+    /// One of the places that the nodes of unknown trees, or of built ones with unknown parts, come from.
     pub blocker: Option<Arc<Blocker>>,
 }
 
@@ -72,7 +72,11 @@ impl Value {
     }
 
     pub fn unknown_nodes(formula: Formula, span: Span, cause: Cause) -> Self {
-        Self { blocker: Some(Arc::new(Blocker { span, cause })), ..Self::of(TreeId::UNKNOWN, formula) }
+        Self::blocked(TreeId::UNKNOWN, formula, span, cause)
+    }
+
+    pub fn blocked(tree: TreeId, formula: Formula, span: Span, cause: Cause) -> Self {
+        Self { blocker: Some(Arc::new(Blocker { span, cause })), ..Self::of(tree, formula) }
     }
 
     pub fn built_at(site: Site) -> Self {
@@ -130,10 +134,18 @@ impl Value {
                 self.fresh.insert(at, *site);
             }
         }
-        if self.blocker.is_none() && more.on(TreeId::UNKNOWN).is_some() {
-            self.blocker.clone_from(&more.blocker);
+        if more.nodes().any(|(tree, _)| tree.can_block()) {
+            self.note_blocker(more);
         }
         before != (self.other, self.fresh.len())
+    }
+
+    /// Takes the blocker of `source`, unless it has one. What the user can give a schema to comes before what is built.
+    pub fn note_blocker(&mut self, source: &Value) {
+        let is_built = |value: &Value| value.blocker.as_ref().map(|blocker| blocker.cause == Cause::Built);
+        if matches!((is_built(self), is_built(source)), (None, _) | (Some(true), Some(false))) {
+            self.blocker.clone_from(&source.blocker);
+        }
     }
 
     pub fn or(mut self, more: &Value) -> Self {
@@ -159,8 +171,8 @@ impl Value {
     /// Nodes that stand in some relation to the described ones.
     pub fn map(&self, mut relate: impl FnMut(TreeId, &Formula) -> Formula) -> Self {
         let related = self.nodes().map(|(tree, formula)| (tree, relate(tree, formula)));
-        let nodes: SmallVec<_> = related.filter(|(_, formula)| !formula.is_false()).collect();
-        let blocker = self.blocker.as_ref().filter(|_| nodes.iter().any(|(tree, _)| *tree == TreeId::UNKNOWN)).cloned();
+        let nodes: SmallVec<[(TreeId, Formula); 2]> = related.filter(|(_, formula)| !formula.is_false()).collect();
+        let blocker = self.blocker.as_ref().filter(|_| nodes.iter().any(|(tree, _)| tree.can_block())).cloned();
         Self { nodes, blocker, ..Self::default() }
     }
 

@@ -14,8 +14,8 @@ use crate::flow::{Flow, Site, Tree, TreeId};
 /// How many routines are looked into. Content that comes from further ones is left open.
 const ROUTINES: usize = 200;
 
-/// The nodes that each constructor makes, in the terms of the grammar.
-pub struct BuiltTrees(FxHashMap<Site, Formula>);
+/// The nodes that each constructor makes, in the terms of the grammar, and whether unknown content can be in them.
+pub struct BuiltTrees(FxHashMap<Site, (Formula, bool)>);
 
 impl BuiltTrees {
     /// From a flow in which built trees are still unknown.
@@ -63,7 +63,9 @@ impl BuiltTrees {
 
         let orphan = !Formula::exists(Axis::Parent, Formula::truth());
         let formulas = tops.into_iter().map(|(site, types, is_document, is_element)| {
-            let own = Formula::types(renumbering.set(&types));
+            let types = renumbering.set(&types);
+            let is_open = grammar.descendants_of(&types).union(&types).intersects(grammar.wildcards());
+            let own = Formula::types(types);
             let formula = match site {
                 Site::Text => Formula::kind(Kinds::TEXT).and(&orphan),
                 Site::Leaf => Formula::kind(Kinds::ATTRIBUTE | Kinds::COMMENT | Kinds::INSTRUCTION).and(&orphan),
@@ -74,13 +76,13 @@ impl BuiltTrees {
                     document.or(&Formula::all([Formula::constant(is_element), own, orphan.clone()]))
                 }
             };
-            (*site, formula)
+            (*site, (formula, is_open))
         });
         (Self(formulas.collect()), Tree::built(grammar))
     }
 
     /// `None` if nothing is known of them.
-    pub fn nodes_of(&self, site: Site) -> Option<Formula> {
+    pub fn nodes_of(&self, site: Site) -> Option<(Formula, bool)> {
         self.0.get(&site).cloned()
     }
 }

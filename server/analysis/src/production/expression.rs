@@ -56,7 +56,7 @@ impl<'p> Productions<'_, 'p> {
                     [only]
                         if !call.is_partial()
                             && !evaluation.value.fresh().is_empty()
-                            && evaluation.value.blocker.is_none() =>
+                            && evaluation.value.on(TreeId::UNKNOWN).is_none() =>
                     {
                         self.keyed(Key::Routine(*only, Only::All))
                     }

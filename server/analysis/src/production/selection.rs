@@ -221,7 +221,7 @@ impl<'p> Productions<'_, 'p> {
         if items.other {
             models.push(match each {
                 Each::Body(..) => self.for_node(&Only::All, each),
-                Each::Apply(..) if items.blocker.is_none() => self.unknown(),
+                Each::Apply(..) if items.on(TreeId::UNKNOWN).is_none() => self.unknown(),
                 _ => self.any_text(),
             });
         }

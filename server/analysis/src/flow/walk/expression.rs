@@ -8,6 +8,7 @@ use super::call::has_effect;
 use super::condition::Head;
 use super::{Walker, converted};
 use crate::flow::facts::{Definition, Evaluation, Text};
+use crate::flow::tree::TreeId;
 use crate::flow::value::{Cause, Site, Value};
 
 /// A deeper formula is replaced by its types, so that a long chain of variables cannot build one without bound.
@@ -180,7 +181,7 @@ impl<'p> Walker<'_, 'p> {
     fn intersect(&mut self, left: &'p Expr, right: &'p Expr, text: Text<'p>) -> Value {
         let (left, right) = (self.expr(left, text), self.expr(right, text));
         // A node of an unknown tree may be any of the others.
-        if !right.is_described() || [&left, &right].iter().any(|side| side.blocker.is_some()) {
+        if !right.is_described() || [&left, &right].iter().any(|side| side.on(TreeId::UNKNOWN).is_some()) {
             return left;
         }
         left.redescribed(|tree, formula| right.on(tree).map_or_else(Formula::falsity, |other| formula.and(other)))

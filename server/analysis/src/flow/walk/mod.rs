@@ -172,33 +172,30 @@ impl<'f, 'p> Walker<'f, 'p> {
     fn open(&mut self, mut value: Value) -> Value {
         for site in value.take_fresh() {
             self.write(Cell::Opened, Value::built_at(site), || None);
-            match self.flow.built.as_ref().and_then(|built| built.nodes_of(site)) {
-                Some(formula) => value.add_nodes(TreeId::BUILT, formula),
-                None => value.add(&self.unmodelled(site)),
-            }
+            value.add(&self.nodes_of(site));
         }
         value
     }
 
-    /// The nodes of a constructor with no grammar. The configuration can give a variable's one, by its name.
-    fn unmodelled(&self, site: Site) -> Value {
-        let Site::Parent(id, offset) = site else {
-            return Value::unknown_nodes(
-                Formula::kind(!Kinds::PARENTS),
-                self.program.routine(self.routine).span.clone(),
-                Cause::Opaque,
-            );
-        };
+    /// The nodes of a constructor. The configuration can give a variable's a schema, by its name.
+    fn nodes_of(&self, site: Site) -> Value {
+        let built = self.flow.built.as_ref().and_then(|built| built.nodes_of(site));
+        let (id, offset) =
+            if let Site::Parent(id, offset) = site { (id, offset) } else { (self.routine, TextSize::default()) };
         let extent = &self.program.routine(id).extent;
         let rest = extent.text().get(offset.into()..).unwrap_or_default();
         let name = rest.split(|next: char| next.is_whitespace() || "\"'>/{".contains(next)).next().unwrap_or_default();
         let span = extent.with_range(TextRange::at(extent.range.start() + offset, TextSize::of(name)));
-        match self.flow.schemas.parameters.iter().find(|one| one.name.as_ref().is_some_and(|glob| glob.is_match(name)))
+        let mut configured = self.flow.schemas.parameters.iter();
+        let is_variable = || extent.text().get(..offset.into()).is_some_and(|before| before.ends_with(['"', '\'']));
+        match (configured.find(|one| one.name.as_ref().is_some_and(|glob| glob.is_match(name) && is_variable())), built)
         {
-            Some(one) => {
+            (Some(one), _) => {
                 self.flow.incoming(self.flow.trees.of_schema(&one.schema), Formula::kind(Kinds::DOCUMENT), &span)
             }
-            None => Value::unknown_nodes(Formula::kind(Kinds::PARENTS), span, Cause::Built),
+            (None, Some((nodes, false))) => Value::of(TreeId::BUILT, nodes),
+            (None, Some((nodes, true))) => Value::blocked(TreeId::BUILT, nodes, span, Cause::Built),
+            (None, None) => Value::unknown_nodes(Formula::truth(), span, Cause::Built),
         }
     }
 

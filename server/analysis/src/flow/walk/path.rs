@@ -1,7 +1,7 @@
 //! Paths, filters and patterns.
 
-use xpa_engine::Formula;
 use xpa_engine::translate::{along, root};
+use xpa_engine::{Formula, Kinds, Shape};
 use xpa_program::MatchPattern;
 use xpa_syntax::{Axis, Expr, ExprKind, NameTest, NodeTest, Path, PathStart, Predicate, Step, StepKind};
 use xpa_xml::Name;
@@ -10,6 +10,7 @@ use super::Walker;
 use crate::flow::facts::{PatternUse, Selection, Stage, StageKind, Text};
 use crate::flow::index::Space;
 use crate::flow::translation::counted_step;
+use crate::flow::tree::TreeId;
 use crate::flow::value::{Cause, Value};
 
 impl<'p> Walker<'_, 'p> {
@@ -32,7 +33,7 @@ impl<'p> Walker<'_, 'p> {
             // What else a pattern may begin with can match a node with no parent too.
             _ => {
                 let value = self.expr(expr, text);
-                let others = self.focus.redescribed(|tree, _| Formula::constant(tree != crate::flow::TreeId::INPUT));
+                let others = self.focus.redescribed(|tree, _| Formula::constant(tree != TreeId::INPUT));
                 value.or(&others)
             }
         }
@@ -77,13 +78,12 @@ impl<'p> Walker<'_, 'p> {
         };
         let test = translations.test(axis_step).upper;
         let is_anchor = is_anchor && matches!(axis_step.axis, Axis::Child | Axis::Attribute);
-        let mut value = from.map(|_, formula| match axis_step.axis {
-            Axis::Child if is_anchor => {
-                Formula::all([formula.clone(), Formula::kind(xpa_engine::Kinds::CHILDREN), test.clone()])
-            }
+        let mut value = from.map(|tree, formula| match axis_step.axis {
+            Axis::Child if is_anchor => Formula::all([formula.clone(), Formula::kind(Kinds::CHILDREN), test.clone()]),
             Axis::Attribute if is_anchor => {
-                Formula::all([formula.clone(), Formula::kind(xpa_engine::Kinds::ATTRIBUTE), test.clone()])
+                Formula::all([formula.clone(), Formula::kind(Kinds::ATTRIBUTE), test.clone()])
             }
+            Axis::Child if tree == TreeId::BUILT => children_of_built(formula).and(&test),
             axis => along(axis, formula).and(&test),
         });
         if axis_step.axis == Axis::Namespace
@@ -136,4 +136,16 @@ impl<'p> Walker<'_, 'p> {
             && (self.locals.iter().any(|local| local.local == name.local)
                 || !self.flow.index.named(Space::Variable, &Name::local(name.local.clone())).is_empty())
     }
+}
+
+/// Built documents share one type, and are told apart by what all their children are. Saying that of the children
+/// themselves keeps them apart where only types are passed on.
+fn children_of_built(parents: &Formula) -> Formula {
+    let denied = |part: &Formula| match part.shape() {
+        Shape::Not(some) if let Shape::Exists(xpa_engine::Axis::Child, child) = some.shape() => Some(!child),
+        _ => None,
+    };
+    let of =
+        |parent: &Formula| along(Axis::Child, parent).and(&Formula::all(parent.conjuncts().iter().filter_map(denied)));
+    Formula::any(parents.disjuncts().iter().map(of))
 }
