@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from inputs import DOCBOOK_4, UNPACKED, Row, measure, unpack
+from inputs import DOCBOOK_4, UNPACKED, W3C, Row, measure, unpack
 
 Request = dict[str, Any]
 
@@ -53,17 +53,15 @@ UNDER_XHTML = [
     ("covers", "/descendant::*", "/html", "/html/(head|body)", "/html/head/descendant::*", "/html/body/descendant::*"),
     ("contains", "//img", "//img[not(*)]"),
 ]
-W3C = UNPACKED / "usr/share/xml/w3c-sgml-lib/schema/dtd"
 
 
 def batch(binary: Path, requests: list[Request]) -> list[Request]:
     """Each reply with the median of its times in five new processes."""
     lines = "".join(json.dumps(request) + "\n" for request in requests)
-    environment = {"XML_CATALOG_FILES": str(W3C / "catalog.xml")}
 
     def once() -> list[Request]:
         command: list[str | Path] = [binary, "solve", "batch"]
-        output = subprocess.run(command, input=lines, env=environment, capture_output=True, text=True, check=True)
+        output = subprocess.run(command, input=lines, capture_output=True, text=True, check=True)
         return [json.loads(line) for line in output.stdout.splitlines()]
 
     runs = zip(*(once() for _ in range(5)), strict=True)
@@ -89,14 +87,18 @@ def pairs() -> list[Request]:
 
 def times(binary: Path) -> Iterator[Row]:
     unpack("w3c-sgml-lib")
-    smil = {"schema": str(W3C / "REC-smil-19980615/smil10.dtd"), "root": "smil"}
-    xhtml: Request = {"schema": str(W3C / "REC-xhtml1-20020801/xhtml1-strict.dtd"), "root": "html"}
+    smil = {"schema": str(UNPACKED / W3C / "REC-smil-19980615/smil10.dtd"), "root": "smil"}
+    xhtml: Request = {"schema": str(UNPACKED / W3C / "REC-xhtml1-20020801/xhtml1-strict.dtd"), "root": "html"}
     xhtml["namespaces"] = {"": "http://www.w3.org/1999/xhtml"}
     under = [(case, smil) for case in UNDER_SMIL] + [(case, xhtml) for case in UNDER_XHTML]
     published = [{"problem": case[0], "expressions": case[1:], **schema} for case, schema in under]
     yield summary("Published containment pairs", batch(binary, pairs()))
     yield summary("Published, under SMIL and XHTML", batch(binary, published))
-    yield summary("Generated, under DocBook 4.5", batch(binary, Generator(binary).requests(1000)))
+    with subprocess.Popen(
+        [binary, "solve", "batch"], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+    ) as solver:
+        generated = Generator(solver).requests(1000)
+    yield summary("Generated, under DocBook 4.5", batch(binary, generated))
 
 
 def beside_mona(binary: Path) -> Iterator[Row]:
@@ -105,7 +107,7 @@ def beside_mona(binary: Path) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         program = Path(folder, "problem.mona")
         program.write_text("ws2s; true;")
-        start_up = measure(["mona", "-q", program]).seconds
+        start_up = measure(["mona", "-q", program]).processor_seconds
         for request, reply in zip(pairs(), replies, strict=True):
             program.write_bytes(
                 measure([binary, "solve", "contains", *request["expressions"], "--emit=mona"], 1).output
@@ -113,14 +115,15 @@ def beside_mona(binary: Path) -> Iterator[Row]:
             run = measure(["mona", "-q", program], runs=3)
             if (b"Formula is unsatisfiable" in run.output) != (reply["answer"] == "yes"):
                 raise AssertionError(f"MONA disagrees on {request}")
-            theirs.append((run.seconds - start_up) * 1000)
+            theirs.append((run.processor_seconds - start_up) * 1000)
     ours = [reply["milliseconds"] for reply in replies]
     ratios = [mona / solve for mona, solve in zip(theirs, ours, strict=True)]
     yield {
         "`solve`, median": f"{statistics.median(ours):.2f} ms",
         "MONA, median": f"{statistics.median(theirs):.0f} ms",
         "Median ratio": f"{statistics.median(ratios):.0f}",
-        "Least ratio": f"{min(ratios):.0f}",
+        "Least ratio": f"{min(ratios):.1f}",
+        "Pairs with a ratio of 10 or more": f"{sum(ratio >= 10 for ratio in ratios)} of {len(ratios)}",
     }
 
 
@@ -130,17 +133,18 @@ class Generator:
     AXES = ["child"] * 4 + ["parent", "descendant", "ancestor", "following-sibling", "preceding-sibling"] * 2
     AXES += ["following", "preceding"]
 
-    def __init__(self, binary: Path) -> None:
+    def __init__(self, solver: "subprocess.Popen[str]") -> None:
         self.random = random.Random(1)
         self.schema = {"schema": str(DOCBOOK_4.unpack()[1]), "root": "book"}
-        self.binary = binary
+        self.solver = solver
         self.names: dict[str, list[str]] = {}
 
     def selected_by(self, path: str) -> list[str]:
         if path not in self.names:
-            flags = [f"--{key}={value}" for key, value in self.schema.items()]
-            run = measure([self.binary, "solve", "types", path, *flags, "--limit=0", "--format=json"], 1)
-            self.names[path] = json.loads(run.output)["steps"][-1]["types"]
+            assert self.solver.stdin and self.solver.stdout
+            request = {"problem": "types", "expressions": [path], "limit": 0, **self.schema}
+            print(json.dumps(request), file=self.solver.stdin, flush=True)
+            self.names[path] = json.loads(self.solver.stdout.readline())["steps"][-1]["types"]
         return self.names[path]
 
     def step(self, start: str, depth: int) -> tuple[str, str]:
