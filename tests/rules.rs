@@ -347,6 +347,18 @@ fn branches_and_tests_are_judged_under_the_earlier_ones() {
 }
 
 #[test]
+fn a_value_outside_an_enumeration_shows_in_a_list_and_in_a_switch() {
+    Marked::query(
+        r#"
+for $copy in //copy[@status = ('missing', 'availble')]
+                                          ^^^^^^^^^^ constant-test Change to `available`
+return switch ($copy/@status) case 'missing' return 1 case 'onloan' return 2 default return 3
+                                                           ^^^^^^^^ unreachable-branch Change to `on-loan`"#,
+    )
+    .check();
+}
+
+#[test]
 fn unused_declarations_are_hints() {
     Marked::xslt(
         "2.0",

@@ -13,13 +13,12 @@ manual! {
     /// "Always true" is reported only with a proof.
 }
 
-use xpa_engine::{Formula, ValueTest};
 use xpa_program::{Code, Diagnostic};
 use xpa_syntax::{Expr, Relation};
 
 use super::branch::{is_settled, vanishes};
-use super::cause;
 use super::check::Check;
+use super::listed;
 use crate::describe;
 use crate::flow::{Presence, Selection, Text};
 
@@ -30,7 +29,7 @@ fn finding(check: &Check, test: &Expr, text: Text, outcome: bool) -> Diagnostic 
     } else {
         "it holds in no valid document that gets here"
     };
-    cause::explain_values(
+    listed::explain_values(
         check,
         test,
         text,
@@ -42,21 +41,23 @@ fn finding(check: &Check, test: &Expr, text: Text, outcome: bool) -> Diagnostic 
 pub fn check_comparisons(check: &mut Check) {
     for comparison in &check.facts.expressions {
         let (test, text) = (comparison.expr, comparison.text);
-        let Some((Relation::Equal, nodes, literal)) = cause::compared_literal(test) else { continue };
-        let (Some(nodes), Some(literal)) = (check.facts.evaluation(nodes), literal.as_string()) else { continue };
-        let lacks_it = nodes.value.nodes().any(|(tree, formula)| {
-            describe::enumeration(&check.flow.trees[tree], formula)
-                .is_some_and(|values| values.iter().all(|value| value != literal))
-        });
-        if lacks_it
-            && nodes.value.is_described()
-            && !text.snippet.context.custom_collation
-            && !check.is_explained(text, test.range)
-            && let Some((presence, left)) =
-                vanishes(check, &nodes.value, &Formula::value(ValueTest::Equals(literal.into())))
-        {
-            check.explain(text, test.range);
-            check.report_absence(finding(check, test, text, false), presence, &left);
+        let Some((Relation::Equal, nodes, literals)) = listed::compared_literals(test) else { continue };
+        for literal in literals {
+            if check.is_explained(text, literal.range) {
+                continue;
+            }
+            let Some((presence, left)) = listed::never_equal(check, nodes, literal, text) else { continue };
+            let (range, finding) = match literals {
+                [_] => (test.range, finding(check, test, text, false)),
+                _ => {
+                    let message =
+                        format!("the comparison with `{}` is always false", text.snippet.slice(literal.range));
+                    let finding = Diagnostic::new(Code::ConstantTest, text.span(literal.range), message);
+                    (literal.range, listed::with_values(check, nodes, literal, text, &finding).unwrap_or(finding))
+                }
+            };
+            check.explain(text, range);
+            check.report_absence(finding, presence, &left);
         }
     }
 }

@@ -10,7 +10,8 @@ manual! {
     /// </xsl:template>
     /// ```
     ///
-    /// It also covers `else if` and the cases of a `typeswitch`. A test that fails by itself is a `constant-test`.
+    /// It also covers `else if` and the cases of `switch` and `typeswitch`.
+    /// A test that fails by itself is a `constant-test`.
 }
 
 use xpa_program::{Code, Diagnostic};
@@ -18,10 +19,12 @@ use xpa_syntax::{Expr, ExprKind};
 
 use super::branch::{is_lost, is_settled, vanishes};
 use super::check::Check;
+use super::listed;
 use crate::describe;
 use crate::flow::{Arm, Choice, Presence, Text, Value};
 
 pub fn check(check: &mut Check) {
+    check_switches(check);
     for choice in &check.facts.choices {
         for (at, arm) in choice.arms.iter().enumerate() {
             if is_settled(check, arm) {
@@ -34,6 +37,23 @@ pub fn check(check: &mut Check) {
             } else if let Some((finding, presence, left)) = judge(check, choice, at) {
                 arm.test.iter().for_each(|(test, text)| check.explain(*text, test.range));
                 check.report_absence(finding, presence, &left);
+            }
+        }
+    }
+}
+
+fn check_switches(check: &mut Check) {
+    for evaluation in check.facts.expressions.iter().filter(|evaluation| !evaluation.text.broken) {
+        let (ExprKind::Switch(switch), text) = (&evaluation.expr.kind, evaluation.text) else { continue };
+        for value in switch.cases.iter().flat_map(|case| &case.values) {
+            if let Some((presence, left)) = listed::never_equal(check, &switch.operand, value, text) {
+                let finding =
+                    Diagnostic::new(Code::UnreachableBranch, text.span(value.range), "this case never matches");
+                check.report_absence(
+                    listed::with_values(check, &switch.operand, value, text, &finding).unwrap_or(finding),
+                    presence,
+                    &left,
+                );
             }
         }
     }
