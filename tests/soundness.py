@@ -45,7 +45,7 @@ def document(chance: random.Random) -> etree._Element:
             "loan": {"member": "m", "due": "x"},
             "member": {"card": f"m{chance.getrandbits(60)}"},
         }
-        node.attrib.update(attributes.get(name, {}))
+        node.attrib.update(list(attributes.get(name, {}).items()))
         for part in MODELS.get(name, []):
             child, count = re.findall(r"(\w+)(\W?)", chance.choice(part.split("|")))[0]
             least, most = {"": (1, 1), "?": (0, 1), "*": (0, 2), "+": (1, 3)}[count]
@@ -97,9 +97,11 @@ class Generator:
                 *[path, f"not({path})"] * 2,
                 f"{self.pick(numbers)} {operator} {self.pick(numbers)}",
                 f"{self.pick([path, '@status', '.'])} {operator} {self.pick(['1', repr('missing'), repr('x'), repr('')])}",
-                f"{self.pick(['name', 'local-name', 'string', 'normalize-space'])}({self.pick(['', path])}) "
-                f"{self.pick(['=', '!='])} {repr(self.pick([self.name(), '', 'x']))}",
-                f"{self.pick(['contains', 'starts-with'])}({self.pick([path, 'name()'])}, {repr(self.pick(['', 'x', 'o']))})",
+                (
+                    f"{self.pick(['name', 'local-name', 'string', 'normalize-space'])}({self.pick(['', path])}) "
+                    f"{self.pick(['=', '!='])} {self.pick([self.name(), '', 'x'])!r}"
+                ),
+                f"{self.pick(['contains', 'starts-with'])}({self.pick([path, 'name()'])}, {self.pick(['', 'x', 'o'])!r})",
                 f"({path}) = {self.pick(['true()', 'false()'])}",
             ]
         )
