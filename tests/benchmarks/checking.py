@@ -46,31 +46,34 @@ def beside_peers(binary: Path) -> Iterator[Row]:
         }
 
 
-def template(number: int) -> str:
+def template(number: int, mode: int) -> str:
     """Rules that differ in their literals, so that no answer of the solver serves two of them."""
     parent = ["section", "chapter", "listitem", "note", "entry"][number % 5]
     child = ["para", "itemizedlist", "programlisting", "mediaobject"][number // 5 % 4]
     return f"""
-<xsl:template match="{parent}/{child}[@role = 'r{number}']">
+<xsl:template match="{parent}/{child}[@role = 'r{number}']" mode="m{mode}">
   <xsl:if test="../title and not(@id = 'i{number}')"><xsl:value-of select="ancestor::*[@lang][1]/@lang"/></xsl:if>
-  <xsl:apply-templates select="*[@condition != 'c{number}']"/>
+  <xsl:apply-templates select="*[@condition != 'c{number}']" mode="m{mode}"/>
 </xsl:template>"""
 
 
 def scaling(binary: Path) -> Iterator[Row]:
     _, schema = DOCBOOK_4.unpack()
-    smaller = None
-    with tempfile.TemporaryDirectory() as folder:
-        for count in (100, 1000, 10_000):
-            path = Path(folder, "main.xsl")
-            path.write_text(stylesheet("".join(map(template, range(count)))))
-            run = check(binary, path, "--schema", schema, "--root=book", runs=3)
-            growth = f"{run.seconds / smaller.seconds:.1f}, {run.megabytes / smaller.megabytes:.1f}" if smaller else ""
+    for layout, rules_in_a_mode in (("20 to a mode", 20), ("All in one mode, at one priority", 1000)):
+        smaller = None
+        for count in (100, 1000):
+            with tempfile.TemporaryDirectory() as folder:
+                path = Path(folder, "main.xsl")
+                path.write_text(stylesheet("".join(template(it, it // rules_in_a_mode) for it in range(count))))
+                run = check(binary, path, "--schema", schema, "--root=book", runs=1)
+            seconds = run.processor_seconds
             yield {
+                "Rules": layout,
                 "Templates": f"{count:,}",
-                "Time": f"{run.seconds:.3f} s",
+                "Processor time": f"{seconds:.2f} s",
                 "Peak memory": f"{run.megabytes:.0f} MB",
-                "Growth of time, memory": growth,
+                "Growth of time": f"{seconds / smaller.processor_seconds:.1f}" if smaller else "",
+                "Growth of memory": f"{run.megabytes / smaller.megabytes:.1f}" if smaller else "",
             }
             smaller = run
 
