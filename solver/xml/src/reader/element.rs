@@ -179,7 +179,8 @@ impl Reader<'_> {
 
     pub fn end_element(&mut self, input: Input<'_>, tag: TextRange, name: TextRange, is_damaged: bool) {
         let written = &input.text[name];
-        let (prefix, local) = written.split_once(':').unwrap_or(("", written));
+        // An empty literal has a dangling address, on which `memcmp` is very slow with some processors.
+        let (prefix, local) = written.split_once(':').unwrap_or((&written[..0], written));
         let is_named = |open: &OpenElement| {
             let name = self.arena.document().node(open.id).qname();
             name.name.local == local && name.prefix == prefix

@@ -58,6 +58,9 @@ pub(crate) enum Value<'v> {
     Cooked(TextRange, &'v ValueBuffer),
 }
 
+/// Few documents are denser.
+const BYTES_PER_NODE: usize = 8;
+
 #[derive(Debug)]
 pub(crate) struct Arena {
     document: Document,
@@ -76,9 +79,12 @@ impl Arena {
             content: Content::Children { scope: ScopeId::default(), start_tag_end: TextSize::default() },
             end: NodeId(1),
         };
+        // Growing would copy the records, while room that stays unused is never touched.
+        let mut records = vec![root];
+        _ = records.try_reserve(source.text.len() / BYTES_PER_NODE);
         let document = Document {
             source,
-            records: vec![root],
+            records,
             names: vec![QName::default()],
             bindings: Vec::new(),
             cooked: Vec::new(),
