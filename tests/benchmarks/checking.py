@@ -46,25 +46,26 @@ def beside_peers(binary: Path) -> Iterator[Row]:
         }
 
 
-def template(number: int, mode: int) -> str:
+def template(number: int, has_mode: bool) -> str:
     """Rules that differ in their literals, so that no answer of the solver serves two of them."""
     parent = ["section", "chapter", "listitem", "note", "entry"][number % 5]
     child = ["para", "itemizedlist", "programlisting", "mediaobject"][number // 5 % 4]
+    mode = f' mode="m{number // 20}"' if has_mode else ""
     return f"""
-<xsl:template match="{parent}/{child}[@role = 'r{number}']" mode="m{mode}">
+<xsl:template match="{parent}/{child}[@role = 'r{number}']"{mode}>
   <xsl:if test="../title and not(@id = 'i{number}')"><xsl:value-of select="ancestor::*[@lang][1]/@lang"/></xsl:if>
-  <xsl:apply-templates select="*[@condition != 'c{number}']" mode="m{mode}"/>
+  <xsl:apply-templates select="*[@condition != 'c{number}']"{mode}/>
 </xsl:template>"""
 
 
 def scaling(binary: Path) -> Iterator[Row]:
     _, schema = DOCBOOK_4.unpack()
-    for layout, rules_in_a_mode in (("20 to a mode", 20), ("All in one mode, at one priority", 1000)):
+    for layout, has_mode in (("20 to a mode", True), ("All in the default mode, at one priority", False)):
         smaller = None
         for count in (100, 1000):
             with tempfile.TemporaryDirectory() as folder:
                 path = Path(folder, "main.xsl")
-                path.write_text(stylesheet("".join(template(it, it // rules_in_a_mode) for it in range(count))))
+                path.write_text(stylesheet("".join(template(it, has_mode) for it in range(count))))
                 run = check(binary, path, "--schema", schema, "--root=book", runs=1)
             seconds = run.processor_seconds
             yield {
