@@ -43,6 +43,7 @@ fn tie(check: &Check, mode: ModeId, place: usize) -> Option<Diagnostic> {
         return None;
     }
     let rivals = ranking.rivals(place, table);
+    let blockers: Vec<usize> = rivals.iter().copied().filter(|at| ranking.contenders[*at].blocks(own)).collect();
     let is_partner = |at: &&usize| {
         let other = &ranking.contenders[**at];
         let is_plain = |contender: &Contender| !contender.bounds.lower.uses().propositions;
@@ -55,8 +56,7 @@ fn tie(check: &Check, mode: ModeId, place: usize) -> Option<Diagnostic> {
         let other = &ranking.contenders[at];
         let both = own.bounds.lower.and(&other.bounds.lower);
         let types = flow.trees[TreeId::INPUT].types(&both).intersection(sent).intersection(&table.wins[place]);
-        let stronger =
-            rivals.iter().filter(|at| ranking.contenders[**at].blocks(own) && table.matches[**at].intersects(&types));
+        let stronger = blockers.iter().filter(|at| table.matches[**at].intersects(&types));
         let unmatched: Vec<Formula> = stronger.map(|at| !&ranking.contenders[*at].bounds.upper).collect();
         if types.is_empty() || unmatched.len() > MOST_STRONGER || !check.prover.may_hold(TreeId::INPUT, &both) {
             return None;

@@ -18,6 +18,9 @@ use super::check::Check;
 use crate::describe;
 use crate::flow::{Cell, ModeId, Presence, Text, TreeId, Value, matches_other_items};
 
+/// If more instructions send nodes of the right types, one of them is taken to reach the rule.
+const MOST_SENDERS: usize = 32;
+
 pub fn check(check: &mut Check) {
     let Some(rule) = check.routine.rule().filter(|rule| !rule.pattern.broken && !matches_other_items(&rule.pattern))
     else {
@@ -41,8 +44,11 @@ pub fn check(check: &mut Check) {
     for &mode in modes {
         for (tree, _) in flow.value(&Cell::Sent(mode)).nodes() {
             let types = flow.trees[tree].types(&matched);
-            let mut senders = flow.senders(check.program, mode, tree, &types);
-            match senders.find(|(_, sent)| check.prover.may_hold(tree, &sent.and(&matched))) {
+            let mut senders = flow.senders(check.program, mode, tree, &types).zip(0..);
+            match senders
+                .find(|((_, sent), tried)| *tried == MOST_SENDERS || check.prover.may_hold(tree, &sent.and(&matched)))
+                .map(|(sender, _)| sender)
+            {
                 None => {}
                 Some(_) if tree != TreeId::UNKNOWN => return,
                 Some((source, _)) => unknown.add(source.map_or(flow.value(&Cell::Sent(mode)), |source| &source.value)),
