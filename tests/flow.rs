@@ -322,7 +322,7 @@ fn a_typo_on_an_unknown_tree_shows_in_the_public_functions_of_a_library() {
         r#"module namespace l = "urn:l";
 declare namespace t = "urn:t";
 declare function l:title($doc) { $doc//t:title, $doc/other, $doc//t:titel };
-                                                                  ^^^^^^^ empty-path? Change to `title`"#,
+                                                                  ^^^^^^^ empty-path? Change to `t:title`"#,
     )
     .with_file("t.rnc", schema)
     .with_arguments(&["--schema", "t.rnc"])

@@ -107,7 +107,17 @@ pub fn explain(check: &Check, selection: &Selection, loss: Loss, finding: Diagno
                 Some((name, check.lexicon().closest(&expanded(name)?, step.axis == Axis::Attribute)?))
             });
             match meant {
-                Some((name, meant)) => suggest(finding, selection.text, name.local_range(), &meant.local, &meant.local),
+                Some((name, meant)) => {
+                    let before =
+                        selection.text.snippet.slice(TextRange::new(name.range.start(), name.local_range().start()));
+                    suggest(
+                        finding,
+                        selection.text,
+                        name.local_range(),
+                        &meant.local,
+                        &format!("{before}{}", meant.local),
+                    )
+                }
                 None => finding,
             }
         }

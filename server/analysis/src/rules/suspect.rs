@@ -186,7 +186,8 @@ impl Suspect<'_> {
         let on = |axis, kinds, name: &Name| {
             let named = Formula::named(kinds, name);
             let nodes = if self.is_anchor { named } else { along(axis, self.before).and(&named) };
-            self.tree.has_declared(&self.tree.solver.without_wildcards().types(&nodes))
+            let is_declared = describe::names(self.tree, &nodes).iter().any(|known| known.name == *name);
+            is_declared && self.tree.has_declared(&self.tree.solver.without_wildcards().types(&nodes))
         };
         let start = TextRange::new(self.step.range.start(), written.range.start());
         let change =
