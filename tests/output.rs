@@ -115,6 +115,14 @@ fn output_that_cannot_be_modelled_is_counted_and_not_reported() {
 }
 
 #[test]
+fn a_name_that_is_taken_from_the_context_node_is_modelled() {
+    let report = for_each_book(r#"
+<list><entry key="a"><xsl:for-each select="title | subtitle"><xsl:element name="{name()}"/></xsl:for-each></entry></list>
+                                                              ^^^^^^^^^^^ invalid-output `subtitle` is not allowed"#).check();
+    assert_eq!(report.stats["unmodelled"], 0);
+}
+
+#[test]
 fn a_fault_that_no_witness_shows_is_unproved() {
     for_each_book(
         r#"

@@ -1,6 +1,6 @@
 //! The names that `xsl:element` and `xsl:attribute` can give.
 
-use xpa_engine::{Kinds, NodeType};
+use xpa_engine::{Kinds, NodeType, Shape};
 use xpa_program::{Instruction, NodeName, TextPart, TextTemplate};
 use xpa_schema::NameClass;
 use xpa_syntax::ExprKind;
@@ -47,6 +47,15 @@ impl Productions<'_, '_> {
     fn own_names(&self, focus: &Value) -> Option<Vec<Name>> {
         let mut names = Vec::new();
         for (tree, nodes) in focus.nodes() {
+            // A condition may have fixed the name of a node that a wildcard allows.
+            let tested = nodes
+                .conjuncts()
+                .iter()
+                .find_map(|part| if let Shape::Test(test) = part.shape() { test.name() } else { None });
+            if let Some(name) = tested {
+                names.push(name);
+                continue;
+            }
             let tree = &self.flow.trees[tree];
             let types = Some(tree.types(nodes)).filter(|types| !types.kinds().intersects(Kinds::INSTRUCTION))?;
             for member in tree.solver.members(&types) {
