@@ -136,6 +136,13 @@ impl Index {
         self.named.get(&(space, name.clone())).map_or(&[], |ids| ids)
     }
 
+    /// The routines that a run starts with in place of applying templates: `xsl:initial-template`, or a query's body.
+    pub fn starts(&self, program: &Program) -> Vec<RoutineId> {
+        let initial = self.named(Space::Template, &Name::new(xpa_syntax::namespace::XSLT, "initial-template"));
+        let mains = program.routines().filter(|(_, routine)| matches!(routine.kind, RoutineKind::Main));
+        initial.iter().copied().chain(mains.map(|(id, _)| id)).collect()
+    }
+
     /// Whether a reference to the routine's name can mean it.
     pub fn is_in_force(&self, program: &Program, id: RoutineId) -> bool {
         let routine = program.routine(id);

@@ -8,6 +8,7 @@ use xpa_engine::{Formula, NodeType, NodeTypes, Solver};
 use xpa_schema::{Grammar, Precision, TypeSet};
 use xpa_xml::Name;
 
+use super::value::Value;
 use crate::describe::Declared;
 use crate::{Schema, Schemas};
 
@@ -117,6 +118,11 @@ impl Trees {
 
     pub fn len(&self) -> usize {
         self.0.len()
+    }
+
+    /// Whether types alone show that the value has no item.
+    pub fn rule_out(&self, value: &Value) -> bool {
+        value.is_described() && value.nodes().all(|(tree, formula)| self[tree].types(formula).is_empty())
     }
 
     pub fn with_built(&self, built: Tree) -> Self {

@@ -17,13 +17,12 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use smol_str::SmolStr;
 use xpa_engine::{Formula, Kinds};
-use xpa_program::{Program, RoutineId, RoutineKind, Span};
+use xpa_program::{Program, RoutineId, Span};
 use xpa_schema::{Model, NameClass, TypeId, TypeSet};
-use xpa_xml::Name;
 
 pub use built::BuiltTrees;
 
-use crate::flow::{Facts, Flow, ModeId, Prover, Site, Space, Tree, TreeId, Value, Walker};
+use crate::flow::{Facts, Flow, ModeId, Prover, Site, Tree, TreeId, Value, Walker};
 
 /// The letter of an item in a model.
 pub type ItemId = TypeId;
@@ -185,11 +184,8 @@ impl<'f, 'p> Productions<'f, 'p> {
     /// What a run of the program gives.
     pub fn result(&mut self) -> Model {
         let (flow, program) = (self.flow, self.program);
-        let initial = Name::new(xpa_syntax::namespace::XSLT, "initial-template");
-        let named = flow.index.named(Space::Template, &initial).iter().copied();
-        let mains =
-            program.routines().filter(|(_, routine)| matches!(routine.kind, RoutineKind::Main)).map(|(id, _)| id);
-        let mut starts: Vec<Model> = named.chain(mains).map(|id| self.keyed(Key::Routine(id, Only::All))).collect();
+        let mut starts: Vec<Model> =
+            flow.index.starts(program).into_iter().map(|id| self.keyed(Key::Routine(id, Only::All))).collect();
         if starts.is_empty() && program.language == xpa_program::Language::Xslt {
             starts.push(self.rules_on(
                 flow.index.mode_id(&program.initial_mode),
@@ -324,10 +320,7 @@ impl<'f, 'p> Productions<'f, 'p> {
     fn is_empty(&self, value: &Value) -> bool {
         match self.prover {
             Some(prover) => prover.is_empty(value),
-            None => {
-                value.is_described()
-                    && value.nodes().all(|(tree, formula)| self.flow.trees[tree].types(formula).is_empty())
-            }
+            None => self.flow.trees.rule_out(value),
         }
     }
 }

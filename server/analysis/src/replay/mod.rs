@@ -22,7 +22,7 @@ use xpa_xml::{Document, Name, NodeId};
 
 pub use item::{Item, Items, Maker, New};
 
-use crate::flow::{Flow, ModeId, Space};
+use crate::flow::{Flow, ModeId};
 use item::Tree;
 
 /// The instructions and expressions that one replay may evaluate, and how deep it may call.
@@ -164,9 +164,7 @@ impl<'r, 'p> Replay<'r, 'p> {
         if let Some(item) = &program.context_item {
             self.focus = Focus::on(self.expression(item).into_iter().next().unwrap_or(Item::Hole));
         }
-        let initial = flow.index.named(Space::Template, &Name::new(xpa_syntax::namespace::XSLT, "initial-template"));
-        let main = program.routines().find(|(_, routine)| matches!(routine.kind, RoutineKind::Main)).map(|(id, _)| id);
-        match initial.first().copied().or(main) {
+        match flow.index.starts(program).first().copied() {
             Some(id) => self.run(id, &[]),
             None if program.language == Language::Xslt => self.apply(self.frame.mode, 0, &[]),
             None => Vec::new(),

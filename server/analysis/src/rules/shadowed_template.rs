@@ -39,9 +39,7 @@ pub fn check(check: &mut Check) {
         return;
     }
     let pattern = &rule.pattern;
-    let range =
-        pattern.tree.alternatives.iter().map(|alternative| alternative.expr.range).reduce(|all, one| all.cover(one));
-    let Some(range) = range else { return };
+    let Some(range) = pattern.tree.range() else { return };
     let message = format!("the rule for `{}` never wins", describe::excerpt(pattern.snippet.slice(range)));
     let places: Vec<String> =
         winners.iter().map(|winner| describe::place(&check.program.routine(winner.rule).span)).collect();

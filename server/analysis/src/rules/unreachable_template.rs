@@ -56,10 +56,10 @@ pub fn check(check: &mut Check) {
         }
     }
     let pattern = &rule.pattern;
-    let range =
-        pattern.tree.alternatives.iter().map(|alternative| alternative.expr.range).reduce(|all, one| all.cover(one));
-    let Some(range) =
-        range.filter(|range| !check.is_explained(Text::of(pattern), *range) || pattern.tree.alternatives.len() > 1)
+    let Some(range) = pattern
+        .tree
+        .range()
+        .filter(|range| !check.is_explained(Text::of(pattern), *range) || pattern.tree.alternatives.len() > 1)
     else {
         return;
     };

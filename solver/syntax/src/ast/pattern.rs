@@ -1,11 +1,20 @@
 //! XSLT patterns.
 
+use text_size::TextRange;
+
 use super::Expr;
 
 /// A pattern, split at its top-level `|`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Pattern {
     pub alternatives: Vec<Alternative>,
+}
+
+impl Pattern {
+    /// From the first alternative to the last.
+    pub fn range(&self) -> Option<TextRange> {
+        self.alternatives.iter().map(|alternative| alternative.expr.range).reduce(TextRange::cover)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -132,10 +132,7 @@ impl<'f, 'p> Walker<'f, 'p> {
     fn is_empty(&self, value: &Value) -> bool {
         match self.purpose {
             Purpose::Judge(prover) | Purpose::Explore(prover) => prover.is_empty(value),
-            Purpose::Contribute | Purpose::Sharpen | Purpose::Sketch => {
-                value.is_described()
-                    && value.nodes().all(|(tree, formula)| self.flow.trees[tree].types(formula).is_empty())
-            }
+            Purpose::Contribute | Purpose::Sharpen | Purpose::Sketch => self.flow.trees.rule_out(value),
         }
     }
 
