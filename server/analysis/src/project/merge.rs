@@ -1,45 +1,17 @@
-//! Which findings stand: severities, `allow`, and agreement among the programs that share a module.
+//! The findings of a file, from all the programs that share it.
 
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use rustc_hash::FxHashMap;
-use xpa_program::{Diagnostic, FixKind, Severity};
-use xpa_syntax::namespace::XSLT;
+use xpa_program::Diagnostic;
 
+use super::admission::agree;
 use super::unit::Unit;
 use super::workspace::Workspace;
 
 impl Unit {
-    /// Applies `allow` and the configured severities. No setting makes an unproved finding a warning.
-    pub(super) fn admit(&self, mut diagnostic: Diagnostic) -> Option<Diagnostic> {
-        if self.allowed.iter().any(|(code, span)| *code == diagnostic.code && span.contains(&diagnostic.span)) {
-            return None;
-        }
-        if let Some(&severity) = self.configuration.severities.get(&diagnostic.code) {
-            diagnostic.severity = if diagnostic.proved { severity? } else { severity?.min(Severity::Information) };
-        }
-        Some(self.without_foreign_text(diagnostic))
-    }
-
-    /// An external entity may name any file. Unless that holds XSLT, no message may quote it.
-    fn without_foreign_text(&self, diagnostic: Diagnostic) -> Diagnostic {
-        let span = &diagnostic.span;
-        let document = self.analysis.program().module(span.path()).and_then(|module| module.document.as_deref());
-        let is_foreign = document.is_some_and(|document| {
-            document.external_references().iter().any(|reference| reference.contains_range(span.range))
-                && document.errors().iter().all(|error| error.message != diagnostic.message)
-                && !document.nodes().any(|node| node.range() == span.range && node.name().namespace == XSLT)
-        });
-        if !is_foreign {
-            return diagnostic;
-        }
-        let Diagnostic { code, span, severity, proved, spec_code, .. } = diagnostic;
-        let message = "the content of this external entity is at fault, and is not quoted";
-        Diagnostic { severity, proved, spec_code, ..Diagnostic::new(code, span, message) }
-    }
-
     /// The findings that need no solver.
     pub(super) fn errors(&self) -> impl Iterator<Item = &Diagnostic> {
         self.analysis.program().diagnostics.iter().chain(&self.problems)
@@ -107,17 +79,4 @@ pub(super) fn merge(lists: Vec<Vec<Diagnostic>>) -> Vec<Diagnostic> {
     merged.sort_by(|a, b| (&a.span, a.code, !a.proved, &a.message).cmp(&(&b.span, b.code, !b.proved, &b.message)));
     merged.dedup_by(|b, a| a.span == b.span && a.code == b.code && a.message == b.message);
     merged
-}
-
-/// Weakens `known` to what `other`, of the same rule and place, says too. A test that is always true in one program
-/// and always false in another is no finding.
-fn agree(known: &mut Diagnostic, other: &Diagnostic) -> bool {
-    if known.message != other.message {
-        return false;
-    }
-    if known.proved && !other.proved {
-        *known = other.clone();
-    }
-    known.fixes.retain(|fix| fix.kind == FixKind::Guess || other.fixes.contains(fix));
-    true
 }

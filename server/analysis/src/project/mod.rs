@@ -1,6 +1,7 @@
 //! From files on disk and in an editor to findings: which programs there are, which schemas they have, and which
 //! findings stand.
 
+mod admission;
 mod check;
 mod choice;
 mod chooser;
