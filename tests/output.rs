@@ -109,6 +109,33 @@ fn what_the_input_and_the_conditions_guarantee_is_used() {
 }
 
 #[test]
+fn the_path_that_sends_nodes_says_which_rules_get_them() {
+    for_each_book(
+        r#"
+<list><entry key="a"/><xsl:apply-templates select="author/surname" mode="entry"/></list>
+<xsl:message><xsl:apply-templates select="editor/surname" mode="entry"/></xsl:message>
+</xsl:template>
+<xsl:template match="editor/surname" mode="entry"><table/></xsl:template>
+<xsl:template match="/library//author/surname" mode="entry"><entry key="b"/>"#,
+    )
+    .check();
+}
+
+#[test]
+fn a_variable_with_a_type_keeps_the_number_and_order_of_its_content() {
+    with_report(Marked::xslt(
+        "2.0",
+        r#"
+<xsl:template match="/">
+  <xsl:variable name="parts" as="element()*"><heading/><xsl:apply-templates select="./library"/></xsl:variable>
+  <report><xsl:sequence select="$parts"/></report>
+</xsl:template>
+<xsl:template match="library"><list><entry key="a"/></list></xsl:template>"#,
+    ))
+    .check();
+}
+
+#[test]
 fn output_that_cannot_be_modelled_is_counted_and_not_reported() {
     let report = for_each_book(r#"<list><xsl:copy-of select="document('entries.xml')/*"/></list>"#).check();
     assert_eq!(report.stats["unmodelled"], 1);

@@ -139,6 +139,20 @@ fn a_fault_behind_a_test_that_cannot_be_decided_is_unproved() {
     .check();
 }
 
+#[test]
+fn a_count_that_the_logic_cannot_take_is_no_ground_for_a_suspicion() {
+    Marked::xslt(
+        "2.0",
+        r#"
+<xsl:template match="book">
+  <xsl:if test="doc-available('x.xml')">
+    <xsl:value-of select="upper-case((/library/shelf/book/title)[1]), upper-case((//author | //editor)[last()])"/>
+  </xsl:if>
+</xsl:template>"#,
+    )
+    .check();
+}
+
 /// Runs the file of a test on its `witness.xml` in Saxon.
 pub fn saxon(marked: &Marked) -> Run {
     let mut command = std::process::Command::new("python3");

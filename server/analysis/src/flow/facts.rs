@@ -79,6 +79,8 @@ pub enum Definition<'p> {
     Expr(&'p Expr),
     /// It is the document that its body builds.
     Document,
+    /// It has the items of its content, converted to its declared type.
+    Typed(&'p Binding),
     /// It is one item.
     Item,
     Other,

@@ -2,10 +2,11 @@
 
 use std::rc::Rc;
 
+use xpa_program::Binding;
 use xpa_schema::{Model, NameClass};
 use xpa_syntax::{
-    Clause, ComputedConstructor, ConstructedKind, ConstructedName, DirectElement, Expr, ExprKind, Flwor, QName,
-    StepKind, TemplatePart, ValueTemplate,
+    Clause, ComputedConstructor, ConstructedKind, ConstructedName, DirectElement, Expr, ExprKind, Flwor, ItemType,
+    QName, StepKind, TemplatePart, ValueTemplate,
 };
 
 use super::selection::{Each, Source};
@@ -25,6 +26,9 @@ impl<'p> Productions<'_, 'p> {
             (ExprKind::ContextItem, _) => self.selection(unit, Source::Item(&evaluation.value), &Each::DeepCopy),
             (ExprKind::Parenthesized(inner) | ExprKind::Block { body: inner, .. }, _) => self.expr(unit, inner),
             (_, Some(Definition::Expr(definition))) => self.expr(&unit.on(Only::All), definition),
+            (_, Some(Definition::Typed(binding))) if keeps_items(binding) => {
+                self.content(&unit.on(Only::All), &binding.content)
+            }
             (ExprKind::Sequence(operands), _) => Model::sequence(self.exprs(unit, operands)),
             (ExprKind::If(conditional), _) => {
                 Model::choice(self.exprs(
@@ -158,6 +162,12 @@ impl<'p> Productions<'_, 'p> {
         });
         listed.unwrap_or(Values::Any)
     }
+}
+
+/// Whether the declared type converts nothing, as `item()*` and `element()+` do not.
+fn keeps_items(binding: &Binding) -> bool {
+    let declared = binding.declared.as_ref().filter(|declared| !declared.broken);
+    declared.is_some_and(|declared| matches!(declared.tree.item, Some(ItemType::Item | ItemType::Node(_))))
 }
 
 fn names_of(name: Option<&QName>, any: NameClass) -> NameClass {

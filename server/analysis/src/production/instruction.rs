@@ -11,7 +11,7 @@ use xpa_xml::Name;
 
 use super::name::name_function;
 use super::selection::{Each, Source};
-use super::{Item, ItemId, Key, Only, Origin, Productions, Unit, Values};
+use super::{Item, ItemId, Key, Only, Origin, Productions, Sent, Unit, Values};
 
 use crate::flow::{Space, Value, address};
 
@@ -86,7 +86,7 @@ impl<'p> Productions<'_, 'p> {
         Model::choice(models)
     }
 
-    fn content(&mut self, unit: &Unit<'p>, content: &'p Content) -> Model {
+    pub(super) fn content(&mut self, unit: &Unit<'p>, content: &'p Content) -> Model {
         let selected = match &content.select {
             Some(select) if select.broken => self.unknown(),
             Some(select) => self.expr(unit, &select.tree),
@@ -199,11 +199,12 @@ impl<'p> Productions<'_, 'p> {
                 {
                     return self.unknown();
                 }
-                let each = Each::Apply(modes, None);
+                let each = Each::Apply(modes, Sent { after: None, among: self.sent(unit, source) });
                 if sorts.is_empty() { self.selection(unit, source, &each) } else { self.unordered(unit, source, &each) }
             }
             NextMatch(_) | ApplyImports(_) => {
-                let each = Each::Apply(self.flow.graph.current_modes(unit.routine).to_vec(), Some(unit.routine));
+                let sent = Sent { after: Some(unit.routine), among: None };
+                let each = Each::Apply(self.flow.graph.current_modes(unit.routine).to_vec(), sent);
                 self.selection(unit, Source::Item(focus), &each)
             }
             CallTemplate { name, .. } => self.call_template(unit, name),

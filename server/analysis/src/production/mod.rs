@@ -21,6 +21,7 @@ use xpa_program::{Program, RoutineId, Span};
 use xpa_schema::{Model, NameClass, TypeId, TypeSet};
 
 pub use built::BuiltTrees;
+use rules::{Choices, Sent};
 
 use crate::flow::{Facts, Flow, ModeId, Prover, Site, Tree, TreeId, Value, Walker};
 
@@ -128,8 +129,8 @@ pub struct Productions<'f, 'p> {
     keys: FxHashMap<Key, ItemId>,
     pending: VecDeque<(Key, ItemId)>,
     facts: FxHashMap<RoutineId, Rc<Facts<'p>>>,
-    /// What the rules of a mode give on each kind of node.
-    rules: FxHashMap<(ModeId, Only, Option<RoutineId>), Model>,
+    /// The rules of a mode that can run on each kind of node.
+    rules: FxHashMap<(ModeId, Only, Option<RoutineId>), Choices>,
     /// For each constructor that was met, whether what it makes is known.
     pub constructors: FxHashMap<Span, bool>,
     /// How often something unknown was given.
@@ -190,7 +191,7 @@ impl<'f, 'p> Productions<'f, 'p> {
             starts.push(self.rules_on(
                 flow.index.mode_id(&program.initial_mode),
                 &Only::Type(TreeId::INPUT, TypeId::DOCUMENT),
-                None,
+                &Sent::default(),
             ));
         }
         self.expand_all();

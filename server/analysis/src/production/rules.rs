@@ -14,13 +14,28 @@ use crate::flow::{ModeId, Passing, TreeId, Value};
 const MOST_RIVALS: usize = 8;
 const MOST_DESCENDANTS: usize = 100;
 
+/// What is known of the nodes that are sent to a mode, beside their types.
+#[derive(Clone, Default)]
+pub(super) struct Sent {
+    /// They go only to the rules that are weaker than this one.
+    pub after: Option<RoutineId>,
+    /// They are among these, as those of `select="staff/person"` are not any `person`.
+    pub among: Option<Value>,
+}
+
+#[derive(Clone)]
+pub(super) struct Choices {
+    rules: Vec<RoutineId>,
+    /// Whether the built-in rule can run.
+    falls_through: bool,
+}
+
 impl Productions<'_, '_> {
-    /// What the rules give on one of these nodes, perhaps only those that are weaker than `after`.
-    pub(super) fn rules_on(&mut self, mode: ModeId, only: &Only, after: Option<RoutineId>) -> Model {
-        let Some((tree, nodes)) = only.nodes() else { return self.unknown() };
+    fn choices(&mut self, mode: ModeId, only: &Only, after: Option<RoutineId>) -> Option<Choices> {
+        let (tree, nodes) = only.nodes()?;
         let key = (mode, only.clone(), after);
         if let Some(known) = self.rules.get(&key) {
-            return known.clone();
+            return Some(known.clone());
         }
         let (flow, program) = (self.flow, self.program);
         let types = flow.trees[tree].types(&nodes);
@@ -34,6 +49,31 @@ impl Productions<'_, '_> {
         } else {
             falls_through = falls_through && !self.is_always_matched(mode, tree, &nodes);
         }
+        Some(self.rules.entry(key).or_insert(Choices { rules, falls_through }).clone())
+    }
+
+    /// Leaves out the rules that match none of `nodes`, and the built-in one if the others match all of them.
+    fn narrow(&self, choices: &mut Choices, mode: ModeId, mut nodes: Value) {
+        let ranking = self.flow.ranking(self.program, mode);
+        let own = |rule: RoutineId| ranking.places_of(rule).iter().map(|place| &ranking.contenders[*place]);
+        let matched = |rule| Formula::any(own(rule).map(|contender| contender.bounds.upper.clone()));
+        choices.rules.retain(|rule| !self.is_empty(&nodes.narrowed(&matched(*rule))));
+        for contender in choices.rules.iter().flat_map(|rule| own(*rule)) {
+            nodes = nodes.narrowed(&!&contender.bounds.lower);
+        }
+        choices.falls_through = choices.falls_through && !self.is_empty(&nodes);
+    }
+
+    /// What the rules give on one of these nodes.
+    pub(super) fn rules_on(&mut self, mode: ModeId, only: &Only, sent: &Sent) -> Model {
+        let (Some((tree, _)), Some(mut choices)) = (only.nodes(), self.choices(mode, only, sent.after)) else {
+            return self.unknown();
+        };
+        let has_choice = (2..=MOST_RIVALS).contains(&(choices.rules.len() + usize::from(choices.falls_through)));
+        if let Some(among) = sent.among.as_ref().filter(|among| has_choice && among.on(tree).is_some()) {
+            self.narrow(&mut choices, mode, only.narrow(among));
+        }
+        let (flow, Choices { rules, falls_through }) = (self.flow, choices);
         let mut models: Vec<Model> = rules.into_iter().map(|rule| self.run(rule, only)).collect();
         models.extend(falls_through.then(|| match (only, flow.index.mode(mode).built_in) {
             (Only::Type(_, id), BuiltIn::TextOnlyCopy) if let Some(below) = self.loose_descendants(tree, *id) => {
@@ -46,7 +86,7 @@ impl Productions<'_, '_> {
             (_, BuiltIn::ShallowCopy | BuiltIn::DeepCopy) => self.for_node(only, &Each::DeepCopy),
             (_, BuiltIn::TextOnlyCopy) => self.any_text().optional(),
         }));
-        self.rules.entry(key).or_insert(Model::choice(models)).clone()
+        Model::choice(models)
     }
 
     /// The descendants of a type, if they are so many that their order says next to nothing.
@@ -60,7 +100,7 @@ impl Productions<'_, '_> {
     pub(super) fn below(&mut self, mode: ModeId, tree: TreeId, inside: TypeSet) -> Model {
         let rules = self.flow.rules_run_on(self.program, mode, tree, &NodeTypes::of_elements(inside));
         let mut models: Vec<Model> = rules.into_iter().map(|rule| self.run(rule, &Only::All)).collect();
-        models.push(self.rules_on(mode, &Only::Leaves(tree), None));
+        models.push(self.rules_on(mode, &Only::Leaves(tree), &Sent::default()));
         Model::choice(models).zero_or_more()
     }
 
@@ -103,7 +143,7 @@ impl Productions<'_, '_> {
 
     /// What the built-in rule gives on an element or a document.
     pub(super) fn built_in(&mut self, mode: ModeId, tree: TreeId, id: TypeId) -> Model {
-        let (entry, apply) = (self.flow.index.mode(mode), Each::Apply(vec![mode], None));
+        let (entry, apply) = (self.flow.index.mode(mode), Each::Apply(vec![mode], Sent::default()));
         let declared = self.program.modes.iter().find(|declared| declared.name == entry.name);
         match (entry.built_in, declared) {
             (BuiltIn::TextOnlyCopy, _) => {

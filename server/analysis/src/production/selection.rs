@@ -5,12 +5,12 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 use xpa_engine::translate::along;
 use xpa_engine::{Formula, Kinds, NodeType, NodeTypes};
-use xpa_program::{Instruction, RoutineId};
+use xpa_program::Instruction;
 use xpa_schema::{AttributeUse, Attributes, Model, NameClass, Text, TypeId, TypeSet};
 use xpa_syntax::{Axis, Expr, ExprKind, PathStart, Step};
 
-use super::{Item, Key, Only, Origin, Productions, Unit, Values};
-use crate::flow::{Count, Definition, Evaluation, ModeId, TreeId, Value};
+use super::{Item, Key, Only, Origin, Productions, Sent, Unit, Values};
+use crate::flow::{Count, Definition, Evaluation, ModeId, Tree, TreeId, Value};
 
 /// With more types of context node, their content models are not followed.
 const MOST_PARENTS: usize = 24;
@@ -29,8 +29,8 @@ pub(super) enum Each<'p> {
     DeepCopy,
     /// With this content.
     ShallowCopy(Model, Rc<Origin>),
-    /// The rules of one of these modes, perhaps only those that are weaker than one.
-    Apply(Vec<ModeId>, Option<RoutineId>),
+    /// The rules of one of these modes.
+    Apply(Vec<ModeId>, Sent),
 }
 
 /// Which children and attributes are selected: surely, and perhaps.
@@ -85,6 +85,18 @@ impl<'p> Productions<'_, 'p> {
         Model::choice(models)
     }
 
+    /// The nodes of a source, if they are of few enough types to ask the solver about each.
+    pub(super) fn sent(&self, unit: &Unit<'p>, source: Source) -> Option<Value> {
+        self.prover?;
+        let nodes = match source {
+            Source::Item(item) => item.clone(),
+            Source::Children(parents) => parents.map(|_, nodes| along(Axis::Child, nodes)),
+            Source::Expr(expr) => unit.facts.evaluation(expr)?.value.clone(),
+        };
+        let count = |(tree, nodes)| Tree::types(&self.flow.trees[tree], nodes).elements().len();
+        (nodes.nodes().map(count).sum::<usize>() <= MOST_PARENTS).then_some(nodes)
+    }
+
     fn always_has(&self, tree: TreeId, parent: TypeId, picked: &Picked) -> bool {
         let has = |axis| Formula::exists(axis, picked.surely.clone());
         let lacking = Formula::types(TypeSet::single(parent))
@@ -114,9 +126,11 @@ impl<'p> Productions<'_, 'p> {
             )
         };
         let bounds = operands.iter().map(|operand| match &operand.kind {
-            ExprKind::Path(path) if path.start == PathStart::Context && path.steps.len() == 1 => {
-                of_step(&path.steps[0])
-            }
+            ExprKind::Path(path) if path.steps.len() == 1 => match &path.start {
+                PathStart::Context => of_step(&path.steps[0]),
+                PathStart::Expr(start) if start.kind == ExprKind::ContextItem => of_step(&path.steps[0]),
+                _ => None,
+            },
             _ => None,
         });
         let bounds = bounds.collect::<Option<Vec<_>>>()?.into_iter().reduce(|all, one| all.or(&one))?;
@@ -260,8 +274,8 @@ impl<'p> Productions<'_, 'p> {
     /// What is built for one node.
     pub(super) fn for_node(&mut self, only: &Only, each: &Each<'p>) -> Model {
         match (each, only) {
-            (Each::Apply(modes, after), _) => {
-                let models: Vec<Model> = modes.iter().map(|mode| self.rules_on(*mode, only, *after)).collect();
+            (Each::Apply(modes, sent), _) => {
+                let models: Vec<Model> = modes.iter().map(|mode| self.rules_on(*mode, only, sent)).collect();
                 Model::choice(models)
             }
             (Each::Body(unit, body), _) => self.body(&unit.on(only.clone()), body),

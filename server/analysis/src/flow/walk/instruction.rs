@@ -185,7 +185,7 @@ impl<'p> Walker<'_, 'p> {
             Some(select) if select.tree.kind == ExprKind::ContextItem => Definition::Item,
             Some(select) if binding.declared.is_none() => Definition::Expr(&select.tree),
             None if binding.declared.is_none() => Definition::Document,
-            _ => Definition::Other,
+            _ => Definition::Typed(binding),
         };
         if conditional {
             // The name may mean another declaration instead.

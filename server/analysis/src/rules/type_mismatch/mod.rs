@@ -265,7 +265,8 @@ fn probes(check: &Check, requirement: &Requirement) -> Vec<Probe> {
         if bounds.upper.is_false() || check.prover.is_empty(&subject.narrowed(&bounds.upper)) {
             continue;
         }
-        add(&subject.narrowed(&bounds.lower), Some(fault));
+        // A free proposition stands for a count that the logic cannot take, as that of `(//a)[1]`. Any witness has it.
+        add(&subject.narrowed(&bounds.lower), Some(fault).filter(|_| !bounds.lower.uses().propositions));
         match count {
             _ if bounds.is_exact() && subject.on(TreeId::INPUT).is_some() => {}
             Count::Several => [Axis::PrecedingSibling, Axis::Preceding]
