@@ -6,6 +6,7 @@ pub mod marked;
 
 mod check;
 mod configuration;
+mod dialects;
 mod discovery;
 mod editor;
 mod encodings;

@@ -15,10 +15,11 @@ pub enum Dialect {
 
 const BASEX: &str = "admin archive basex bin client convert crypto csv db fetch file ft geo hash hof html http index \
     input inspect job jobs json lazy out output perm proc prof pkg random repo request rest restxq session sessions \
-    sql store string strings unit update user util validate web ws xquery xslt zip cache webdav";
+    sql store string strings unit update user util validate web ws xquery xslt zip cache webdav experr java";
 const EXIST: &str = "backups compression console contentextraction counter datetime exist exrest httpclient image jndi \
     login mail ngram process range req response scheduler sm sort system text transform validation xmldb xmldiff \
-    xqdm xslfo dbgr exerr exi memsort persistentlogin simplehttp spatial xinclude xqjson";
+    xqdm xslfo dbgr exerr exi memsort persistentlogin simplehttp spatial xinclude xqjson \
+    cqlparser dbgp exiftool hc ldap oracle plogin simpleql xdt";
 const MARKLOGIC: &str = "xdmp cts sem sec dbg dir lock prop error spell rdf sc temporal tde ort cntk vec dav xqe \
     xqterr geogml geojson geokml georss";
 const MARKLOGIC_REBOUND: [(&str, &str); 2] =
@@ -38,7 +39,7 @@ const HOSTS: [&str; 9] = [
 impl Dialect {
     pub(crate) fn detect(text: &str, version: Option<&str>) -> Self {
         let mut prefixes = called_prefixes(text).filter(|prefix| !text_declares(text, prefix)).peekable();
-        let calls_built_in = prefixes.peek().is_some();
+        let calls_built_in = prefixes.peek().is_some() || names_exist_node(text);
         if version.is_some_and(|version| version.ends_with("-ml"))
             || prefixes.any(|prefix| matches!(prefix, "xdmp" | "cts"))
             || text.contains("\"http://marklogic.com/")
@@ -71,6 +72,7 @@ pub(crate) fn vendor_namespace(prefix: &str) -> Option<String> {
     let has = |prefixes: &str| prefixes.split_ascii_whitespace().any(|known| known == prefix);
     Some(match prefix {
         "output" => crate::namespace::SERIALIZATION.into(),
+        "xq" => crate::namespace::XQUERY.into(),
         "rest" | "restxq" => "http://exquery.org/ns/restxq".into(),
         "exist" => "http://exist.sourceforge.net/NS/exist".into(),
         "jn" | "js" | "libjn" => "http://zorba.io/jsoniq".into(),
@@ -103,6 +105,11 @@ fn called_prefixes(text: &str) -> impl Iterator<Item = &str> {
         let is_used = tail.len() < after.len() && (tail.starts_with('(') || lead.ends_with('%'));
         (is_used && seen.insert(prefix) && vendor_namespace(prefix).is_some()).then_some(prefix)
     })
+}
+
+/// Whether a step or a tag uses the prefix that eXist-db predeclares for its own nodes, as in `@exist:id`.
+fn names_exist_node(text: &str) -> bool {
+    ["@exist:", "/exist:", "<exist:"].iter().any(|sign| text.contains(sign)) && !text_declares(text, "exist")
 }
 
 fn text_declares(text: &str, prefix: &str) -> bool {

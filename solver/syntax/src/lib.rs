@@ -15,4 +15,6 @@ pub use ast::*;
 pub use atomic::{BuiltInType, Variety};
 pub use dialect::{Dialect, is_vendor_namespace};
 pub use parsed::{Namespaces, Parsed, SyntaxError, Version};
-pub use parser::{MAX_DEPTH, parse_pattern, parse_sequence_type, parse_value_template, parse_xpath, parse_xquery};
+pub use parser::{
+    MAX_DEPTH, parse_pattern, parse_sequence_type, parse_value_template, parse_vendor_xquery, parse_xpath, parse_xquery,
+};

@@ -93,7 +93,10 @@ impl Binder {
             None if self.in_catch
                 && name.namespace == namespace::ERR
                 && ERROR_VARIABLES.contains(&name.local.as_str()) => {}
-            None if self.defining.as_ref() == Some(&name) => {
+            // In eXist-db a function in a variable's value can read that variable.
+            None if self.defining.as_ref() == Some(&name)
+                && !matches!(self.host, Host::Query(it) if it.is_vendor()) =>
+            {
                 self.error("XPST0008", span.clone(), format!("`${written}` is not in scope in its own declaration"));
                 self.refer(Symbol::global(SymbolKind::Variable, name), span);
             }

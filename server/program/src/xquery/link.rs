@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use xpa_syntax::{Dialect, is_vendor_namespace};
 use xpa_xml::{Name, Resolver};
 
+use super::application::{self, is_in_application};
 use super::file::Member;
 use super::imports::Unit;
 use crate::resolve::{Demand, ImportedSchemas, undeclared};
@@ -31,7 +32,7 @@ pub(super) fn program(units: Vec<Unit>, resolver: &Resolver) -> Program {
         let missing = unit.unresolved.iter().find(|uri| !is_vendor_namespace(&uri.value));
         let gap = file.gap.clone().or_else(|| missing.map(|uri| Span::new(&file.module.source, uri.range)));
         program.gap = program.gap.take().or(gap);
-        program.diagnostics.extend(file.diagnostics.iter().chain(&unit.diagnostics).cloned());
+        program.diagnostics.extend(application::errors(file, resolver).into_iter().chain(unit.diagnostics.clone()));
         Scope::new(unit, &units, resolver, &mut program.diagnostics).check(&mut program.diagnostics);
     }
     program
@@ -54,7 +55,8 @@ impl<'a> Scope<'a> {
         imported.dedup_by_key(|other| &other.file.module.source.path);
         let mut members = FxHashMap::<_, Vec<(&Member, bool)>>::default();
         // eXist-db lets any importer call a private function.
-        let hides_private = units.iter().all(|unit| unit.file.dialect != Dialect::Vendor);
+        let hides_private = units.iter().all(|unit| unit.file.dialect != Dialect::Vendor)
+            && (imported.is_empty() || !is_in_application(&unit.file.module.source.path, resolver));
         for member in imported.iter().flat_map(|other| &other.file.members) {
             members.entry(&member.declaration.name).or_default().push((member, !(member.is_private && hides_private)));
         }

@@ -1,5 +1,6 @@
 //! From an XQuery entry file to the program model, with the static errors found on the way.
 
+mod application;
 mod comments;
 mod file;
 mod imports;

@@ -190,10 +190,12 @@ impl Checker<'_> {
         }
         // MarkLogic and BaseX allow other names where no importer is to see them.
         let is_variable = code == "XQST0116";
-        let is_free = self.module.dialect.is_vendor() && (is_private || is_variable || name.is_in(namespace::LOCAL));
+        // eXist-db checks no function's namespace, and its triggers must be in one of its own.
+        let is_for_exist = || ["exist-db.org", "xmldb:"].iter().any(|sign| self.snippet.text().contains(sign));
+        let is_free = || is_private || is_variable || name.is_in(namespace::LOCAL) || is_for_exist();
         if let (Some(target), Some(uri)) = (&self.module.target, &name.namespace)
             && *uri != target.uri.value
-            && !is_free
+            && !(self.module.dialect.is_vendor() && is_free())
         {
             self.error(
                 "XQST0048",

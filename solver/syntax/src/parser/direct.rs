@@ -98,7 +98,8 @@ impl Parser<'_> {
         let name = self.tag_name(Role::NewElement);
         let (namespaces, attributes) = (Vec::new(), Vec::new());
         let mut element = Box::new(DirectElement { name, namespaces, attributes, content: ValueTemplate::default() });
-        while self.skip_space() && starts_name(self.rest()) {
+        // eXist-db needs no space between attributes.
+        while (self.skip_space() || self.dialect.is_vendor()) && starts_name(self.rest()) {
             self.direct_attribute(&mut element);
         }
         if element.namespaces.is_empty() || self.late_namespaces.contains_key(&start) {

@@ -67,6 +67,11 @@ pub fn parse_xquery(text: &str) -> Parsed<Vec<Module>> {
     Parser::new(text, None).run(Parser::modules)
 }
 
+/// Like [`parse_xquery`], for a file that is known to be for a vendor's processor whether it shows that or not.
+pub fn parse_vendor_xquery(text: &str) -> Parsed<Vec<Module>> {
+    Parser { dialect: Dialect::Vendor, ..Parser::new(text, None) }.run(Parser::modules)
+}
+
 struct Parser<'a> {
     text: &'a str,
     /// The start of the next token. Only direct constructors and templates stop before white space.

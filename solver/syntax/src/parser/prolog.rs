@@ -50,7 +50,7 @@ impl Parser<'_> {
     fn module(&mut self, is_first: bool) -> Module {
         let mut module = Module::default();
         self.version_declaration(&mut module);
-        if is_first {
+        if is_first && !self.dialect.is_vendor() {
             self.dialect = Dialect::detect(self.text, module.version.as_ref().map(|version| version.value.as_str()));
         }
         module.dialect = self.dialect;
@@ -139,7 +139,9 @@ impl Parser<'_> {
             DeclarationKind::Function(self.function_declaration(annotations).into())
         } else if self.eat("variable") {
             let binding = self.binding();
-            let (external, value) = self.initial_value();
+            // Up to version 6, eXist-db reads the `declare variable $v { value }` of the drafts.
+            let is_braced = self.dialect.is_vendor() && self.byte() == b'{';
+            let (external, value) = if is_braced { (false, Some(self.enclosed())) } else { self.initial_value() };
             DeclarationKind::Variable(Box::new(VariableDeclaration { annotations, binding, external, value }))
         } else if self.has_extensions() && self.eat_any(&["record", "type"]).is_some() {
             let name = self.name(Role::Element);

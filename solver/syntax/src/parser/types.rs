@@ -48,7 +48,7 @@ impl Parser<'_> {
         if self.eat("(") {
             let mut item = self.item_type();
             // A choice of types in XQuery 4.0.
-            while self.dialect.is_vendor() && self.eat("|") {
+            while self.has_extensions() && self.eat("|") {
                 self.item_type();
                 item = ItemType::Item;
             }
@@ -62,7 +62,9 @@ impl Parser<'_> {
             "" if self.byte() == b'%' => self.function_test(),
             "item" => self.arguments_of(|_| ItemType::Item),
             "map" => self.arguments_of(|parser| {
-                ItemType::Map((!parser.eat("*")).then(|| {
+                // eXist-db reads `map()` as `map(*)`.
+                let is_any = parser.eat("*") || (parser.dialect.is_vendor() && parser.at(")"));
+                ItemType::Map((!is_any).then(|| {
                     let key = parser.name(Role::Element);
                     parser.expect(",");
                     Box::new((key, parser.sequence_type()))
@@ -183,7 +185,7 @@ impl Parser<'_> {
         if self.at(")") {
             return test.into();
         }
-        if self.dialect.is_vendor() {
+        if self.has_extensions() {
             test.name = self.name_test(role);
             while self.eat("|") {
                 self.name_test(role);
