@@ -12,7 +12,7 @@ use smol_str::SmolStr;
 use xpa_xml::dtd::{ContentSpec, EntityValue, Occurrence, Particle, Term};
 use xpa_xml::{Dtd, Name};
 
-use crate::grammar::{Basis, Content, ElementType, GrammarBuilder, Model, Spelling, Text, TypeId};
+use crate::grammar::{Basis, Content, ElementType, GrammarBuilder, Model, Precision, Spelling, Text, TypeId};
 use crate::load::{Loaded, SchemaError};
 use namespaces::Namespaces;
 
@@ -26,6 +26,9 @@ struct Compiler<'a> {
     /// By element: its types, each with the default namespace inside it.
     types: Vec<Vec<(SmolStr, TypeId)>>,
     pending: Vec<(usize, SmolStr, TypeId)>,
+    undeclared: FxHashMap<Name, TypeId>,
+    /// The type of what is inside those.
+    any: Option<TypeId>,
 }
 
 pub(crate) fn grammar(dtd: &Dtd) -> Result<Loaded, SchemaError> {
@@ -54,6 +57,8 @@ pub(crate) fn grammar(dtd: &Dtd) -> Result<Loaded, SchemaError> {
         builder: GrammarBuilder::new(),
         types: vec![Vec::new(); dtd.elements.len()],
         pending: Vec::new(),
+        undeclared: FxHashMap::default(),
+        any: None,
     };
     compiler.add_elements();
     let Compiler { mut builder, namespaces, .. } = compiler;
@@ -113,8 +118,7 @@ impl Compiler<'_> {
             }
             ContentSpec::Children(particle) => Content::elements(self.particle(particle, default)),
         };
-        let (prefix, local) = split(&declaration.name);
-        let name = Name::new(if prefix.is_empty() { default.clone() } else { self.namespaces.bound_to(prefix) }, local);
+        let (prefix, name) = (split(&declaration.name).0, self.expand(&declaration.name, default));
         let (attributes, declarations) = self.attributes(&declaration.name, default);
         ElementType {
             location: Some(declaration.location.clone()),
@@ -125,17 +129,32 @@ impl Compiler<'_> {
     }
 
     fn named(&mut self, name: &str, default: &SmolStr) -> Option<TypeId> {
-        Some(self.type_of(*self.declared.get(name)?, default))
+        match self.declared.get(name) {
+            Some(&index) => Some(self.type_of(index, default)),
+            None => self.undeclared(name, default),
+        }
+    }
+
+    /// An element whose declaration may be in a part that is missing allows anything.
+    fn undeclared(&mut self, written: &str, default: &SmolStr) -> Option<TypeId> {
+        let precision = Precision::Widened(self.dtd.missing.first()?.message.as_str().into());
+        let name = self.expand(written, default);
+        let any = *self.any.get_or_insert_with(|| self.builder.any_element(precision));
+        let add = |name: &Name| {
+            let element = ElementType { names: name.clone().into(), ..self.builder.get(any).clone() };
+            self.builder.add(element)
+        };
+        Some(*self.undeclared.entry(name).or_insert_with_key(add))
+    }
+
+    fn expand(&mut self, written: &str, default: &SmolStr) -> Name {
+        let (prefix, local) = split(written);
+        Name::new(if prefix.is_empty() { default.clone() } else { self.namespaces.bound_to(prefix) }, local)
     }
 
     fn particle(&mut self, particle: &Particle, default: &SmolStr) -> Model {
         let model = match &particle.term {
-            Term::Name(name) => match self.named(name, default) {
-                Some(id) => Model::element(id),
-                // Its declaration may be in the part that is missing. Its parent is still worth having.
-                None if !self.dtd.missing.is_empty() => Model::Empty,
-                None => Model::NotAllowed,
-            },
+            Term::Name(name) => self.named(name, default).map_or(Model::NotAllowed, Model::element),
             Term::Sequence(parts) => Model::sequence(parts.iter().map(|part| self.particle(part, default))),
             Term::Choice(parts) => Model::choice(parts.iter().map(|part| self.particle(part, default))),
         };

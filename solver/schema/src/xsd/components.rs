@@ -111,15 +111,18 @@ pub(super) struct Components<'a> {
     pub partial: Widened,
     pub groups: FxHashMap<Item<'a>, (Model, Widened)>,
     pub attribute_groups: FxHashMap<Item<'a>, (AttributeSet, Widened)>,
+    /// The definitions with something in them that XSD does not have, so that their meaning is unknown.
+    faulty: FxHashMap<Item<'a>, Arc<str>>,
     built_in: FxHashMap<&'static str, TypeRef>,
     defined: FxHashMap<Item<'a>, TypeRef>,
     open: FxHashSet<Item<'a>>,
 }
 
 impl<'a> Components<'a> {
-    pub fn new(symbols: &'a Symbols<'a>) -> Self {
+    pub fn new(symbols: &'a Symbols<'a>, faulty: FxHashMap<Item<'a>, Arc<str>>) -> Self {
         let mut components = Components {
             symbols,
+            faulty,
             types: Vec::new(),
             leaves: symbols.all(Space::Element).map(Leaf::Element).collect(),
             declarations: IndexMap::default(),
@@ -216,6 +219,13 @@ impl<'a> Components<'a> {
         self.widen(Some(reason));
     }
 
+    /// Whether the item is written wrongly. If so, the caller goes on with something that allows anything.
+    pub fn is_faulty(&mut self, item: Item<'a>) -> bool {
+        let reason = self.faulty.get(&item).cloned();
+        self.widen(reason.clone());
+        reason.is_some()
+    }
+
     /// Runs `resolve` unless the item is being resolved already, or too much is.
     pub fn enter<T>(&mut self, item: Item<'a>, resolve: impl FnOnce(&mut Self) -> T) -> Option<T> {
         if self.open.len() >= DEPTH {
@@ -269,8 +279,12 @@ impl<'a> Components<'a> {
         if let Some(&known) = self.defined.get(&item) {
             return known;
         }
-        let resolve =
-            |it: &mut Self| if item.kind() == "simpleType" { it.simple_type(item) } else { it.complex_type(item) };
+        let resolve = |it: &mut Self| match (item.kind(), it.is_faulty(item)) {
+            ("simpleType", false) => it.simple_type(item),
+            ("simpleType", true) => Definition::simple(Datatype::any(), it.built_in("anySimpleType")),
+            (_, false) => it.complex_type(item),
+            (_, true) => it.unknown_definition(),
+        };
         let Some((definition, widened)) = self.enter(item, |it| it.isolated(resolve)) else {
             return self.unknown_type();
         };
@@ -285,9 +299,14 @@ impl<'a> Components<'a> {
 
     /// Stands for the type that the last fault left unresolved.
     pub fn unknown_type(&mut self) -> TypeRef {
+        let definition = self.unknown_definition();
+        self.add(definition)
+    }
+
+    fn unknown_definition(&mut self) -> Definition {
         let attributes = AttributeSet { wildcard: Some(Wildcard::skip()), ..AttributeSet::default() };
         let (content, widened) = (Content::mixed(self.anything()), self.widened.clone());
-        self.add(Definition { name: None, attributes, content, widened, ..self.types[TypeRef::ANY.0].clone() })
+        Definition { name: None, attributes, content, widened, ..self.types[TypeRef::ANY.0].clone() }
     }
 }
 

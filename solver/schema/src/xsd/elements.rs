@@ -54,6 +54,9 @@ impl<'a> Components<'a> {
 
     /// An element with no type of its own has that of its head.
     fn element_type(&mut self, item: Item<'a>) -> TypeRef {
+        if self.is_faulty(item) {
+            return self.unknown_type();
+        }
         if let Some(own) = self.type_of(item, "type") {
             return own;
         }

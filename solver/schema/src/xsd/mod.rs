@@ -25,7 +25,7 @@ use xpa_xml::{Document, Resolver};
 use crate::grammar::Basis;
 use crate::load::{Loaded, SchemaError};
 
-const XSD_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema";
+pub(crate) const XSD_NAMESPACE: &str = "http://www.w3.org/2001/XMLSchema";
 
 pub(crate) fn grammar(document: Document, resolver: &Resolver) -> Result<Loaded, SchemaError> {
     if let Some(root) = document.root_element().filter(|root| !root.name().is(XSD_NAMESPACE, "schema")) {
@@ -34,12 +34,12 @@ pub(crate) fn grammar(document: Document, resolver: &Resolver) -> Result<Loaded,
         return Err(SchemaError::new(message, root.location()));
     }
     let (files, mut problems) = files::read(document, resolver);
-    files.iter().for_each(|file| vocabulary::check(file, &mut problems));
+    let faulty = files.iter().flat_map(|file| vocabulary::check(file, &mut problems)).collect();
     let symbols = symbols::Symbols::new(&files, &mut problems);
     // These faults have no place in the grammar: a missing file can add to any substitution group or derive from any type.
     let partial = problems.first().map(|problem| problem.message.as_str().into());
 
-    let mut components = components::Components::new(&symbols);
+    let mut components = components::Components::new(&symbols, faulty);
     let mut builder = emit::types(&components);
     builder.set_basis(partial.or(components.partial).map(Basis::Partial).unwrap_or_default());
     problems.append(&mut components.problems);

@@ -62,7 +62,8 @@ impl<'a> Components<'a> {
             ("element", None) => Some(self.leaf(Leaf::Element(item))),
             ("element", Some(reference)) => Some(self.element_reference(item, reference)),
             ("group", reference) => {
-                self.look_up(Space::Group, item, reference.unwrap_or_default()).and_then(|group| self.group(group))
+                let group = self.look_up(Space::Group, item, reference.unwrap_or_default());
+                group.filter(|&group| !self.is_faulty(group)).and_then(|group| self.group(group))
             }
             ("any", _) => {
                 let wildcard = self.wildcard(item);

@@ -1,5 +1,7 @@
 //! Which attributes and children the elements of XSD 1.0 and 1.1 have. A misspelt one would change a schema silently.
 
+use std::sync::Arc;
+
 use super::XSD_NAMESPACE;
 use super::files::File;
 use super::item::Item;
@@ -93,9 +95,12 @@ fn needed(item: Item<'_>) -> &'static [&'static str] {
     }
 }
 
-pub(super) fn check(file: &File, problems: &mut Vec<SchemaError>) {
+/// Reports the faults of a file, and returns the types, global elements and groups that hold one, each with the reason.
+pub(super) fn check<'a>(file: &'a File, problems: &mut Vec<SchemaError>) -> Vec<(Item<'a>, Arc<str>)> {
+    let mut faulty = Vec::new();
     let mut pending = vec![Item::schema(file)];
     while let Some(item) = pending.pop() {
+        let before = problems.len();
         let (written, (attributes, children)) = (item.node.qname(), allowed(item.kind()));
         for attribute in item.node.attributes().filter(|attribute| attribute.name().namespace.is_empty()) {
             let (name, value) = (&attribute.name().local, attribute.value().trim());
@@ -131,6 +136,19 @@ pub(super) fn check(file: &File, problems: &mut Vec<SchemaError>) {
                 .chain(foreign)
                 .map(|child| child.error(format!("`{}` is not allowed in `{written}`", child.node.qname()))),
         );
+        if let Some(problem) = problems.get(before).cloned() {
+            let owner = std::iter::successors(Some(item), |item| item.parent()).find(|&item| is_definition(item));
+            faulty.extend(owner.map(|owner| (owner, problem.add_to(problems))));
+        }
         pending.extend(known.into_iter().rev());
+    }
+    faulty
+}
+
+fn is_definition(item: Item<'_>) -> bool {
+    match item.kind() {
+        "complexType" | "simpleType" => true,
+        "element" | "group" => item.is_global(),
+        _ => false,
     }
 }
