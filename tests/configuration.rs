@@ -79,12 +79,12 @@ fn catalogs_come_from_the_configuration_and_the_environment() {
     let catalog =
         "<catalog xmlns='urn:oasis:names:tc:entity:xmlns:xml:catalog'><uri name='urn:shop' uri='shop.dtd'/></catalog>";
     let main = shop_stylesheet(&item_rule("titel")).replace("shop.dtd", "urn:shop");
-    let project = Project::new(&[SHOP, ("catalog.xml", catalog), ("main.xsl", &main)]);
+    let project = Project::new(&[SHOP, ("map.xml", catalog), ("main.xsl", &main)]);
     assert_eq!(project.check(&[]).codes(), ["schema-error"]);
     let mut command = project.command(&["check", "--format", "json"]);
-    command.env("XML_CATALOG_FILES", "catalog.xml");
+    command.env("XML_CATALOG_FILES", "map.xml");
     assert_eq!(Run::of(command, "").json()["diagnostics"][0]["code"], "empty-path");
-    project.write(FILE, "catalogs = ['catalog.xml', 'gone.xml']");
+    project.write(FILE, "catalogs = ['map.xml', 'gone.xml']");
     assert_eq!(
         project.check(&[]).summary(),
         ["main.xsl:2 empty-path titel", "xpath-analyzer.toml:1 schema-error 'gone.xml'"]

@@ -57,7 +57,10 @@ fn an_external_entity_must_be_a_local_regular_file() {
     let address = format!("http://{}/part.xml", listener.local_addr().unwrap());
     for (location, cause) in [("folder", "is not a regular file"), (&address, "is not a local file")] {
         let text = with_doctype(&format!("<!ENTITY e SYSTEM '{location}'>"), "&e;");
-        assert_refused(&Project::new(&[("a.xsl", &text), ("folder/file", "")]), cause);
+        let report = Project::new(&[("a.xsl", &text), ("folder/file", "")]).check(&[]);
+        let finding = report.only("syntax-error");
+        // A processor may fetch what is remote.
+        assert!(finding.message.contains(cause) && finding.proved == (location == "folder"), "{finding:#?}");
     }
     listener.set_nonblocking(true).unwrap();
     assert_eq!(listener.accept().unwrap_err().kind(), std::io::ErrorKind::WouldBlock);

@@ -14,6 +14,7 @@ mod eval;
 mod evolve;
 mod flow;
 mod formats;
+mod incomplete;
 mod insight;
 mod limits;
 mod logic;

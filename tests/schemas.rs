@@ -99,6 +99,7 @@ fn the_status_of_validate_tells_valid_from_invalid_from_unusable() {
         ("broken.dtd", "\n<!ELEMENT a (b,>"),
         ("title.xml", "<title/>"),
         ("open.xml", "<title>"),
+        ("rules.sch", "<schema xmlns='http://purl.oclc.org/dsdl/schematron'/>"),
     ];
     let project = Project::new(&files);
     let run = |arguments: &[&str]| project.run(&[&["validate", "--schema"], arguments].concat());
@@ -109,7 +110,7 @@ fn the_status_of_validate_tells_valid_from_invalid_from_unusable() {
     for (arguments, cause) in [
         (&["broken.dtd", "title.xml"][..], "broken.dtd:2"),
         (&["absent.dtd", "title.xml"], "`absent.dtd` does not exist"),
-        (&["title.xml", "title.xml"], "this is not a schema"),
+        (&["rules.sch", "title.xml"], "this is not a schema"),
         (&["notes.dtd", "absent.xml"], "`absent.xml` does not exist"),
         (&["notes.dtd", "--root", "nots", "title.xml"], "no document element `nots`"),
     ] {

@@ -123,7 +123,8 @@ fn a_fault_that_is_caught_or_that_xslt_1_forgives_is_none() {
     Marked::xslt("2.0", &format!("<xsl:template match=\"book\" version=\"1.0\">{fault}</xsl:template>")).check();
     Marked::xslt("3.0", &format!("<xsl:template match=\"book\"><xsl:try>{fault}<xsl:catch/></xsl:try></xsl:template>"))
         .check();
-    Marked::xslt("2.0", &format!("<xsl:template match=\"book\">{fault}</xsl:template>")).with_arguments(&[]).check();
+    let unchecked = Marked::xslt("2.0", &format!("<xsl:template match=\"book\">{fault}</xsl:template>"));
+    unchecked.with_file("library.dtd", "").with_arguments(&[]).check();
 }
 
 #[test]

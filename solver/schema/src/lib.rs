@@ -7,6 +7,7 @@ mod dtd;
 mod grammar;
 mod inclusion;
 mod load;
+mod outline;
 mod relax_ng;
 mod samples;
 mod terms;
@@ -21,6 +22,7 @@ pub use grammar::{
     NamespaceAttribute, Precision, Renumbering, Spelling, Text, TypeId, TypeSet, UnknownRoot,
 };
 pub use inclusion::{Counterexample, Included};
-pub use load::{Loaded, SchemaError, load, load_doctype};
-pub use samples::infer;
+pub use load::{Loaded, SchemaError, load};
+pub use outline::Outline;
+pub use samples::{infer, read_sample};
 pub use validate::{Constraint, Validation, Violation};

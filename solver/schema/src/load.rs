@@ -7,7 +7,7 @@ use xpa_xml::{Document, Dtd, Location, ParseOptions, Resolver, Source};
 
 use crate::grammar::Grammar;
 use crate::relax_ng::{self, Syntax};
-use crate::{dtd, xsd};
+use crate::{dtd, samples, xsd};
 
 /// A schema that could be used, perhaps only in part.
 #[derive(Clone, Debug)]
@@ -51,7 +51,8 @@ impl std::fmt::Display for SchemaError {
     }
 }
 
-/// Loads a DTD, an XSD or a RELAX NG schema, told apart by the extension or else by the content.
+/// Loads a DTD, an XSD or a RELAX NG schema, told apart by the extension or else by the content. Any other document
+/// stands for the declarations of its DOCTYPE, and without those it is a sample.
 pub fn load(path: &Path, resolver: &Resolver) -> Result<Loaded, SchemaError> {
     let source = resolver.read(path).map_err(|error| SchemaError::new(error.to_string(), None))?;
     match Language::of(&source) {
@@ -59,18 +60,20 @@ pub fn load(path: &Path, resolver: &Resolver) -> Result<Loaded, SchemaError> {
         Language::Compact => relax_ng::grammar(source, Syntax::Compact, resolver),
         Language::RelaxNg => relax_ng::grammar(source, Syntax::Xml, resolver),
         Language::Xsd => xsd::grammar(well_formed(source, resolver)?, resolver),
+        Language::Document => of_document(source, resolver),
     }
 }
 
-enum Language {
+pub(crate) enum Language {
     Dtd,
     Xsd,
     RelaxNg,
     Compact,
+    Document,
 }
 
 impl Language {
-    fn of(source: &Source) -> Language {
+    pub fn of(source: &Arc<Source>) -> Language {
         let extension = source.path.extension().and_then(|extension| extension.to_str()).unwrap_or_default();
         let text = &source.text;
         match extension.to_ascii_lowercase().as_str() {
@@ -78,14 +81,38 @@ impl Language {
             "xsd" => Language::Xsd,
             "rng" => Language::RelaxNg,
             "rnc" => Language::Compact,
+            "xml" => Language::of_markup(source),
             _ if !text.trim_start().starts_with(['<', '%']) => Language::Compact,
             _ if (text.contains("<!ELEMENT") || text.contains("<!ENTITY")) && !text.contains("<!DOCTYPE") => {
                 Language::Dtd
             }
-            _ if text.contains(relax_ng::NAMESPACE) => Language::RelaxNg,
-            _ => Language::Xsd,
+            _ => Language::of_markup(source),
         }
     }
+
+    fn of_markup(source: &Arc<Source>) -> Language {
+        let document = Document::parse(source.clone(), &Resolver::memory::<&str, &str>([]));
+        match document.root_element().map(|root| root.name()) {
+            Some(root) if root.namespace == relax_ng::NAMESPACE => Language::RelaxNg,
+            // A Schematron schema, or an XSD with a wrong namespace, is told that it is none.
+            Some(root) if root.local == "schema" => Language::Xsd,
+            None if source.text.contains("<!ELEMENT") => Language::Dtd,
+            _ => Language::Document,
+        }
+    }
+}
+
+fn of_document(source: Arc<Source>, resolver: &Resolver) -> Result<Loaded, SchemaError> {
+    let options = ParseOptions { external_subset: true, ..ParseOptions::default() };
+    let document = Document::parse_with(source, resolver, options);
+    let Some(doctype) = document.doctype().filter(|doctype| !doctype.dtd.elements.is_empty()) else {
+        return Ok(Loaded { grammar: samples::infer([&samples::checked(document)?]), problems: Vec::new() });
+    };
+    let Loaded { grammar, problems } = dtd::grammar(&doctype.dtd)?;
+    let location = document.source().location(doctype.range);
+    let grammar =
+        grammar.with_roots(&[&doctype.name]).map_err(|error| SchemaError::new(error.to_string(), location))?;
+    Ok(Loaded { grammar, problems })
 }
 
 /// Reads a schema document. Any fault in its XML makes it useless.
@@ -101,16 +128,4 @@ pub(crate) fn well_formed(source: Arc<Source>, resolver: &Resolver) -> Result<Do
 pub(crate) fn documentation(text: &str) -> Option<Arc<str>> {
     let words: Vec<&str> = text.split_whitespace().collect();
     (!words.is_empty()).then(|| words.join(" ").into())
-}
-
-/// The grammar of a document's DOCTYPE, internal subset included, with the root that it names.
-pub fn load_doctype(document: &Document, resolver: &Resolver) -> Result<Loaded, SchemaError> {
-    let options = ParseOptions { external_subset: true, ..ParseOptions::default() };
-    let document = Document::parse_with(document.source().clone(), resolver, options);
-    let doctype = document.doctype().ok_or_else(|| SchemaError::new("the document has no DOCTYPE", None))?;
-    let Loaded { grammar, problems } = dtd::grammar(&doctype.dtd)?;
-    let location = document.source().location(doctype.range);
-    let grammar =
-        grammar.with_roots(&[&doctype.name]).map_err(|error| SchemaError::new(error.to_string(), location))?;
-    Ok(Loaded { grammar, problems })
 }

@@ -2,15 +2,17 @@
 //!
 //! It records only which names occur in which. Order, number and values vary too much to be guessed from a few files.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use indexmap::{IndexMap, IndexSet};
-use xpa_xml::{Document, Location, Name, Node};
+use xpa_xml::{Document, ErrorKind, Location, Name, Node, Resolver};
 
 use crate::datatype::Datatype;
 use crate::grammar::{
     AttributeUse, Attributes, Basis, Content, ElementType, Grammar, GrammarBuilder, Model, TypeId, TypeSet,
 };
+use crate::load::SchemaError;
 
 /// What the elements of one name were seen with.
 struct Seen<'a> {
@@ -19,6 +21,19 @@ struct Seen<'a> {
     attributes: IndexSet<&'a Name>,
     children: TypeSet,
     has_text: bool,
+}
+
+/// Reads a sample, which must be well-formed but may lack entities.
+pub fn read_sample(path: &Path, resolver: &Resolver) -> Result<Document, SchemaError> {
+    let source = resolver.read(path).map_err(|error| SchemaError::new(error.to_string(), None))?;
+    checked(Document::parse(source, resolver))
+}
+
+pub(crate) fn checked(document: Document) -> Result<Document, SchemaError> {
+    match document.errors().iter().find(|error| error.kind != ErrorKind::MissingEntity) {
+        Some(error) => Err(SchemaError::new(&error.message, document.source().location(error.range))),
+        None => Ok(document),
+    }
 }
 
 /// A grammar that allows these documents. It proves nothing.

@@ -2,16 +2,16 @@
 
 use std::cmp::Reverse;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::files::Files;
 use crate::name::XML_NAMESPACE;
-use crate::resolver::{Resolver, local_path, normalize_path};
+use crate::resolver::{Resolver, local_path, nearness, normalize_path};
 use crate::tree::{Document, Node};
 
-const NAMESPACE: &str = "urn:oasis:names:tc:entity:xmlns:xml:catalog";
+pub const CATALOG_NAMESPACE: &str = "urn:oasis:names:tc:entity:xmlns:xml:catalog";
 const SYSTEM_CATALOG: &str = "/etc/xml/catalog";
 
 /// Each kind of entry: its element, what it does, and the attributes that hold its key and its target.
@@ -42,6 +42,12 @@ enum Rule {
     Next,
 }
 
+impl Rule {
+    fn leads_to_catalog(self) -> bool {
+        matches!(self, Rule::Delegate | Rule::DelegatePublic | Rule::Next)
+    }
+}
+
 #[derive(Debug)]
 struct Entry {
     rule: Rule,
@@ -54,13 +60,17 @@ struct Entry {
 #[derive(Debug, Default)]
 pub struct Catalogs {
     paths: Vec<PathBuf>,
+    /// Those that nobody named. They are searched for when a reference first needs them.
+    found: Option<LazyLock<Vec<PathBuf>, Search>>,
     loaded: Mutex<FxHashMap<PathBuf, Arc<[Entry]>>>,
 }
+
+type Search = Box<dyn FnOnce() -> Vec<PathBuf> + Send>;
 
 impl Catalogs {
     /// Exactly these catalogs.
     pub fn new(paths: Vec<PathBuf>) -> Self {
-        Self { paths, loaded: Mutex::default() }
+        Self { paths, ..Self::default() }
     }
 
     /// The `configured` catalogs, then those of `XML_CATALOG_FILES`, then the system's.
@@ -73,10 +83,55 @@ impl Catalogs {
         Self::new(configured)
     }
 
-    /// The first file that an entry maps the identifiers to, and that exists.
-    pub(crate) fn look_up(&self, files: &Arc<dyn Files>, system_id: &str, public_id: Option<&str>) -> Option<PathBuf> {
+    /// These catalogs, and after them those that `search` finds, the nearest to the referring file first.
+    pub fn followed_by(&self, search: impl FnOnce() -> Vec<PathBuf> + Send + 'static) -> Self {
+        Self { found: Some(LazyLock::new(Box::new(search))), ..Self::new(self.paths.clone()) }
+    }
+
+    /// The files that entries name one by one, in all catalogs but the system's. They need not exist.
+    pub fn targets(&self, files: &Arc<dyn Files>) -> Vec<PathBuf> {
+        let mut pending: Vec<PathBuf> = self.paths.iter().chain(self.found()).cloned().collect();
+        let (mut visited, mut targets) = (FxHashSet::from_iter([PathBuf::from(SYSTEM_CATALOG)]), Vec::new());
+        while let Some(catalog) = pending.pop() {
+            if !visited.insert(catalog.clone()) {
+                continue;
+            }
+            for entry in self.entries(files, catalog).iter().filter(|entry| entry.rule != Rule::Rewrite) {
+                let list = if entry.rule.leads_to_catalog() { &mut pending } else { &mut targets };
+                list.extend(local_path(&entry.base, &entry.target));
+            }
+        }
+        targets
+    }
+
+    fn found(&self) -> &[PathBuf] {
+        self.found.as_ref().map_or(&[], |found| found)
+    }
+
+    /// The first file that an entry maps the identifiers in the file `base` to, and that exists.
+    pub fn look_up(
+        &self,
+        files: &Arc<dyn Files>,
+        base: &Path,
+        system_id: &str,
+        public_id: Option<&str>,
+    ) -> Option<PathBuf> {
+        self.look_up_in(self.paths.clone(), files, system_id, public_id).or_else(|| {
+            let mut found = self.found().to_vec();
+            found.sort_by_cached_key(|catalog| Reverse(nearness(catalog, base)));
+            self.look_up_in(found, files, system_id, public_id)
+        })
+    }
+
+    fn look_up_in(
+        &self,
+        mut pending: Vec<PathBuf>,
+        files: &Arc<dyn Files>,
+        system_id: &str,
+        public_id: Option<&str>,
+    ) -> Option<PathBuf> {
         let public_id = public_id.map(normalize_public_id);
-        let mut pending: Vec<PathBuf> = self.paths.iter().rev().cloned().collect();
+        pending.reverse();
         let mut visited = FxHashSet::default();
         while let Some(catalog) = pending.pop() {
             if !visited.insert(catalog.clone()) {
@@ -85,7 +140,7 @@ impl Catalogs {
             let mut further = Vec::new();
             for entry in self.entries(files, catalog).iter() {
                 let Some(target) = entry.apply(system_id, public_id.as_deref()) else { continue };
-                if matches!(entry.rule, Rule::Delegate | Rule::DelegatePublic | Rule::Next) {
+                if entry.rule.leads_to_catalog() {
                     further.push(target);
                 } else if files.exists(&target) {
                     return Some(target);
@@ -124,7 +179,7 @@ impl Entry {
 fn read(files: &Arc<dyn Files>, path: &Path) -> Vec<Entry> {
     let Ok(source) = files.read(path) else { return Vec::new() };
     let document = Document::parse(source, &Resolver::new(files.clone(), Arc::default()));
-    let elements = document.nodes().filter(|node| node.is_element() && node.name().namespace == NAMESPACE);
+    let elements = document.nodes().filter(|node| node.is_element() && node.name().namespace == CATALOG_NAMESPACE);
     let mut entries: Vec<Entry> = elements.filter_map(|element| entry(element, path)).collect();
     entries.sort_by_key(|entry| (entry.rule, Reverse(entry.key.len())));
     entries

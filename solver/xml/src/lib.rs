@@ -17,14 +17,14 @@ mod source;
 mod tree;
 mod value_map;
 
-pub use catalog::Catalogs;
+pub use catalog::{CATALOG_NAMESPACE, Catalogs};
 pub use dtd::Dtd;
 pub use encoding::{EncodeError, Encoding};
 pub use error::{Error, ErrorKind};
 pub use files::{Disk, Files, Memory, ReadError};
 pub use name::{Name, QName, XML_NAMESPACE, XMLNS_NAMESPACE, XSI_NAMESPACE, is_name, is_ncname, is_nmtoken, is_space};
 pub use reader::ParseOptions;
-pub use resolver::{Resolver, local_path, normalize_path};
+pub use resolver::{Resolver, local_path, nearness, normalize_path};
 pub use source::{Location, Position, Source};
 pub use tree::{
     Binding, Doctype, Document, DocumentBuilder, NameId, Node, NodeId, NodeKind, ScopeId, escape_attribute, escape_text,

@@ -48,7 +48,7 @@ impl Resolver {
         let reference = reference.trim();
         let existing = |path: Option<PathBuf>| path.filter(|path| self.files.exists(path));
         let local = local_path(base, reference);
-        let found = existing(local.clone()).or_else(|| self.catalogs.look_up(&self.files, reference, public_id));
+        let found = existing(local.clone()).or_else(|| self.catalogs.look_up(&self.files, base, reference, public_id));
         match (found, local) {
             (Some(path), _) => Ok(path),
             (None, Some(path)) => {
@@ -86,6 +86,11 @@ pub fn local_path(base: &Path, reference: &str) -> Option<PathBuf> {
         [b'/' | b'\\', b'/' | b'\\', ..] => None,
         _ => Some(normalize_path(&base.parent().unwrap_or(base).join(&*path))),
     }
+}
+
+/// How many leading components two paths share.
+pub fn nearness(one: &Path, other: &Path) -> usize {
+    one.components().zip(other.components()).take_while(|(one, other)| one == other).count()
 }
 
 /// Removes `.` and `..` as URI resolution does, without asking the file system.

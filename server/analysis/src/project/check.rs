@@ -10,8 +10,9 @@ use xpa_program::{Diagnostic, Language, Program};
 use xpa_xml::ReadError;
 
 use super::entries::Includers;
+use super::incomplete::say_once;
 use super::listing::Listing;
-use super::merge::merge;
+use super::merge::{Judgement, merge};
 use super::unit::SchemaUse;
 use super::workspace::{View, Workspace};
 use crate::{Analysis, Findings, Stats};
@@ -91,9 +92,9 @@ impl View<'_> {
             verdict
         };
         let mut report = Report::default();
-        let mut files = BTreeMap::<PathBuf, Vec<Vec<Diagnostic>>>::new();
+        let mut files = BTreeMap::<PathBuf, Vec<Judgement<'_>>>::new();
         for (entry, verdict) in entries.iter().zip(entries.par_iter().map(judge).collect::<Vec<_>>()) {
-            verdict.files.into_iter().for_each(|(path, found)| files.entry(path).or_default().push(found));
+            verdict.files.into_iter().for_each(|(path, found)| files.entry(path).or_default().push((entry, found)));
             report.stats = sum(report.stats, verdict.stats);
             if verdict.schemas.iter().all(|used| used.role == super::Role::Output) {
                 report.without_schema.push(entry.to_path_buf());
@@ -102,6 +103,7 @@ impl View<'_> {
         }
         report.files = files.keys().filter(|path| self.workspace.language(path).is_some()).cloned().collect();
         report.diagnostics = files.into_values().flat_map(merge).collect();
+        say_once(&mut report.diagnostics);
         Ok(report)
     }
 

@@ -10,7 +10,7 @@ use xpa_schema::{Loaded, SchemaError};
 use super::choice::{Choice, Setting, first_choice};
 use super::configuration::{CONFIGURATION_FILE, Configuration};
 use super::directive::Directives;
-use super::listing::expand;
+use super::listing::{GLOB_CHARACTERS, expand, is_schema};
 use super::schema_cache::{Origin, file_name};
 use super::unit::{Role, SchemaUse};
 use super::workspace::View;
@@ -30,7 +30,7 @@ impl View<'_> {
     }
 
     pub fn load_schema(self, entry: &Path, origin: &Origin) -> Result<Loaded, SchemaError> {
-        self.workspace.schemas.load(origin, &self.configuration(entry), &self.workspace.store)
+        self.workspace.schemas.load(origin, &self.configuration(entry), self.catalogs(entry), &self.workspace.store)
     }
 
     /// What the schemas and samples of `choice` are made from, each with the setting that names it.
@@ -43,20 +43,28 @@ impl View<'_> {
         let schema = |setting: &Setting| {
             resolver.resolve(&base(setting), &setting.text, None).map_err(|error| error.to_string())
         };
-        let mut origins: Vec<_> =
-            choice.schemas.iter().map(|setting| (setting, schema(setting).map(Origin::File))).collect();
+        let is_pattern = |setting: &&Setting| {
+            setting.text.contains(GLOB_CHARACTERS) && schema(setting).is_ok_and(|path| !resolver.files.exists(&path))
+        };
+        let (mut patterns, files): (Vec<&Setting>, Vec<&Setting>) = choice.schemas.iter().partition(is_pattern);
+        patterns.extend(&choice.samples);
+        let mut origins: Vec<_> = files.into_iter().map(|it| (it, schema(it).map(Origin::File))).collect();
         let mut samples = Vec::new();
-        for setting in &choice.samples {
+        for &setting in &patterns {
             match expand(&base(setting).with_file_name(""), &setting.text) {
-                Ok(paths) => samples.extend(paths),
+                Ok(paths) => {
+                    let (schemas, documents): (Vec<_>, Vec<_>) = paths.into_iter().partition(|path| {
+                        is_schema(path) && choice.schemas.iter().any(|schema| std::ptr::eq(schema, setting))
+                    });
+                    origins.extend(schemas.into_iter().map(|path| (setting, Ok(Origin::File(path)))));
+                    samples.extend(documents);
+                }
                 Err(error) => origins.push((setting, Err(error))),
             }
         }
         samples.sort();
         samples.dedup();
-        origins.extend(
-            choice.samples.first().filter(|_| !samples.is_empty()).map(|it| (it, Ok(Origin::Samples(samples)))),
-        );
+        origins.extend(patterns.first().filter(|_| !samples.is_empty()).map(|it| (*it, Ok(Origin::Samples(samples)))));
         origins
     }
 
@@ -160,6 +168,20 @@ impl Chooser<'_> {
             ));
         }
         for (setting, problem) in problems {
+            // An option stands in no file, so the fault itself is shown.
+            let fault = problem.location.as_ref().filter(|_| setting.span.is_none()).and_then(|at| {
+                let source = self.view.workspace.source(&at.path).ok()?;
+                source
+                    .text
+                    .get(std::ops::Range::<usize>::from(at.range))
+                    .is_some()
+                    .then(|| Span::new(&source, at.range))
+            });
+            if let Some(fault) = fault {
+                let note = format!("`{}` is used only in part", setting.text);
+                self.problems.push(Diagnostic::new(Code::SchemaError, fault, problem.message).with_note(note));
+                continue;
+            }
             let message = format!("`{}` is used only in part: {problem}", setting.text);
             let error = Diagnostic::new(Code::SchemaError, setting.span.clone().unwrap_or(start.clone()), message);
             self.problems

@@ -1,17 +1,32 @@
 //! Through which programs a file is judged.
 
+use std::cell::LazyCell;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
-use xpa_program::{Code, Language, ModeName, Program, Routine, RoutineKind};
+use smol_str::SmolStr;
+use xpa_program::xslt::lookalike;
+use xpa_program::{Code, Diagnostic, Language, ModeName, Program, Routine, RoutineKind};
 use xpa_syntax::namespace::XSLT;
 use xpa_syntax::{ExprKind, PathStart};
-use xpa_xml::{Document, Resolver};
+use xpa_xml::{Document, Node, Resolver};
 
 use super::directive::Directives;
 use super::workspace::View;
+
+/// The declarations of XSLT that have a name, each with the code of the error where one is missing.
+const UNDECLARED: [(&str, &str); 5] = [
+    ("variable", "XPST0008"),
+    ("param", "XPST0008"),
+    ("function", "XPST0017"),
+    ("template", "XTSE0650"),
+    ("attribute-set", "XTSE0710"),
+];
+
+/// What a stylesheet module declares: for each, the code from [`UNDECLARED`] and the local name.
+pub(super) type Globals = FxHashSet<(SmolStr, SmolStr)>;
 
 /// For each file, those that include or import it.
 pub(super) struct Includers(FxHashMap<PathBuf, Vec<PathBuf>>);
@@ -118,14 +133,37 @@ impl View<'_> {
             return program.iter().flat_map(|it| &it.modules).map(|module| module.source.path.to_path_buf()).collect();
         }
         self.state.includes.get(path.into(), &self.workspace.store, |files| {
-            let resolver = Resolver::new(files, self.configuration(path).catalogs.clone());
+            let resolver = Resolver::new(files, self.catalogs(path));
             let Some(source) = resolver.read(path).ok().filter(|source| may_include(&source.text)) else {
                 return Arc::default();
             };
             let document = Document::parse(source, &resolver);
             let links =
                 document.nodes().filter(|node| node.name().is(XSLT, "include") || node.name().is(XSLT, "import"));
-            links.filter_map(|link| resolver.resolve(path, link.attribute_value("href")?, None).ok()).collect()
+            let neighbours = LazyCell::new(|| self.neighbours(path, language));
+            let target = |href: &str| {
+                let resolved = resolver.resolve(path, href, None);
+                lookalike(&resolver, (path, href), &resolved, || &*neighbours).or(resolved.ok())
+            };
+            links.filter_map(|link| target(link.attribute_value("href")?)).collect()
+        })
+    }
+
+    pub fn is_included(self, path: &Path) -> bool {
+        self.includers_around(path).0.contains_key(path)
+    }
+
+    pub fn globals(self, path: &Path) -> Arc<Globals> {
+        self.state.globals.get(path.into(), &self.workspace.store, |files| {
+            let resolver = Resolver::new(files, self.catalogs(path));
+            let Ok(source) = resolver.read(path) else { return Arc::default() };
+            let document = Document::parse(source, &resolver);
+            let declarations = document.root_element().into_iter().flat_map(Node::child_elements);
+            let global = |element: Node<'_>| {
+                let (_, code) = UNDECLARED.iter().find(|(kind, _)| element.name().local == *kind)?;
+                Some(((*code).into(), element.attribute_value("name")?.trim().rsplit(':').next()?.into()))
+            };
+            Arc::new(declarations.filter_map(global).collect())
         })
     }
 }
@@ -140,12 +178,15 @@ fn may_include(text: &str) -> bool {
 
 /// Whether the program has a place to start, and needs no declaration from a file that includes it.
 fn can_run(program: &Program) -> bool {
-    let undeclared = ["XPST0008", "XPST0017", "XTSE0650", "XTSE0710"];
-    let is_query = program.language == Language::XQuery;
-    let lacks_names = program.diagnostics.iter().any(|error| {
-        error.code == Code::StaticError && error.spec_code.as_deref().is_some_and(|code| undeclared.contains(&code))
-    });
-    (is_query || !lacks_names) && program.routines.iter().any(|routine| is_start(routine, &program.initial_mode))
+    (program.language == Language::XQuery || !program.diagnostics.iter().any(is_undeclared)) && has_start(program)
+}
+
+pub(super) fn is_undeclared(error: &Diagnostic) -> bool {
+    error.code == Code::StaticError && UNDECLARED.iter().any(|(_, code)| error.spec_code.as_deref() == Some(code))
+}
+
+pub(super) fn has_start(program: &Program) -> bool {
+    program.routines.iter().any(|routine| is_start(routine, &program.initial_mode))
 }
 
 fn is_start(routine: &Routine, initial_mode: &ModeName) -> bool {

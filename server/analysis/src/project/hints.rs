@@ -1,25 +1,25 @@
 //! What the start of a document says of its schema and its stylesheet.
 
-use std::io::Read;
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use xpa_xml::{Document, Name, Node, NodeKind, Resolver, Source, XSI_NAMESPACE};
+use xpa_xml::{Document, Name, Node, NodeKind, Resolver, XSI_NAMESPACE};
 
 use super::directive::pseudo_attributes;
+use super::listing::{HEAD_SIZE, start_of};
 use super::schema_cache::Origin;
 use super::workspace::View;
-
-/// Enough for the prolog and the first elements of nearly any document.
-const HEAD_SIZE: u64 = 32 << 10;
 
 const SCHEMATRON: [&str; 2] = ["http://purl.oclc.org/dsdl/schematron", "http://www.ascc.net/xml/schematron"];
 
 pub(super) struct Head {
     pub path: PathBuf,
     pub root: Name,
-    /// The names of the first elements and their attributes.
-    pub names: Vec<Name>,
+    /// The names of the first elements.
+    pub names: BTreeSet<Name>,
+    /// Of the whole file, in bytes.
+    pub size: u64,
     pub stylesheets: Vec<PathBuf>,
     pub hint: Option<Hint>,
 }
@@ -33,20 +33,13 @@ pub(super) struct Hint {
 
 impl View<'_> {
     pub fn head(self, path: &Path) -> Option<Arc<Head>> {
-        if let Some(known) = self.state.heads.get(path) {
-            return known.clone();
-        }
-        let head = self.read_head(path).map(Arc::new);
-        self.state.heads.insert(path.into(), head.clone());
-        head
+        self.state.heads.get(path.into(), || self.read_head(path).map(Arc::new))
     }
 
     /// From the disk, so that typing in a document starts no analysis.
     fn read_head(self, path: &Path) -> Option<Head> {
-        let length = path.metadata().ok().filter(std::fs::Metadata::is_file)?.len().min(HEAD_SIZE);
-        let mut bytes = Vec::new();
-        std::fs::File::open(path).ok()?.take(length).read_to_end(&mut bytes).ok()?;
-        let source = Arc::new(Source::decode(path, bytes));
+        let size = path.metadata().ok()?.len();
+        let source = Arc::new(start_of(path, HEAD_SIZE)?);
         let document = Document::parse(source, &Resolver::memory::<&str, &str>([]));
         let (root, resolver) = (document.root_element()?, self.resolver(path));
         let stylesheets =
@@ -54,7 +47,8 @@ impl View<'_> {
         Some(Head {
             path: path.into(),
             root: root.name().clone(),
-            names: document.names().iter().map(|name| name.name.clone()).collect(),
+            names: document.nodes().filter(|node| node.is_element()).map(|node| node.name().clone()).collect(),
+            size,
             stylesheets: stylesheets.collect(),
             hint: hint(&document, root, &resolver),
         })

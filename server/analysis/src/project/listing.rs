@@ -1,10 +1,15 @@
 //! The files of a folder, by kind.
 
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
 
 use ignore::WalkBuilder;
 use xpa_program::Language;
 use xpa_syntax::namespace::XSLT;
+use xpa_xml::{CATALOG_NAMESPACE, Source};
 
 const STYLESHEETS: [&str; 2] = ["xsl", "xslt"];
 const QUERIES: [&str; 5] = ["xq", "xql", "xqm", "xqy", "xquery"];
@@ -14,12 +19,31 @@ const DOCUMENTS: [&str; 10] = ["xml", "xhtml", "dita", "ditamap", "dbk", "docboo
 /// Where a search that the user did not ask for gives up, as in a home folder.
 pub(super) const SEARCH_LIMIT: usize = 50_000;
 
+/// Enough for the prolog and the first elements of nearly any document.
+pub(super) const HEAD_SIZE: u64 = 32 << 10;
+/// How many files with an unknown extension are opened to see whether it is that of XML documents.
+const PROBES: usize = 3;
+
+/// The first bytes of a regular file, from the disk.
+pub(super) fn start_of(path: &Path, limit: u64) -> Option<Source> {
+    let length = path.metadata().ok().filter(std::fs::Metadata::is_file)?.len().min(limit);
+    let mut bytes = Vec::new();
+    std::fs::File::open(path).ok()?.take(length).read_to_end(&mut bytes).ok()?;
+    Some(Source::decode(path, bytes))
+}
+
 fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     path.extension().is_some_and(|actual| extensions.iter().any(|extension| actual.eq_ignore_ascii_case(extension)))
 }
 
-pub(super) fn is_document(path: &Path) -> bool {
-    has_extension(path, &DOCUMENTS)
+pub(super) fn is_schema(path: &Path) -> bool {
+    has_extension(path, &SCHEMAS)
+}
+
+/// Whether the name is one that XML catalogs have.
+pub(super) fn may_be_catalog(path: &Path) -> bool {
+    let has_word = |name: &std::ffi::OsStr| name.to_string_lossy().to_lowercase().contains("catalog");
+    (has_extension(path, &["xml"]) && path.file_stem().is_some_and(has_word)) || has_extension(path, &["xcat"])
 }
 
 pub(super) fn language_by_name(path: &Path) -> Option<Language> {
@@ -38,18 +62,41 @@ pub(super) fn language_of(path: &Path, text: &str) -> Option<Language> {
 }
 
 /// Each list is sorted.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Listing {
+    pub folder: PathBuf,
     pub code: Vec<PathBuf>,
     pub schemas: Vec<PathBuf>,
-    pub documents: Vec<PathBuf>,
+    /// All other files, by their extension.
+    others: Arc<BTreeMap<OsString, Vec<PathBuf>>>,
+    documents: OnceLock<Vec<PathBuf>>,
     pub is_cut_short: bool,
 }
 
 impl Listing {
+    /// The files with an extension that XML documents have, here or everywhere.
+    pub fn documents(&self) -> &[PathBuf] {
+        self.documents.get_or_init(|| {
+            let is_xml = |path: &PathBuf| start_of(path, 64).is_some_and(|start| start.text.starts_with("<?xml"));
+            let are_documents =
+                |paths: &&Vec<PathBuf>| has_extension(&paths[0], &DOCUMENTS) || paths.iter().take(PROBES).any(is_xml);
+            let mut documents: Vec<PathBuf> = self.others.values().filter(are_documents).flatten().cloned().collect();
+            documents.sort();
+            documents
+        })
+    }
+
+    pub fn catalogs(&self) -> Vec<PathBuf> {
+        let is_catalog = |path: &&PathBuf| {
+            may_be_catalog(path) && start_of(path, HEAD_SIZE).is_some_and(|it| it.text.contains(CATALOG_NAMESPACE))
+        };
+        self.others.values().flatten().filter(is_catalog).cloned().collect()
+    }
+
     /// What is under `folder`, hidden and ignored files left out, from at most `limit` entries.
     pub fn of(folder: &Path, limit: usize) -> Self {
-        let mut listing = Self::default();
+        let mut listing = Self { folder: folder.into(), ..Self::default() };
+        let mut others = BTreeMap::<OsString, Vec<PathBuf>>::new();
         let mut walk = WalkBuilder::new(folder);
         // Outside a repository `.gitignore` counts too. Inside, those above the repository must not.
         let is_in_repository = folder.ancestors().any(|folder| folder.join(".git").exists());
@@ -62,13 +109,12 @@ impl Listing {
             let list = match entry.path() {
                 _ if !entry.file_type().is_some_and(|kind| kind.is_file()) => continue,
                 path if language_by_name(path).is_some() => &mut listing.code,
-                path if has_extension(path, &SCHEMAS) => &mut listing.schemas,
-                path if is_document(path) => &mut listing.documents,
-                _ => continue,
+                path if is_schema(path) => &mut listing.schemas,
+                path => others.entry(path.extension().unwrap_or_default().into()).or_default(),
             };
             list.push(entry.into_path());
         }
-        listing
+        Self { others: Arc::new(others), ..listing }
     }
 }
 
@@ -101,7 +147,7 @@ pub(super) fn path_glob(pattern: &str) -> Result<globset::GlobMatcher, String> {
 
 /// `path` as seen from `folder`, with slashes.
 pub fn relative(folder: &Path, path: &Path) -> String {
-    let shared = folder.components().zip(path.components()).take_while(|(a, b)| a == b).count();
+    let shared = xpa_xml::nearness(folder, path);
     let up = folder.components().skip(shared).map(|_| "..".into());
     let down = path.components().skip(shared).map(|part| part.as_os_str().to_string_lossy());
     up.chain(down).collect::<Vec<_>>().join("/")

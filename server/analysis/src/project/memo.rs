@@ -1,8 +1,9 @@
 //! Values that are kept while the files that they were made from are unchanged.
 
+use std::borrow::Borrow;
 use std::hash::Hash;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use dashmap::DashMap;
 use rustc_hash::FxBuildHasher;
@@ -53,6 +54,10 @@ impl<K: Eq + Hash, V> Default for Memo<K, V> {
 }
 
 impl<K: Eq + Hash, V: Clone> Memo<K, V> {
+    pub fn clear(&self) {
+        self.0.clear();
+    }
+
     /// No lock is held while `make` runs, because it may wait for the thread pool. Two threads may thus both run it.
     pub fn get(&self, key: K, store: &Arc<Store>, make: impl FnOnce(Arc<dyn Files>) -> V) -> V {
         let is_current = |(path, seen): &(PathBuf, Seen)| match seen {
@@ -69,5 +74,33 @@ impl<K: Eq + Hash, V: Clone> Memo<K, V> {
         let seen = recorder.seen.iter().map(|seen| (seen.key().clone(), seen.value().clone())).collect();
         self.0.insert(key, Arc::new((seen, value.clone())));
         value
+    }
+}
+
+/// Values that are made once, however many threads ask at the same time.
+pub(super) struct Shared<K, V>(DashMap<K, Arc<OnceLock<V>>, FxBuildHasher>);
+
+impl<K: Eq + Hash, V> Default for Shared<K, V> {
+    fn default() -> Self {
+        Self(DashMap::default())
+    }
+}
+
+impl<K: Eq + Hash, V: Clone> Shared<K, V> {
+    /// Other threads wait for `make`, so it must not use the thread pool.
+    pub fn get(&self, key: K, make: impl FnOnce() -> V) -> V {
+        let cell = self.0.entry(key).or_default().clone();
+        cell.get_or_init(make).clone()
+    }
+
+    pub fn contains<Q: Eq + Hash + ?Sized>(&self, key: &Q) -> bool
+    where
+        K: Borrow<Q>,
+    {
+        self.0.contains_key(key)
+    }
+
+    pub fn retain(&self, keep: impl Fn(&K) -> bool) {
+        self.0.retain(|key, _| keep(key));
     }
 }

@@ -1,15 +1,20 @@
 //! The findings of a file, from all the programs that share it.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use rustc_hash::FxHashMap;
-use xpa_program::Diagnostic;
+use xpa_program::{Code, Diagnostic};
 
 use super::admission::agree;
+use super::listing::relative;
 use super::unit::Unit;
 use super::workspace::Workspace;
+
+/// How many importers a note names before it counts the rest.
+const NAMED: usize = 5;
 
 impl Unit {
     /// The findings that need no solver.
@@ -35,8 +40,11 @@ impl Workspace {
 
     /// All findings in `path` under the `units` that judge it, or `None` if `cancel` became true.
     pub fn diagnostics_in(units: &[Arc<Unit>], path: &Path, cancel: &AtomicBool) -> Option<Vec<Diagnostic>> {
-        let of_unit = |unit: &Arc<Unit>| Some(admitted(unit, path, unit.findings_in(path, cancel)?));
-        units.iter().map(of_unit).collect::<Option<_>>().map(merge)
+        units
+            .iter()
+            .map(|unit| Some(admitted(unit, path, unit.findings_in(path, cancel)?)))
+            .collect::<Option<_>>()
+            .map(merge)
     }
 
     /// Like [`diagnostics_in`](Self::diagnostics_in), from the [draft](Unit::draft) of each unit that has one.
@@ -54,18 +62,22 @@ impl Workspace {
             let elsewhere = unit.errors().filter(|error| unit.analysis.program().module(error.span.path()).is_none());
             elsewhere.filter_map(|error| unit.admit(error.clone())).collect::<Vec<_>>()
         };
-        merge(vec![units.iter().flat_map(of_unit).collect()])
+        sorted(units.iter().flat_map(of_unit).collect())
     }
 }
 
-fn admitted(unit: &Unit, path: &Path, findings: Vec<Diagnostic>) -> Vec<Diagnostic> {
+/// The entry of a program, and what that finds in one file.
+pub(super) type Judgement<'a> = (&'a Path, Vec<Diagnostic>);
+
+fn admitted<'u>(unit: &'u Unit, path: &Path, findings: Vec<Diagnostic>) -> Judgement<'u> {
     let errors = unit.errors().filter(|error| error.span.path() == path).cloned();
-    errors.chain(findings).filter_map(|diagnostic| unit.admit(diagnostic)).collect()
+    (unit.entry(), errors.chain(findings).filter_map(|diagnostic| unit.admit(diagnostic)).collect())
 }
 
 /// Joins the findings of several programs in one file, and sorts them.
-pub(super) fn merge(lists: Vec<Vec<Diagnostic>>) -> Vec<Diagnostic> {
-    let mut lists = lists.into_iter();
+pub(super) fn merge(mut judgements: Vec<Judgement<'_>>) -> Vec<Diagnostic> {
+    name_importers(&mut judgements);
+    let mut lists = judgements.into_iter().map(|(_, list)| list);
     let mut merged = lists.next().unwrap_or_default();
     for list in lists {
         let (universal, others): (Vec<_>, Vec<_>) = list.into_iter().partition(|it| it.code.is_universal());
@@ -76,6 +88,30 @@ pub(super) fn merge(lists: Vec<Vec<Diagnostic>>) -> Vec<Diagnostic> {
         });
         merged.extend(others);
     }
+    sorted(merged)
+}
+
+/// Notes at each static error that only some of the programs have, which those are.
+fn name_importers(judgements: &mut [Judgement<'_>]) {
+    let key = |error: &Diagnostic| (error.code == Code::StaticError).then(|| (error.span.range, error.message.clone()));
+    let mut importers = FxHashMap::<_, BTreeSet<&Path>>::default();
+    for (entry, list) in judgements.iter() {
+        list.iter().filter_map(key).for_each(|key| importers.entry(key).or_default().extend([*entry]));
+    }
+    let total = judgements.len();
+    for error in judgements.iter_mut().flat_map(|(_, list)| list) {
+        let Some(entries) = key(error).and_then(|key| importers.get(&key)).filter(|it| it.len() < total) else {
+            continue;
+        };
+        let folder = error.span.path().with_file_name("");
+        let names: Vec<String> = entries.iter().take(NAMED).map(|entry| relative(&folder, entry)).collect();
+        let more = if entries.len() > NAMED { format!(" and {} more", entries.len() - NAMED) } else { String::new() };
+        let (names, some) = (names.join(", "), entries.len());
+        error.notes.push(format!("only in {some} of the {total} programs that use this module: {names}{more}"));
+    }
+}
+
+fn sorted(mut merged: Vec<Diagnostic>) -> Vec<Diagnostic> {
     merged.sort_by(|a, b| (&a.span, a.code, !a.proved, &a.message).cmp(&(&b.span, b.code, !b.proved, &b.message)));
     merged.dedup_by(|b, a| a.span == b.span && a.code == b.code && a.message == b.message);
     merged

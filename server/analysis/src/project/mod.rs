@@ -12,6 +12,7 @@ mod edits;
 mod entries;
 mod fix;
 mod hints;
+mod incomplete;
 mod init;
 mod listing;
 mod memo;

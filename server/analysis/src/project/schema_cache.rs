@@ -5,10 +5,9 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 use xpa_schema::{Grammar, Loaded, SchemaError};
-use xpa_xml::{Document, Resolver};
+use xpa_xml::{Catalogs, Resolver};
 
 use super::configuration::Configuration;
-use super::listing::is_document;
 use super::memo::Memo;
 use super::store::Store;
 use crate::Schema;
@@ -63,24 +62,23 @@ impl SchemaCache {
         &self,
         origin: &Origin,
         configuration: &Configuration,
+        catalogs: Arc<Catalogs>,
         store: &Arc<Store>,
     ) -> Result<Loaded, SchemaError> {
         self.loaded.get((origin.clone(), configuration.catalog_paths.clone()), store, |files| {
             // The catalogs may have been read already, and the schema depends on them all the same.
             configuration.catalog_paths.iter().for_each(|catalog| drop(files.read(catalog)));
-            let resolver = Resolver::new(files, configuration.catalogs.clone());
+            let resolver = Resolver::new(files, catalogs);
             match origin {
-                Origin::File(path) if !is_document(path) => xpa_schema::load(path, &resolver),
-                Origin::File(path) | Origin::Doctype(path) => {
-                    let document = read(path, &resolver)?;
-                    match document.doctype().is_some_and(|doctype| !is_schema_element(&doctype.name)) {
-                        true => xpa_schema::load_doctype(&document, &resolver),
-                        false => xpa_schema::load(path, &resolver),
-                    }
-                }
+                Origin::File(path) | Origin::Doctype(path) => xpa_schema::load(path, &resolver),
                 Origin::Samples(paths) => infer(paths, &resolver),
             }
         })
+    }
+
+    /// For when a catalog of the workspace has changed, which any schema may depend on.
+    pub fn clear(&self) {
+        self.loaded.clear();
     }
 
     /// It fails with the root that none of the grammars allows.
@@ -110,26 +108,9 @@ impl SchemaCache {
     }
 }
 
-/// A file named `.xml` may be a schema too, and have a DOCTYPE of its own.
-fn is_schema_element(name: &str) -> bool {
-    matches!(name.rsplit(':').next(), Some("schema" | "grammar"))
-}
-
-fn read(path: &Path, resolver: &Resolver) -> Result<Document, SchemaError> {
-    let source = resolver.read(path).map_err(|error| SchemaError::new(error.to_string(), None))?;
-    Ok(Document::parse(source, resolver))
-}
-
 /// A sample that is not well-formed is reported, and left out.
 fn infer(paths: &[PathBuf], resolver: &Resolver) -> Result<Loaded, SchemaError> {
-    let read_sample = |path: &PathBuf| {
-        let document = read(path, resolver)?;
-        match document.errors().iter().find(|error| error.kind != xpa_xml::ErrorKind::MissingEntity) {
-            Some(error) => Err(SchemaError::new(&error.message, document.source().location(error.range))),
-            None => Ok(document),
-        }
-    };
-    let results: Vec<_> = paths.par_iter().map(read_sample).collect();
+    let results: Vec<_> = paths.par_iter().map(|path| xpa_schema::read_sample(path, resolver)).collect();
     let mut problems: Vec<SchemaError> = results.iter().filter_map(|result| result.as_ref().err().cloned()).collect();
     if problems.len() == paths.len() && !problems.is_empty() {
         return Err(problems.swap_remove(0));

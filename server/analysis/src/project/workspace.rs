@@ -5,16 +5,21 @@ use std::sync::{Arc, PoisonError, RwLock};
 
 use dashmap::DashMap;
 use xpa_program::{Language, Program, xquery, xslt};
-use xpa_xml::{Files, ReadError, Resolver, Source};
+use xpa_xml::{Catalogs, Files, ReadError, Resolver, Source};
 
 use super::choice::Options;
 use super::configuration::{CONFIGURATION_FILE, Configuration};
+use super::discovery::Surveys;
+use super::entries::Globals;
 use super::hints::Head;
-use super::listing::{Listing, SEARCH_LIMIT, language_by_name, language_of};
-use super::memo::Memo;
+use super::listing::{Listing, SEARCH_LIMIT, language_by_name, language_of, may_be_catalog};
+use super::memo::{Memo, Shared};
 use super::schema_cache::SchemaCache;
 use super::store::Store;
 use super::unit::Unit;
+
+/// How many documents a user is offered to choose from.
+const OFFERED_SAMPLES: usize = 50;
 
 /// Paths are absolute and normalised. All methods may be called from several threads at once.
 pub struct Workspace {
@@ -33,10 +38,16 @@ pub(super) struct State {
     lowered: xpa_program::Cache,
     /// By the folder that they apply to.
     configurations: DashMap<PathBuf, Arc<Configuration>>,
+    /// What is on the disk, and the same with unsaved files and without excluded ones.
+    on_disk: Arc<Shared<PathBuf, Arc<Listing>>>,
     listings: DashMap<PathBuf, Arc<Listing>>,
+    /// By the configuration's folder and the folders that are searched for more.
+    catalogs: Shared<(Option<PathBuf>, Vec<PathBuf>), Arc<Catalogs>>,
     programs: Memo<PathBuf, Result<Arc<Program>, ReadError>>,
     pub includes: Memo<PathBuf, Arc<[PathBuf]>>,
-    pub heads: DashMap<PathBuf, Option<Arc<Head>>>,
+    pub globals: Memo<PathBuf, Arc<Globals>>,
+    pub heads: Shared<PathBuf, Option<Arc<Head>>>,
+    pub surveys: Surveys,
     pub units: DashMap<PathBuf, Arc<Unit>>,
 }
 
@@ -78,7 +89,11 @@ impl Workspace {
             Arc::new(State { options, folders, ..State::default() });
     }
 
-    fn reset(&self) {
+    /// Drops what may depend on `path`, which is no stylesheet or query.
+    fn reset(&self, path: &Path) {
+        if may_be_catalog(path) {
+            self.schemas.clear();
+        }
         let state = self.state();
         self.configure(state.options.clone(), state.folders.clone());
     }
@@ -98,10 +113,12 @@ impl Workspace {
                 !path.starts_with(folder) || listing.code.iter().any(|it| it == path)
             };
             if !self.view(|view| view.configuration(path).excludes(path)) {
-                self.state().listings.retain(is_current);
+                let state = self.state();
+                state.listings.retain(is_current);
+                state.on_disk.retain(|folder| state.listings.contains_key(folder));
             }
         } else if is_changed && self.store.is_used(path) {
-            self.reset();
+            self.reset(path);
         }
     }
 
@@ -110,7 +127,7 @@ impl Workspace {
         self.store.remove_buffer(path);
         self.languages.remove(path);
         if is_outdated {
-            self.reset();
+            self.reset(path);
         }
     }
 
@@ -118,8 +135,9 @@ impl Workspace {
     pub fn file_changed(&self, path: &Path, is_listed_anew: bool) {
         self.store.forget(path);
         let is_used = self.store.is_used(path) && language_by_name(path).is_none() && !self.store.has_buffer(path);
-        if is_listed_anew || is_used || self.state().heads.contains_key(path) {
-            self.reset();
+        let state = self.state();
+        if is_listed_anew || is_used || state.heads.contains(path) || state.surveys.has_read(path) {
+            self.reset(path);
         }
     }
 
@@ -154,9 +172,13 @@ impl Workspace {
         self.view(|view| view.state.folders.iter().flat_map(|folder| view.listing(folder).code.clone()).collect())
     }
 
-    /// The schemas that lie around `path`.
+    /// The schemas that lie around `path`, or if there are none the first documents, which can serve as samples.
     pub fn schema_files(&self, path: &Path) -> Vec<PathBuf> {
-        self.view(|view| view.surroundings(path).schemas.clone())
+        let listing = self.view(|view| view.surroundings(path));
+        match listing.schemas.is_empty() {
+            true => listing.documents().iter().take(OFFERED_SAMPLES).cloned().collect(),
+            false => listing.schemas.clone(),
+        }
     }
 
     /// The program that starts at `entry`, without the work of finding its schemas.
@@ -177,7 +199,23 @@ impl Workspace {
 
 impl View<'_> {
     pub fn resolver(self, path: &Path) -> Resolver {
-        Resolver::new(self.workspace.store.clone(), self.configuration(path).catalogs.clone())
+        Resolver::new(self.workspace.store.clone(), self.catalogs(path))
+    }
+
+    /// The configured catalogs, and then those that lie around `path`.
+    pub fn catalogs(self, path: &Path) -> Arc<Catalogs> {
+        let (configuration, mut folders) = (self.configuration(path), self.project_folders(path));
+        if folders.is_empty() {
+            folders.extend(path.parent().filter(|folder| folder.parent().is_some()).map(Path::to_path_buf));
+        }
+        self.state.catalogs.get((configuration.folder.clone(), folders.clone()), || {
+            let (on_disk, own) = (self.state.on_disk.clone(), configuration.clone());
+            Arc::new(configuration.catalogs.followed_by(move || {
+                let mut found = widest(folders.iter().map(|folder| list(&on_disk, folder))).catalogs();
+                found.retain(|catalog| !own.excludes(catalog));
+                found
+            }))
+        })
     }
 
     /// The configuration in the folder of `path`, or the nearest one above.
@@ -202,7 +240,7 @@ impl View<'_> {
         if let Some(known) = self.state.listings.get(folder) {
             return known.clone();
         }
-        let mut listing = Listing::of(folder, SEARCH_LIMIT);
+        let mut listing = Listing::clone(&list(&self.state.on_disk, folder));
         let unsaved = self.workspace.store.buffers().into_iter().filter(|path| path.starts_with(folder));
         listing.code.extend(unsaved.filter(|path| self.workspace.language(path).is_some()));
         listing.code.sort();
@@ -213,28 +251,50 @@ impl View<'_> {
 
     /// The files of the widest folder around `path` that belongs to its project and is not too large to search.
     pub fn surroundings(self, path: &Path) -> Arc<Listing> {
+        let mut folders = self.project_folders(path);
+        folders.extend(path.parent().filter(|folder| folder.parent().is_some()).map(Path::to_path_buf));
+        widest(folders.iter().map(|folder| self.listing(folder)))
+    }
+
+    /// The folders around `path` that belong to its project, the widest first.
+    fn project_folders(self, path: &Path) -> Vec<PathBuf> {
         let configuration = self.configuration(path);
-        let around = self.state.folders.iter().chain(&configuration.folder).map(PathBuf::as_path).chain(path.parent());
-        let mut folders: Vec<&Path> =
-            around.filter(|folder| path.starts_with(folder) && folder.parent().is_some()).collect();
+        let around = self.state.folders.iter().chain(&configuration.folder);
+        let mut folders: Vec<PathBuf> =
+            around.filter(|folder| path.starts_with(folder) && folder.parent().is_some()).cloned().collect();
         folders.sort();
-        let mut listings = folders.iter().map(|folder| self.listing(folder));
-        listings.clone().find(|listing| !listing.is_cut_short).or_else(|| listings.next_back()).unwrap_or_default()
+        folders
+    }
+
+    /// The files of one language around `path`.
+    pub fn neighbours(self, path: &Path, language: Language) -> Vec<PathBuf> {
+        let listing = self.surroundings(path);
+        listing.code.iter().filter(|path| self.workspace.language(path) == Some(language)).cloned().collect()
     }
 
     pub fn program(self, entry: &Path) -> Result<Arc<Program>, ReadError> {
         self.state.programs.get(entry.into(), &self.workspace.store, |files| {
-            let resolver = Resolver::new(files, self.configuration(entry).catalogs.clone());
+            let resolver = Resolver::new(files, self.catalogs(entry));
             let source = resolver.read(entry)?;
             let language = self.workspace.language(entry).unwrap_or(Language::Xslt);
-            let neighbours = || {
-                let code = self.surroundings(entry).code.clone();
-                code.into_iter().filter(|path| self.workspace.language(path) == Some(language)).collect()
-            };
+            let neighbours = || self.neighbours(entry, language);
             Ok(Arc::new(match language {
                 Language::XQuery => xquery::load(source, &resolver, &self.state.lowered, &neighbours),
-                Language::Xslt => xslt::load(source, &resolver, &self.state.lowered, &neighbours),
+                Language::Xslt => {
+                    let mut program = xslt::load(source, &resolver, &self.state.lowered, &neighbours);
+                    self.excuse(&mut program, &resolver);
+                    program
+                }
             }))
         })
     }
+}
+
+fn list(on_disk: &Shared<PathBuf, Arc<Listing>>, folder: &Path) -> Arc<Listing> {
+    on_disk.get(folder.into(), || Arc::new(Listing::of(folder, SEARCH_LIMIT)))
+}
+
+/// The first of `listings` that is complete, or else the last.
+fn widest(mut listings: impl DoubleEndedIterator<Item = Arc<Listing>> + Clone) -> Arc<Listing> {
+    listings.clone().find(|listing| !listing.is_cut_short).or_else(|| listings.next_back()).unwrap_or_default()
 }

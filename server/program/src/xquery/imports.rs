@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use xpa_syntax::{Import, StringLiteral};
-use xpa_xml::{Resolver, Source};
+use xpa_xml::{Resolver, Source, nearness};
 
 use super::File;
 use crate::{Cache, Diagnostic, Link, Span};
@@ -135,11 +135,9 @@ impl Finder<'_> {
         let is_named = |path: &Path| {
             import.locations.iter().any(|location| Path::new(location.value.as_str()).file_name() == path.file_name())
         };
-        let shared_folders =
-            |path: &Path| path.components().zip(base.components()).take_while(|(one, other)| one == other).count();
         let modules =
             candidates.map(|source| self.open(source.clone())).filter(|module| module.target.as_deref() == Some(uri));
-        modules.max_by_key(|module| (is_named(&module.module.source.path), shared_folders(&module.module.source.path)))
+        modules.max_by_key(|module| (is_named(&module.module.source.path), nearness(&module.module.source.path, base)))
     }
 }
 

@@ -1,5 +1,6 @@
 //! The tree of includes and imports, and the import precedence that it gives (XSLT 3.0, 3.11).
 
+use std::cell::LazyCell;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -9,6 +10,7 @@ use rustc_hash::FxHashMap;
 use xpa_xml::{Node, NodeId, ReadError, Resolver, Source, XML_NAMESPACE};
 
 use super::file::{File, is_stylesheet, xslt_name};
+use super::lookalike::lookalike;
 use super::lower::Aliases;
 use super::statics::{Presence, Settled, Statics};
 use super::vocabulary::NAMESPACE;
@@ -58,6 +60,7 @@ pub(super) struct Graph {
 struct Walk<'a> {
     resolver: &'a Resolver,
     cache: &'a Cache,
+    workspace: LazyCell<Vec<PathBuf>, &'a dyn Fn() -> Vec<PathBuf>>,
     graph: Graph,
     files: FxHashMap<PathBuf, Result<Arc<File>, ReadError>>,
     statics: Statics,
@@ -70,11 +73,17 @@ struct Walk<'a> {
 }
 
 impl Graph {
-    pub(super) fn read(entry: Arc<Source>, resolver: &Resolver, cache: &Cache) -> Self {
+    pub(super) fn read(
+        entry: Arc<Source>,
+        resolver: &Resolver,
+        cache: &Cache,
+        workspace: &dyn Fn() -> Vec<PathBuf>,
+    ) -> Self {
         let file = File::open(entry.clone(), resolver, cache);
         let mut walk = Walk {
             resolver,
             cache,
+            workspace: LazyCell::new(workspace),
             graph: Graph::default(),
             files: FxHashMap::from_iter([(entry.path.to_path_buf(), Ok(file.clone()))]),
             statics: Statics::default(),
@@ -199,36 +208,41 @@ impl Walk<'_> {
             return;
         };
         let is_import = element.name().local == "import";
-        match self.target(element, href, is_import) {
-            Ok(target) => {
-                if is_new {
-                    let path = self.graph.units[target].file.document.source().path.to_path_buf();
-                    self.graph.units[unit].links.push(Link { span, target: path });
-                }
-                if is_import { self.level(target, presence) } else { self.module(target, level, false, presence) }
+        let located = self.locate(element, href);
+        let guess = lookalike(self.resolver, (span.path(), href), &located, || &*self.workspace);
+        let unresolved = unresolved(&span, href, &located, guess.as_deref());
+        let target = self.target(guess.clone().map_or(located, Ok), href, is_import);
+        let error = match (&target, unresolved) {
+            (_, Some(error)) => Some(error),
+            (Err((code, message)), None) => Some(Diagnostic::static_error(code, span.clone(), message)),
+            (Ok(_), None) => None,
+        };
+        if let Some(error) = error {
+            // A module that is only guessed helps with its own findings, but proves nothing of the whole.
+            if error.spec_code.as_deref() == Some("XTSE0165") {
+                self.statics.gap.get_or_insert(span.clone());
             }
-            Err((code, message)) => {
-                if code == "XTSE0165" {
-                    self.statics.gap.get_or_insert(span.clone());
-                }
-                let error = Diagnostic::static_error(code, span, message);
-                // A remote module is no fault of the stylesheet.
-                let is_remote = matches!(self.locate(element, href), Err(ReadError::Remote(_)));
-                let error = match is_remote {
-                    true => error.unproved("a processor may find it; map it to a local file with a catalog"),
-                    false => error,
-                };
-                if presence != Presence::Doubtful && !self.graph.diagnostics.contains(&error) {
-                    self.graph.diagnostics.push(error);
-                }
+            if presence != Presence::Doubtful && !self.graph.diagnostics.contains(&error) {
+                self.graph.diagnostics.push(error);
             }
         }
+        let Ok(target) = target else { return };
+        if is_new {
+            let path = self.graph.units[target].file.document.source().path.to_path_buf();
+            self.graph.units[unit].links.push(Link { span, target: path });
+        }
+        if is_import { self.level(target, presence) } else { self.module(target, level, false, presence) }
     }
 
     /// The module that an include or import names, or the error code and message.
-    fn target(&mut self, element: Node<'_>, href: &str, is_import: bool) -> Result<usize, (&'static str, String)> {
+    fn target(
+        &mut self,
+        path: Result<PathBuf, ReadError>,
+        href: &str,
+        is_import: bool,
+    ) -> Result<usize, (&'static str, String)> {
         let unreadable = |error: ReadError| ("XTSE0165", format!("the module cannot be read: {error}"));
-        let path = self.locate(element, href).map_err(unreadable)?;
+        let path = path.map_err(unreadable)?;
         let file = self.files.entry(path).or_insert_with_key(|path| open(path, self.resolver, self.cache));
         let file = file.clone().map_err(unreadable)?;
         let root = file.root(href.split_once('#').map(|(_, id)| id.trim()).filter(|id| !id.is_empty()));
@@ -252,6 +266,37 @@ impl Walk<'_> {
         }
         Ok(target)
     }
+}
+
+/// The finding for a reference that is remote, or that is taken to mean the file `guess`.
+fn unresolved(
+    span: &Span,
+    href: &str,
+    located: &Result<PathBuf, ReadError>,
+    guess: Option<&Path>,
+) -> Option<Diagnostic> {
+    let error = |cause: String| {
+        Diagnostic::static_error("XTSE0165", span.clone(), format!("the module cannot be read: {cause}"))
+    };
+    let error = match located {
+        Ok(path) if guess.is_some() && xpa_xml::local_path(span.path(), href).is_some() => {
+            error(ReadError::NotFound(path.clone()).to_string())
+        }
+        Ok(_) if guess.is_none() => return None,
+        // A remote module is no fault of the stylesheet. All URIs of a build's own scheme lack the same catalog.
+        _ => match href.trim().split_once(':').filter(|(_, rest)| !rest.starts_with("//")) {
+            Some((scheme, _)) => error(format!("no catalog maps this `{scheme}:` URI to a file")),
+            None => error(ReadError::Remote(href.trim().into()).to_string()),
+        }
+        .unproved("a processor may find it; map it to a local file with a catalog"),
+    };
+    Some(match guess {
+        Some(guess) => {
+            let shown: PathBuf = guess.iter().skip(xpa_xml::nearness(guess, span.path())).collect();
+            error.with_note(format!("`{}` is read in its place, and no name is called undeclared", shown.display()))
+        }
+        None => error,
+    })
 }
 
 fn open(path: &Path, resolver: &Resolver, cache: &Cache) -> Result<Arc<File>, ReadError> {

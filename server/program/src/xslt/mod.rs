@@ -9,6 +9,7 @@ mod element;
 mod file;
 mod graph;
 mod link;
+mod lookalike;
 mod lower;
 mod settings;
 mod statics;
@@ -20,11 +21,12 @@ use std::sync::Arc;
 use xpa_xml::{Resolver, Source};
 
 pub(crate) use file::File;
+pub use lookalike::{is_template_of, lookalike};
 
 use crate::{Cache, Program};
 
 /// Reads the stylesheet whose principal module is `entry`. `workspace` lists the stylesheets that an
-/// `xsl:use-package` may mean, and is called only if there is one.
+/// `xsl:use-package` or an unresolved import may mean, and is called only if there is one.
 pub fn load(entry: Arc<Source>, resolver: &Resolver, cache: &Cache, workspace: &dyn Fn() -> Vec<PathBuf>) -> Program {
-    link::Stylesheet::read(entry, resolver, cache).into_program(resolver, cache, workspace)
+    link::Stylesheet::read(entry, resolver, cache, workspace).into_program(resolver, cache, workspace)
 }

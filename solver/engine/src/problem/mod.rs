@@ -121,10 +121,13 @@ impl Solver {
         Decision { outcome: Outcome::Unknown(reason), tier }
     }
 
-    /// A grammar that was only partly read proves nothing.
+    /// A grammar that was only partly read, or inferred from samples, proves nothing.
     fn decided(&self, outcome: Outcome, tier: Tier) -> Decision {
         let outcome = match self.grammar().basis() {
             xpa_schema::Basis::Partial(missing) => Outcome::Unknown(format!("the schema is incomplete: {missing}")),
+            xpa_schema::Basis::Samples(_) if matches!(outcome, Outcome::NoExample) => {
+                Outcome::Unknown("the samples show no example, but other documents may".into())
+            }
             _ => outcome,
         };
         Decision { outcome, tier }

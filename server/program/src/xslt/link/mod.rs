@@ -49,8 +49,13 @@ fn within<'a, T>(items: &'a [T], segment: &Segment, node: impl Fn(&T) -> NodeId)
 }
 
 impl Stylesheet {
-    pub(super) fn read(entry: Arc<Source>, resolver: &Resolver, cache: &Cache) -> Self {
-        let graph = Graph::read(entry, resolver, cache);
+    pub(super) fn read(
+        entry: Arc<Source>,
+        resolver: &Resolver,
+        cache: &Cache,
+        workspace: &dyn Fn() -> Vec<PathBuf>,
+    ) -> Self {
+        let graph = Graph::read(entry, resolver, cache, workspace);
         let lower = |unit: &super::graph::Unit| {
             let (settled, aliases, links) = (unit.settled.clone(), graph.aliases.clone(), unit.links.clone());
             unit.file.lowered(Conditions { root: unit.root, settled, aliases, links })

@@ -90,7 +90,7 @@ impl<'a> Library<'a> {
         }
         open.0.push(user.clone());
         drop(open);
-        let stylesheet = Stylesheet::read(source.clone(), self.resolver, self.cache);
+        let stylesheet = Stylesheet::read(source.clone(), self.resolver, self.cache, self.workspace);
         let mut package = link(&stylesheet, &stylesheet.components(), self, &mut Vec::new());
         package.is_open |= stylesheet.gap().is_some();
         let mut open = self.open.borrow_mut();
