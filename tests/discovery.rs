@@ -191,6 +191,23 @@ fn the_input_may_follow_each_kind_of_document_that_the_code_names_and_the_base_o
 }
 
 #[test]
+fn schemas_that_import_one_another_count_as_the_one_in_their_centre() {
+    let part = |name: &str, imports: &[&str], body: &str| {
+        let import = |other| format!("<xs:import namespace='urn:{other}' schemaLocation='{other}.xsd'/>");
+        let body = imports.iter().map(import).collect::<String>() + body;
+        xsd(&format!("targetNamespace='urn:{name}' elementFormDefault='qualified'"), &body)
+    };
+    let project = Project::new(&[
+        ("main.xsl", &printing("t:trip", "t:leg, Q{urn:air}gate, Q{urn:water}pier")),
+        ("air.xsd", &part("air", &["trips"], &leaves("gate"))),
+        ("trips.xsd", &part("trips", &["air", "water"], &parent("trip", &leaves("leg")))),
+        ("water.xsd", &part("water", &["trips"], &leaves("pier"))),
+    ]);
+    let report = project.check(&[]);
+    assert!(found(&report) == ["trips.xsd"] && !reason(&report).contains("second"), "{report:#?}");
+}
+
+#[test]
 fn of_several_versions_the_latest_that_has_the_attributes_is_taken() {
     let main = printing("trip", "leg/origin");
     let project = Project::new(&[("main.xsl", &main), ("trip-1.9.dtd", TRIP_DTD), ("trip-1.10.dtd", TRIP_DTD)]);

@@ -110,7 +110,7 @@ impl Reader<'_> {
     }
 
     fn compact(&mut self, text: &str) {
-        let code = text.lines().filter(|line| !line.trim_start().starts_with('#'));
+        let code = text.split(['\n', '\r']).filter(|line| !line.trim_start().starts_with('#'));
         let words = code.flat_map(|line| line.split(|c: char| c.is_whitespace() || "{}(),|&=".contains(c)));
         let words: Vec<&str> = words.filter(|word| !word.is_empty()).collect();
         let literal = |index: usize| words.get(index)?.strip_prefix(['"', '\''])?.strip_suffix(['"', '\'']);

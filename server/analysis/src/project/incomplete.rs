@@ -71,7 +71,8 @@ impl View<'_> {
         };
         let submodule = || {
             let text = start_of(&project.join(".gitmodules"), BUILD_FILE_SIZE)?.text;
-            let mut paths = text.lines().filter_map(|line| line.trim().strip_prefix("path")?.trim().strip_prefix('='));
+            let mut paths =
+                text.split(['\n', '\r']).filter_map(|line| line.trim().strip_prefix("path")?.trim().strip_prefix('='));
             paths.find(|path| missing.starts_with(project.join(path.trim()))).map(|_| "it is in a Git submodule".into())
         };
         let built = || {

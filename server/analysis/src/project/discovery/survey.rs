@@ -56,6 +56,8 @@ pub(super) struct Candidate {
     pub documents: Vec<Arc<Head>>,
     /// The files that it includes, directly or not.
     pub parts: FxHashSet<PathBuf>,
+    /// The files that loading it reads.
+    files: BTreeSet<PathBuf>,
     /// Whether another schema includes it, and it is no whole schema by itself.
     pub is_module: bool,
     /// How many element names it seems to have.
@@ -132,8 +134,8 @@ impl View<'_> {
             documents,
         };
         let kinds = kinds.into_iter().map(kind).collect();
-        let (mut schemas, names): (Vec<_>, Vec<_>) =
-            origins.into_par_iter().map(|(origin, documents)| self.candidate(origin, documents)).unzip();
+        let candidates = origins.into_par_iter().map(|(origin, documents)| self.candidate(origin, documents)).collect();
+        let (mut schemas, names): (Vec<_>, Vec<_>) = self.without_equals(candidates).into_iter().unzip();
         let included: FxHashSet<PathBuf> = schemas.iter().flat_map(|schema| &schema.parts).cloned().collect();
         let mut declaring = FxHashMap::<SmolStr, Vec<usize>>::default();
         for (index, (schema, names)) in schemas.iter_mut().zip(names).enumerate() {
@@ -144,12 +146,29 @@ impl View<'_> {
         Survey { schemas, declaring, documents, kinds }
     }
 
+    /// Schemas that import one another are one schema. It keeps the name that documents, or else other files, use most.
+    fn without_equals<T>(self, candidates: Vec<(Candidate, T)>) -> Vec<(Candidate, T)> {
+        let mut groups = BTreeMap::<_, Vec<(Candidate, T)>>::new();
+        for (candidate, names) in candidates {
+            let files = candidate.files.iter().chain(candidate.origin.paths()).cloned().collect::<BTreeSet<_>>();
+            groups.entry(files).or_default().push((candidate, names));
+        }
+        let standing = |(candidate, _): &(Candidate, T)| {
+            let refers = |path: &&PathBuf| {
+                let outline = self.outline(path);
+                outline.imports.iter().chain(&outline.includes).any(|it| candidate.origin.paths().contains(it))
+            };
+            (candidate.documents.len(), candidate.files.iter().filter(refers).count())
+        };
+        groups.into_values().filter_map(|group| group.into_iter().max_by_key(standing)).collect()
+    }
+
     /// With the local names that it seems to declare.
     fn candidate(self, origin: Origin, documents: Vec<Arc<Head>>) -> (Candidate, FxHashSet<SmolStr>) {
         let shown = || documents.iter().flat_map(|head| &head.names);
         let mut names: FxHashSet<SmolStr> = shown().map(|name| name.local.clone()).collect();
         let mut namespaces: FxHashSet<SmolStr> = shown().map(|name| name.namespace.clone()).collect();
-        let (mut parts, mut seen) = (FxHashSet::default(), FxHashSet::default());
+        let (mut parts, mut seen) = (FxHashSet::default(), BTreeSet::new());
         let mut pending = if let Origin::File(path) = &origin { vec![(path.clone(), true)] } else { Vec::new() };
         while let Some((path, is_own)) = pending.pop() {
             if !seen.insert(path.clone()) {
@@ -164,7 +183,19 @@ impl View<'_> {
         }
         let own = origin.paths().first().map(|path| self.outline(path)).filter(|it| !it.elements.is_empty());
         let own_namespaces = own.map(|outline| outline.namespaces.clone()).unwrap_or_default();
-        (Candidate { origin, documents, parts, is_module: false, size: names.len(), own_namespaces, namespaces }, names)
+        (
+            Candidate {
+                origin,
+                documents,
+                parts,
+                files: seen,
+                is_module: false,
+                size: names.len(),
+                own_namespaces,
+                namespaces,
+            },
+            names,
+        )
     }
 }
 
