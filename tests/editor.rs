@@ -93,6 +93,44 @@ fn silencing_a_finding_writes_a_directive_that_works() {
 }
 
 #[test]
+fn allowing_a_name_creates_or_extends_the_configuration() {
+    let project = Project::new(&[SHOP, ("main.xsl", &shop_stylesheet(&item_rule("concat(cost, @size)")))]);
+    let mut client = Client::start(&project);
+    client.open("main.xsl");
+    let action = |client: &mut Client<'_>, cursor: &str| {
+        let mut parameters = client.at("main.xsl", cursor);
+        parameters["range"] = json!({"start": parameters["position"], "end": parameters["position"]});
+        parameters["context"] = json!({"diagnostics": []});
+        let actions = client.request("textDocument/codeAction", parameters);
+        actions
+            .as_array()
+            .unwrap()
+            .iter()
+            .find(|it| it["title"].as_str().unwrap().starts_with("Allow `"))
+            .unwrap()
+            .clone()
+    };
+    let command = action(&mut client, "co$0st")["command"].clone();
+    client.request("workspace/executeCommand", command);
+    assert_eq!(project.read("xpath-analyzer.toml"), "allow-names = [\"cost\"]\n");
+    assert_eq!(client.diagnostics("main.xsl").len(), 1);
+
+    for before in
+        ["allow-names = [\n  'cost', # old\n]\n", "allow-names = 'cost'", "[rules]\nunused-declaration = 'off'"]
+    {
+        project.write("xpath-analyzer.toml", before);
+        client.notify(
+            "workspace/didChangeWatchedFiles",
+            json!({"changes": [{"uri": client.uri("xpath-analyzer.toml"), "type": 2}]}),
+        );
+        let edits = &action(&mut client, "@si$0ze")["edit"]["changes"][client.uri("xpath-analyzer.toml")];
+        project.write("xpath-analyzer.toml", apply_edits(before, edits));
+        let left = Vec::from_iter(project.check(&[]).diagnostics.into_iter().map(|finding| finding.text));
+        assert_eq!(left, if before.contains("cost") { &[][..] } else { &["cost"] });
+    }
+}
+
+#[test]
 fn choosing_a_schema_writes_or_replaces_the_directive() {
     let project = Project::new(&[
         SHOP,

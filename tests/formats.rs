@@ -22,6 +22,7 @@ fn text_shows_an_excerpt_and_the_schema() {
 
     main.xsl: input schema shop.dtd (root shop): named by the directive in main.xsl
     Checked 1 file: 1 warning.
+    Next: mend the warnings. `xpath-analyzer explain empty-path` says more of the first.
     "#);
 }
 

@@ -191,6 +191,9 @@ pub struct Finding {
     #[serde(default)]
     pub related: Vec<Value>,
     pub fixes: Vec<Value>,
+    #[serde(default)]
+    pub assumes: Vec<String>,
+    pub cause: String,
     /// The source text in the range, for files in UTF-8.
     #[serde(skip)]
     pub text: String,

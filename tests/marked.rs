@@ -1,7 +1,8 @@
 //! Code whose findings are marked in it, checked under the schema of the demo project.
 //!
 //! A line such as `^^^^^ empty-path` marks the text above it. `code?` expects an unproved finding, and any words after
-//! the code must be in its message, its notes or the title of one of its fixes. Hints need no mark.
+//! the code must be in its message, its notes or the title of one of its fixes. `code:warning` also expects that
+//! severity. Hints need no mark.
 
 use crate::harness::{Finding, Project, Report, repository_path};
 
@@ -14,6 +15,8 @@ pub struct Marked {
     arguments: Vec<&'static str>,
     /// Each as `line:column-column code`, with the words.
     marks: Vec<(String, String)>,
+    /// For the marks that give one.
+    severities: Vec<(String, String)>,
 }
 
 impl Marked {
@@ -26,7 +29,7 @@ impl Marked {
     }
 
     fn new(name: &'static str, text: &str) -> Self {
-        let (mut lines, mut marks) = (Vec::new(), Vec::new());
+        let (mut lines, mut marks, mut severities) = (Vec::new(), Vec::new(), Vec::new());
         for line in text.lines() {
             let Some(start) = line.find('^').filter(|start| line[..*start].trim().is_empty()) else {
                 lines.push(line);
@@ -34,12 +37,14 @@ impl Marked {
             };
             let (carets, rest) = line[start..].split_once(' ').unwrap();
             let (code, words) = rest.split_once(' ').unwrap_or((rest, ""));
-            marks
-                .push((format!("{}:{}-{} {code}", lines.len(), start + 1, start + 1 + carets.len()), words.to_owned()));
+            let (code, severity) = code.split_once(':').map_or((code, None), |(code, severity)| (code, Some(severity)));
+            let mark = format!("{}:{}-{} {code}", lines.len(), start + 1, start + 1 + carets.len());
+            severities.extend(severity.map(|severity| (mark.clone(), severity.to_owned())));
+            marks.push((mark, words.to_owned()));
         }
         let schema = std::fs::read_to_string(repository_path("fixtures/library/schema/library.dtd")).unwrap();
         let project = Project::new(&[(name, &lines.join("\n")), ("library.dtd", &schema)]);
-        Self { project, name, arguments: vec!["--schema", "library.dtd", "--root", "library"], marks }
+        Self { project, name, arguments: vec!["--schema", "library.dtd", "--root", "library"], marks, severities }
     }
 
     pub fn with_file(self, name: &str, text: &str) -> Self {
@@ -69,8 +74,10 @@ impl Marked {
         let place = |one: &Finding| {
             format!("{}:{}-{} {}{}", one.line, one.column, one.end_column, one.code, if one.proved { "" } else { "?" })
         };
-        let is_marked =
-            |one: &&Finding| one.severity != "hint" || self.marks.iter().any(|(mark, _)| mark.ends_with(&one.code));
+        let is_marked = |one: &&Finding| {
+            one.severity != "hint"
+                || self.marks.iter().any(|(mark, _)| mark.ends_with(&one.code) || *mark == place(one))
+        };
         let found: Vec<&Finding> = report.diagnostics.iter().filter(is_marked).collect();
         let mut expected: Vec<&String> = self.marks.iter().map(|(mark, _)| mark).collect();
         let mut actual: Vec<String> = found.iter().map(|one| place(one)).collect();
@@ -79,6 +86,12 @@ impl Marked {
         let listing: Vec<String> =
             found.iter().map(|one| format!("{} {} {:?}", place(one), one.message, one.notes)).collect();
         assert_eq!(actual.iter().collect::<Vec<_>>(), expected, "{listing:#?}");
+        for (mark, severity) in &self.severities {
+            assert!(
+                found.iter().any(|one| place(one) == *mark && one.severity == *severity),
+                "{mark} is no {severity}: {found:#?}"
+            );
+        }
         for (mark, words) in &self.marks {
             let says = |one: &&&Finding| {
                 format!("{} {:?} {:?} {:?}", one.message, one.notes, one.fixes, one.related).contains(words)

@@ -12,7 +12,7 @@ fn a_path_is_reported_at_its_first_empty_step() {
   <xsl:value-of select="auther/surname"/>
                         ^^^^^^ empty-path `book` has no such child
   <xsl:value-of select="author/../editor"/>
-                                  ^^^^^^ empty-path cannot occur together
+                                  ^^^^^^ empty-path rule that out
   <xsl:value-of select="copy/following-sibling::title"/>
                              ^^^^^^^^^^^^^^^^^^^^^^^^ empty-path no such later sibling
   <xsl:value-of select="title[2]"/>

@@ -180,6 +180,9 @@ pub fn mode(name: &ModeName) -> String {
     }
 }
 
+/// What is said at the place where they come into the program.
+pub const UNKNOWN_SOURCE: &str = "nodes of an unknown tree come from here";
+
 /// Where a value's nodes of unknown trees come from, as a noun phrase.
 pub fn unknown_origin(value: &Value) -> String {
     let Some(blocker) = &value.blocker else { return "items of unknown origin".into() };
@@ -190,6 +193,7 @@ pub fn unknown_origin(value: &Value) -> String {
         Cause::EntryParameter => format!("nodes that an outside caller gives for `{text}` at {at}"),
         Cause::Guess(_) => "nodes that do not follow the schema".to_owned(),
         Cause::Unapplied => "any tree, as no code that runs applies its mode".to_owned(),
+        Cause::Built if text.is_empty() => format!("a tree that is built from unknown parts at {at}"),
         Cause::Built => format!("the tree that `{text}` at {at} builds from unknown parts"),
         Cause::Gap => format!("nodes from the code that cannot be read at {at}"),
         Cause::Opaque => format!("nodes from `{text}` at {at}"),

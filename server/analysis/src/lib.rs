@@ -13,8 +13,10 @@ mod replay;
 mod rules;
 mod schemas;
 mod trial;
+mod vocabulary;
 
 pub use analysis::{Analysis, Findings, Stats};
+pub use describe::UNKNOWN_SOURCE;
 pub use insight::{Block, Candidate, ContextHint, Hover};
 pub use rules::manual;
 pub use schemas::{DocumentSchema, ParameterSchema, Schema, Schemas};

@@ -1,15 +1,19 @@
 //! What is known of the documents that a program reads and writes.
 
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use globset::GlobMatcher;
 use xpa_engine::Solver;
-use xpa_schema::{Basis, Grammar};
+use xpa_schema::{Basis, Grammar, UnknownRoot};
+
+use crate::vocabulary::Vocabulary;
 
 /// A grammar with the answers found for it so far. Clones share those, so keep one while its files are unchanged.
 #[derive(Clone)]
 pub struct Schema {
     solver: Arc<Solver>,
+    vocabulary: Arc<Vocabulary>,
     /// How messages name it, such as `shop.dtd`.
     pub name: String,
     /// Why it is only a guess that documents follow it, as a clause. Findings that rest on it are then unproved.
@@ -18,7 +22,24 @@ pub struct Schema {
 
 impl Schema {
     pub fn new(grammar: Arc<Grammar>, name: impl Into<String>) -> Self {
-        Self { solver: Arc::new(Solver::new(grammar)), name: name.into(), guess: None }
+        let vocabulary = Arc::new(Vocabulary::new(grammar.clone()));
+        Self { solver: Arc::new(Solver::new(grammar)), vocabulary, name: name.into(), guess: None }
+    }
+
+    /// The documents whose element is one of `roots`. Other trees may still have any name that the schema declares.
+    pub fn with_roots(self, roots: &[String]) -> Result<Self, UnknownRoot> {
+        if roots.is_empty() {
+            return Ok(self);
+        }
+        Ok(Self { solver: Arc::new(Solver::new(self.grammar().with_roots(roots)?)), ..self })
+    }
+
+    pub(crate) fn vocabulary(&self) -> &Vocabulary {
+        &self.vocabulary
+    }
+
+    pub(crate) fn is_sampled(&self) -> bool {
+        matches!(self.grammar().basis(), Basis::Samples(_))
     }
 
     pub fn grammar(&self) -> &Arc<Grammar> {
@@ -48,6 +69,22 @@ pub struct Schemas {
     pub documents: Vec<DocumentSchema>,
     /// The first that fits a parameter wins.
     pub parameters: Vec<ParameterSchema>,
+    pub lookups: Vec<Lookup>,
+}
+
+/// A local file that the code opens, with the grammar that it is assumed to keep.
+#[derive(Clone)]
+pub struct Lookup {
+    /// The calls that open it, each as its module and the text of its argument.
+    pub calls: Vec<(PathBuf, String)>,
+    /// Named as the file is.
+    pub schema: Schema,
+}
+
+impl Lookup {
+    pub(crate) fn is_opened_by(&self, module: &Path, argument: &str) -> bool {
+        self.calls.iter().any(|(path, text)| text == argument && path == module)
+    }
 }
 
 /// The schema of what `document()`, `doc()` and `collection()` read.

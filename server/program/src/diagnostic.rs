@@ -87,12 +87,44 @@ impl Code {
     }
 }
 
+/// What the code shows of whether its author would change it.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Sign {
+    /// Such as a near miss of a name, or a branch that repeats another.
+    Slip,
+    #[default]
+    None,
+    /// With the reason, as a clause.
+    Intent(String),
+    /// Intent, shown by code that serves more names than the schema has.
+    WiderVocabulary,
+    /// A common way to write something, such as `@*|node()`.
+    Idiom,
+}
+
+impl Sign {
+    pub fn intent(reason: impl Into<String>) -> Self {
+        Self::Intent(reason.into())
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Diagnostic {
     pub code: Code,
     pub severity: Severity,
     /// The claim holds for every valid input, or a checked witness shows it.
     pub proved: bool,
+    /// What keeps it from being proved, as a clause.
+    pub blocker: Option<String>,
+    /// The sentences under which it would be proved, each with the setting that overrides it.
+    pub assumes: Vec<String>,
+    /// It has no proof under any assumption that a user would share, as when it rests on samples.
+    pub suspected: bool,
+    pub sign: Sign,
+    /// What the places with one cause share, if that is not their message.
+    pub cause: Option<String>,
+    /// The name that the schema lacks, as `allow-names` spells it.
+    pub lacking: Option<String>,
     pub span: Span,
     /// What is wrong, such as "`titel` selects nothing".
     pub message: String,
@@ -116,6 +148,12 @@ impl Diagnostic {
             code,
             severity: code.severity(),
             proved: true,
+            blocker: None,
+            assumes: Vec::new(),
+            suspected: false,
+            sign: Sign::None,
+            cause: None,
+            lacking: None,
             span,
             message: message.into(),
             label: None,
@@ -163,15 +201,49 @@ impl Diagnostic {
         self
     }
 
-    /// Lowers the finding to at most `information`. No fix of an unproved finding is known to keep the result.
-    pub fn unproved(mut self, reason: impl Into<String>) -> Self {
+    pub fn with_sign(mut self, sign: Sign) -> Self {
+        self.sign = sign;
+        self
+    }
+
+    /// No fix of an unproved finding is known to keep the result.
+    pub fn unproved(mut self, blocker: impl Into<String>) -> Self {
         self.proved = false;
-        self.severity = self.severity.min(Severity::Information);
+        self.blocker.get_or_insert_with(|| blocker.into());
         self.unnecessary = None;
         for fix in &mut self.fixes {
             fix.kind = FixKind::Guess;
         }
-        self.with_note(format!("not proved: {}", reason.into()))
+        self
+    }
+
+    /// What the places with one cause share. Each syntax error has a cause of its own.
+    pub fn cause(&self) -> String {
+        match &self.cause {
+            Some(cause) => cause.clone(),
+            None if self.code == Code::SyntaxError => {
+                let file = self.span.path().file_name().unwrap_or_default().to_string_lossy();
+                format!("{} at {file}:{}", self.code.name(), u32::from(self.span.range.start()))
+            }
+            None => format!("{} {}", self.code.name(), self.full_message()),
+        }
+    }
+
+    /// Why it is probably meant, if it is.
+    pub fn intent(&self) -> Option<String> {
+        match &self.sign {
+            Sign::Intent(reason) => Some(format!("probably meant: {reason}")),
+            Sign::WiderVocabulary => Some("probably meant: the code serves more names than the schema has".into()),
+            Sign::Idiom => Some("probably meant: this is a common idiom".into()),
+            Sign::Slip | Sign::None => None,
+        }
+    }
+
+    /// All that is said beside the message, for formats that say everything at every place.
+    pub fn remarks(&self) -> Vec<String> {
+        let blocker = self.blocker.iter().map(|blocker| format!("not proved: {blocker}"));
+        let assumes = self.assumes.iter().map(|sentence| format!("assumed: {sentence}"));
+        self.notes.iter().cloned().chain(blocker).chain(assumes).chain(self.intent()).chain(self.help.clone()).collect()
     }
 
     /// The message and the label in one line, for formats that show no excerpt.

@@ -4,7 +4,7 @@ mod built_in;
 
 use std::sync::atomic::AtomicBool;
 
-use xpa_program::{Code, Diagnostic, FixKind};
+use xpa_program::{Code, Diagnostic, FixKind, Sign};
 
 use crate::{Analysis, Findings, Schema};
 
@@ -65,5 +65,7 @@ fn as_change(mut finding: Diagnostic) -> Diagnostic {
     finding.fixes.retain(|fix| fix.kind == FixKind::Guess);
     let note = format!("`{}` applies here under the new schema, and not under the old one", finding.code.name());
     let message = format!("under the new schema, {}", finding.message);
-    Diagnostic { code: Code::SchemaChange, message, unnecessary: None, ..finding }.with_note(note)
+    // The code worked under the old schema, whatever it looks like under the new one.
+    let finding = Diagnostic { unnecessary: None, sign: Sign::None, lacking: None, ..finding };
+    Diagnostic { code: Code::SchemaChange, message, ..finding }.with_note(note)
 }

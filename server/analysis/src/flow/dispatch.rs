@@ -140,7 +140,7 @@ impl Table {
                         }
                     }
                     if contender.passing != Passing::ToNext {
-                        taken.union_with(&tree.solver.certain_types(&contender.bounds.lower));
+                        taken.union_with(&tree.certain_types(&contender.bounds.lower));
                     }
                     table.matches.push(matches);
                     table.wins.push(wins);

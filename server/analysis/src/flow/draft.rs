@@ -47,6 +47,7 @@ impl Flow {
             index,
             graph,
             translations: Default::default(),
+            assumed: self.assumed.clone(),
             built: self.built.clone(),
             cells: self.cells.clone(),
             readers: self.readers.clone(),

@@ -15,7 +15,11 @@ impl Flow {
         let mut configured = self.schemas.parameters.iter();
         match configured.find(|one| one.name.as_ref().is_none_or(|glob| glob.is_match(name.local.as_str()))) {
             Some(one) => self.incoming(self.trees.of_schema(&one.schema), Formula::truth(), span).or(&Value::other()),
-            None => Value::unknown(span.clone(), cause),
+            // Most stylesheet parameters are strings.
+            None if cause == Cause::ExternalParameter && self.assumed.variable_speaks(&name.local).is_none() => {
+                Value::unknown(span.clone(), cause)
+            }
+            None => self.alike(Value::unknown(span.clone(), cause)),
         }
     }
 }
@@ -45,7 +49,7 @@ pub fn seeds(flow: &Flow, program: &Program) -> Vec<Contribution> {
         });
     }
     for &id in &flow.graph.escaping {
-        let unknown = Value::unknown(program.routine(id).span.clone(), Cause::Opaque);
+        let unknown = flow.alike(Value::unknown(program.routine(id).span.clone(), Cause::Opaque));
         seeds.call(id, input_node().or(&unknown), |_| unknown.clone());
     }
     if flow.graph.evaluates || program.gap.is_some() {

@@ -58,7 +58,7 @@ pub fn resume(flow: &mut Flow, program: &Program, edited: RoutineId, cancel: &At
 }
 
 fn typed(flow: &Flow, contribution: Contribution) -> Typed {
-    let types = contribution.value.nodes().map(|(tree, formula)| (tree, flow.trees[tree].types(formula))).collect();
+    let types = contribution.value.all_nodes().map(|(tree, formula)| (tree, flow.trees[tree].types(formula))).collect();
     (contribution, types)
 }
 

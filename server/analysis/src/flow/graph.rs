@@ -46,6 +46,7 @@ pub struct Graph {
     passing: Vec<Passing>,
     current_modes: Vec<SmallVec<[ModeId; 2]>>,
     levels: Vec<u32>,
+    uses: Vec<Uses>,
 }
 
 impl Graph {
@@ -68,9 +69,10 @@ impl Graph {
             passing: uses.iter().map(|one| one.passing).collect(),
             current_modes: program.routines().map(|(id, _)| index.modes_of(id).into()).collect(),
             levels: levels(program, &uses),
+            uses: Vec::new(),
         };
         graph.follow_calls(program, index, &uses);
-        graph
+        Self { uses, ..graph }
     }
 
     /// A called template runs under its caller's current rule and mode.
@@ -97,6 +99,16 @@ impl Graph {
             modes.dedup();
             self.current_modes[start] = modes;
         }
+    }
+
+    /// The templates, functions and attribute sets that a routine calls by name.
+    pub fn calls(&self, id: RoutineId) -> &[RoutineId] {
+        &self.uses[id.0 as usize].calls
+    }
+
+    /// The modes that a routine applies by name.
+    pub fn applies(&self, id: RoutineId) -> &[ModeId] {
+        &self.uses[id.0 as usize].modes
     }
 
     pub fn passing(&self, rule: RoutineId) -> Passing {

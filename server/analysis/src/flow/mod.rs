@@ -4,6 +4,7 @@
 //! passes between routines, until nothing grows. A last walk over each routine then reads those cells more sharply,
 //! asks the solver which branches can be taken, and records [`Facts`].
 
+pub mod assumed;
 mod cardinality;
 mod cell;
 mod context;
@@ -44,6 +45,7 @@ pub use walk::Walker;
 
 use crate::Schemas;
 use crate::production::BuiltTrees;
+use assumed::Assumed;
 use cell::{ByCell, Summary};
 use dispatch::Dispatch;
 use graph::Graph;
@@ -58,6 +60,7 @@ pub struct Flow {
     pub index: Arc<Index>,
     pub graph: Arc<Graph>,
     pub translations: Translations,
+    pub assumed: Arc<Assumed>,
     /// `None` while built trees have no grammar, and count as any tree.
     built: Option<Arc<BuiltTrees>>,
     dispatch: Vec<Dispatch>,
@@ -74,7 +77,8 @@ impl Flow {
     pub fn new(program: &Program, schemas: &Schemas, cancel: &AtomicBool) -> Option<Self> {
         let index = Arc::new(Index::new(program));
         let graph = Arc::new(Graph::new(program, &index));
-        let trees = Trees::new(schemas, &matched_names(program));
+        let assumed = Arc::new(Assumed::new(program, &index, &graph, schemas.input.as_ref()));
+        let trees = Trees::new(program, schemas, &assumed, &matched_names(program));
         let dispatch = index.modes().map(|_| Dispatch::new(trees.len())).collect();
         let mut flow = Self {
             schemas: schemas.clone(),
@@ -82,6 +86,7 @@ impl Flow {
             index,
             graph,
             translations: Translations::default(),
+            assumed,
             built: None,
             dispatch,
             cells: ByCell::default(),
@@ -131,14 +136,43 @@ impl Flow {
 
     /// Nodes that come into the program at `span`. Where their schema is in doubt, they may be of any tree instead.
     fn incoming(&self, tree: TreeId, nodes: Formula, span: &Span) -> Value {
-        let known = Value::of(tree, nodes.clone());
+        let mut known = Value::of(tree, nodes.clone());
+        if tree == TreeId::INPUT && self.tokens().is_some() {
+            known.add_nodes(TreeId::ALIKE, nodes.clone());
+        }
         match self.doubt(tree) {
             Some(_) => known.or(&Value::unknown_nodes(nodes, span.clone(), Cause::Guess(tree))),
             None => known,
         }
     }
 
-    fn input(&self, program: &Program, kinds: Kinds) -> Value {
+    /// The attribute whose default tells the input's elements apart, if the program tests one.
+    pub fn tokens(&self) -> Option<&assumed::Tokens> {
+        self.trees[TreeId::ALIKE].tokens.as_deref()
+    }
+
+    /// Whether what these nodes lack says something of the unknown nodes beside them. Code that gets both built and
+    /// unknown trees is mostly written for the unknown ones, a sample shows only what can occur, and any node at all
+    /// of the assumed tree may as well be of another vocabulary.
+    pub fn speaks_for_all(&self, id: TreeId, nodes: &Formula) -> bool {
+        let tree = &self.trees[id];
+        match id {
+            TreeId::BUILT => false,
+            TreeId::ALIKE => tree.is_narrow(nodes),
+            _ => !id.is_assumed() || tree.schema.as_ref().is_some_and(|schema| !schema.is_sampled()),
+        }
+    }
+
+    /// The same items, of which the unknown nodes are assumed to use the input's names.
+    fn alike(&self, mut value: Value) -> Value {
+        if let Some(nodes) = value.on(TreeId::UNKNOWN).filter(|_| self.schemas.input.is_some()) {
+            value.add_nodes(TreeId::ALIKE, nodes.clone());
+        }
+        value
+    }
+
+    /// The input's nodes of these kinds.
+    pub fn input(&self, program: &Program, kinds: Kinds) -> Value {
         match program.modules.first() {
             Some(entry) => {
                 self.incoming(TreeId::INPUT, Formula::kind(kinds), &Span::new(&entry.source, Default::default()))

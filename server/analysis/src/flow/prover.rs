@@ -51,6 +51,7 @@ impl<'f> Prover<'f> {
         value.is_described() && !value.nodes().any(|(tree, formula)| self.may_hold(tree, formula))
     }
 
+    /// An assumed tree cannot make a value absent, nor keep it from being so.
     pub fn presence(&self, value: &Value) -> Presence {
         let mut presence = if value.is_described() { Presence::Absent } else { Presence::Unknown };
         for (tree, formula) in value.nodes().filter(|(tree, _)| *tree != TreeId::UNKNOWN) {
@@ -59,17 +60,24 @@ impl<'f> Prover<'f> {
                 return presence;
             }
         }
-        match value.on(TreeId::UNKNOWN) {
-            Some(formula) if presence == Presence::Absent => self.presence_on(TreeId::UNKNOWN, formula),
-            _ => presence,
+        if let Some(formula) = value.on(TreeId::UNKNOWN).filter(|_| presence == Presence::Absent) {
+            presence = self.presence_on(TreeId::UNKNOWN, formula);
         }
+        let is_assumed = |(tree, formula): (TreeId, &Formula)| {
+            tree.is_assumed() && self.presence_on(tree, formula) == Presence::Present
+        };
+        if presence > Presence::Absent && value.all_nodes().any(is_assumed) { Presence::Present } else { presence }
     }
 
     pub fn presence_on(&self, id: TreeId, formula: &Formula) -> Presence {
         let tree = &self.flow.trees[id];
         match () {
-            () if !self.may_hold(id, formula) => Presence::Absent,
+            // Types tell nearly all that such a loose grammar can.
+            () if id.is_assumed() && tree.has_declared(&tree.types(formula)) => Presence::Present,
+            () if id.is_assumed() || !self.may_hold(id, formula) => Presence::Absent,
             () if id == TreeId::UNKNOWN => Presence::Unknown,
+            // Any element can pass a test of tokens. The assumed tree knows which ones do.
+            () if id == TreeId::INPUT && self.flow.tokens().is_some() => Presence::Unknown,
             () if tree.has_declared(&tree.types(formula)) => Presence::Present,
             // What is open in a built tree is what the code copies from unknown ones, or is not followed.
             () if id == TreeId::BUILT => Presence::Unknown,
@@ -79,6 +87,11 @@ impl<'f> Prover<'f> {
 
     /// The first kind of tree in which the value has declared nodes.
     pub fn main_tree<'v>(&self, value: &'v Value) -> Option<(TreeId, &'v Formula)> {
-        value.nodes().find(|(tree, formula)| self.presence_on(*tree, formula) == Presence::Present)
+        self.known_trees(value).next()
+    }
+
+    /// Each kind of tree in which the value has declared nodes.
+    pub fn known_trees<'v>(&self, value: &'v Value) -> impl Iterator<Item = (TreeId, &'v Formula)> {
+        value.all_nodes().filter(|(tree, formula)| self.presence_on(*tree, formula) == Presence::Present)
     }
 }

@@ -4,10 +4,12 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use dashmap::DashMap;
 use rustc_hash::FxBuildHasher;
-use xpa_engine::{Formula, NodeType, NodeTypes, Solver};
-use xpa_schema::{Grammar, Precision, TypeSet};
+use xpa_engine::{Formula, Kinds, NodeType, NodeTypes, Solver};
+use xpa_program::Program;
+use xpa_schema::{ElementType, Grammar, NameClass, Precision, TypeSet};
 use xpa_xml::Name;
 
+use super::assumed::{Assumed, Tokens};
 use super::value::Value;
 use crate::describe::Declared;
 use crate::{Schema, Schemas};
@@ -23,13 +25,23 @@ impl TreeId {
     /// The trees that the program builds and then reads.
     pub const BUILT: Self = Self(2);
 
+    /// What unknown trees are assumed to be: the input's names at any root, and those that passes add.
+    pub const ALIKE: Self = Self(3 | Self::ASSUMED);
+
+    const ASSUMED: u16 = 1 << 15;
+
+    /// Whether its nodes only stand beside others, to say what those probably are. No proof rests on them.
+    pub fn is_assumed(self) -> bool {
+        self.0 & Self::ASSUMED != 0
+    }
+
     /// Whether its nodes can keep a finding from being proved.
     pub fn can_block(self) -> bool {
         self == Self::UNKNOWN || self == Self::BUILT
     }
 
     pub fn index(self) -> usize {
-        self.0.into()
+        (self.0 & !Self::ASSUMED).into()
     }
 }
 
@@ -37,6 +49,9 @@ impl TreeId {
 pub struct Tree {
     pub solver: Arc<Solver>,
     pub schema: Option<Schema>,
+    /// Set if tests of an attribute's tokens are read as tests of types.
+    pub tokens: Option<Arc<Tokens>>,
+    is_assumed: bool,
     /// The types that something declares, as opposed to content that is left open.
     declared: TypeSet,
     /// Whether open content is all that is known, so that it counts as declared.
@@ -48,9 +63,13 @@ pub struct Tree {
 impl Tree {
     fn new(solver: Arc<Solver>, schema: Option<Schema>, open: bool) -> Self {
         let types = solver.grammar().types();
-        let declared =
-            types.filter(|(_, element)| element.precision != Precision::Wildcard).map(|(id, _)| id).collect();
-        Self { solver, schema, declared, open, names: Arc::default() }
+        // A part of a schema that does not load allows anything too, but nothing may be assumed of it.
+        let is_open = |element: &ElementType| {
+            element.precision == Precision::Wildcard
+                || (!open && element.names.is_wildcard() && element.names != NameClass::any())
+        };
+        let declared = types.filter(|(_, element)| !is_open(element)).map(|(id, _)| id).collect();
+        Self { solver, schema, tokens: None, is_assumed: false, declared, open, names: Arc::default() }
     }
 
     fn of_schema(schema: &Schema) -> Self {
@@ -66,16 +85,31 @@ impl Tree {
     }
 
     pub fn types(&self, formula: &Formula) -> Arc<NodeTypes> {
-        self.solver.types(formula)
+        match &self.tokens {
+            Some(tokens) => self.solver.types(&tokens.read(formula)),
+            None => self.solver.types(formula),
+        }
+    }
+
+    /// The types of which every node has the property.
+    pub fn certain_types(&self, formula: &Formula) -> Arc<NodeTypes> {
+        match &self.tokens {
+            Some(tokens) => self.solver.certain_types(&tokens.read(formula)),
+            None => self.solver.certain_types(formula),
+        }
+    }
+
+    /// Whether something has told these nodes from most of their tree, as a name test does.
+    pub fn is_narrow(&self, formula: &Formula) -> bool {
+        let types = self.types(formula);
+        !types.kinds().intersects(Kinds::DOCUMENT) && types.elements().len() * 2 <= self.grammar().type_count()
     }
 
     fn is_declared(&self, member: &NodeType) -> bool {
         self.open
             || match member {
                 NodeType::Document | NodeType::Parentless(_) => true,
-                NodeType::Attribute { owner, declaration } => {
-                    self.declared.contains(*owner) && !declaration.names.is_wildcard()
-                }
+                NodeType::Attribute { declaration, .. } => !declaration.names.is_wildcard(),
                 NodeType::Element(id) | NodeType::Text(id) | NodeType::Comment(id) | NodeType::Instruction(id) => {
                     self.declared.contains(*id)
                 }
@@ -94,11 +128,16 @@ pub struct Trees(Vec<Tree>);
 
 impl Trees {
     /// Where there is no schema, each of `names` gets a type of its own, so that types tell template rules apart.
-    pub fn new(schemas: &Schemas, names: &[Name]) -> Self {
+    pub fn new(program: &Program, schemas: &Schemas, assumed: &Assumed, names: &[Name]) -> Self {
         let unknown = Tree::new(open_solver(names, true), None, true);
         let input =
             schemas.input.as_ref().map_or_else(|| Tree::new(open_solver(names, false), None, true), Tree::of_schema);
-        let mut trees = Self(vec![input, unknown.clone(), unknown]);
+        let alike = schemas.input.as_ref().map_or(unknown.clone(), |input| {
+            let solver = input.vocabulary().loosened(&assumed.added);
+            let tokens = Tokens::new(program, input.vocabulary().grammar(), solver.grammar()).map(Arc::new);
+            Tree { tokens, ..Tree::new(solver, Some(input.clone()), false) }
+        });
+        let mut trees = Self(vec![input, unknown.clone(), unknown, Tree { is_assumed: true, ..alike }]);
         let documents = schemas.documents.iter().map(|document| &document.schema);
         for schema in documents.chain(schemas.parameters.iter().map(|parameter| &parameter.schema)) {
             if trees.of_schema(schema) == TreeId::UNKNOWN {
@@ -106,14 +145,23 @@ impl Trees {
             }
         }
         trees
+            .0
+            .extend(schemas.lookups.iter().map(|lookup| Tree { is_assumed: true, ..Tree::of_schema(&lookup.schema) }));
+        trees
+    }
+
+    /// The tree of the lookup file at this place of [`Schemas::lookups`].
+    pub fn of_lookup(&self, place: usize) -> TreeId {
+        self.iter().map(|(id, _)| id).filter(|id| id.is_assumed()).nth(place + 1).unwrap_or(TreeId::ALIKE)
     }
 
     pub fn of_schema(&self, schema: &Schema) -> TreeId {
-        self.iter().find(|(_, tree)| Arc::ptr_eq(&tree.solver, schema.solver())).map_or(TreeId::UNKNOWN, |(id, _)| id)
+        let is_its = |(id, tree): &(TreeId, &Tree)| !id.is_assumed() && Arc::ptr_eq(&tree.solver, schema.solver());
+        self.iter().find(is_its).map_or(TreeId::UNKNOWN, |(id, _)| id)
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (TreeId, &Tree)> {
-        (0..).map(TreeId).zip(&self.0)
+        (0..).zip(&self.0).map(|(at, tree)| (TreeId(if tree.is_assumed { at | TreeId::ASSUMED } else { at }), tree))
     }
 
     pub fn len(&self) -> usize {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use smallvec::{SmallVec, smallvec};
 use text_size::TextSize;
-use xpa_engine::Formula;
+use xpa_engine::{Formula, Kinds};
 use xpa_program::{RoutineId, Span};
 
 use super::TreeId;
@@ -83,12 +83,34 @@ impl Value {
         Self { fresh: vec![site], ..Self::default() }
     }
 
+    /// The upper bound, without what is only assumed.
     pub fn nodes(&self) -> impl Iterator<Item = (TreeId, &Formula)> {
+        self.all_nodes().take_while(|(tree, _)| !tree.is_assumed())
+    }
+
+    /// The assumed trees come last.
+    pub fn all_nodes(&self) -> impl Iterator<Item = (TreeId, &Formula)> {
         self.nodes.iter().map(|(tree, formula)| (*tree, formula))
     }
 
+    pub fn without(mut self, tree: TreeId) -> Self {
+        self.nodes.retain(|(id, _)| *id != tree);
+        self
+    }
+
+    /// Drops the new nodes that cannot be of these kinds.
+    pub fn keep_fresh(&mut self, kinds: Kinds) {
+        self.fresh.retain(|site| {
+            kinds.intersects(match site {
+                Site::Text => Kinds::TEXT,
+                Site::Leaf => Kinds::ATTRIBUTE | Kinds::COMMENT | Kinds::INSTRUCTION,
+                Site::Parent(..) => Kinds::PARENTS,
+            })
+        });
+    }
+
     pub fn on(&self, tree: TreeId) -> Option<&Formula> {
-        self.nodes().find(|(id, _)| *id == tree).map(|(_, formula)| formula)
+        self.all_nodes().find(|(id, _)| *id == tree).map(|(_, formula)| formula)
     }
 
     pub fn fresh(&self) -> &[Site] {
@@ -101,7 +123,7 @@ impl Value {
 
     /// Whether it plainly has no item.
     pub fn is_nothing(&self) -> bool {
-        self.nodes.is_empty() && self.is_described()
+        self.nodes().next().is_none() && self.is_described()
     }
 
     /// Whether its formulas cover all its items.
@@ -119,7 +141,7 @@ impl Value {
     }
 
     pub fn add(&mut self, more: &Value) {
-        for (tree, formula) in more.nodes() {
+        for (tree, formula) in more.all_nodes() {
             self.add_nodes(tree, formula.clone());
         }
         self.add_undescribed(more);
@@ -170,7 +192,7 @@ impl Value {
 
     /// Nodes that stand in some relation to the described ones.
     pub fn map(&self, mut relate: impl FnMut(TreeId, &Formula) -> Formula) -> Self {
-        let related = self.nodes().map(|(tree, formula)| (tree, relate(tree, formula)));
+        let related = self.all_nodes().map(|(tree, formula)| (tree, relate(tree, formula)));
         let nodes: SmallVec<[(TreeId, Formula); 2]> = related.filter(|(_, formula)| !formula.is_false()).collect();
         let blocker = self.blocker.as_ref().filter(|_| nodes.iter().any(|(tree, _)| tree.can_block())).cloned();
         Self { nodes, blocker, ..Self::default() }

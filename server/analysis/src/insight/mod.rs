@@ -103,11 +103,14 @@ impl<'c> Cursor<'c> {
     /// The trees that have a grammar, or else the input's guess at nodes of unknown trees.
     fn known(&self, value: &Value) -> Vec<(&'c Tree, Formula)> {
         let trees = &self.prover.flow.trees;
-        let known: Vec<_> = value
-            .nodes()
-            .filter(|(id, _)| *id != TreeId::UNKNOWN)
-            .map(|(id, nodes)| (&trees[id], nodes.clone()))
-            .collect();
+        let mut known: Vec<_> = value.all_nodes().filter(|(id, _)| *id != TreeId::UNKNOWN).collect();
+        // What is assumed of other trees would drown what is known of the input, unless it knows the tokens.
+        match (value.on(TreeId::INPUT), value.on(TreeId::ALIKE), self.prover.flow.tokens()) {
+            (Some(_), Some(_), Some(_)) => known.retain(|(id, _)| *id != TreeId::INPUT),
+            (Some(_), _, _) => known.retain(|(id, _)| *id != TreeId::ALIKE),
+            (None, ..) => {}
+        }
+        let known: Vec<_> = known.into_iter().map(|(id, nodes)| (&trees[id], nodes.clone())).collect();
         match value.on(TreeId::UNKNOWN) {
             Some(nodes) if known.is_empty() => {
                 let tests = nodes.conjuncts().iter().filter(|part| matches!(part.shape(), Shape::Test(_)));

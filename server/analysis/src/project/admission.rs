@@ -1,19 +1,22 @@
 //! Whether a finding stands, and how loudly: `allow`, the configured severities, and agreement among programs.
 
-use xpa_program::{Diagnostic, FixKind, Severity};
+use xpa_program::{Diagnostic, FixKind};
 use xpa_syntax::namespace::XSLT;
 
 use super::Unit;
+use crate::rules::policy;
 
 impl Unit {
-    /// Applies `allow` and the configured severities. No setting makes an unproved finding a warning.
+    /// Applies `allow`, `allow-names` and the severity policy.
     pub(super) fn admit(&self, mut diagnostic: Diagnostic) -> Option<Diagnostic> {
-        if self.allowed.iter().any(|(code, span)| *code == diagnostic.code && span.contains(&diagnostic.span)) {
+        if self.allowed.iter().any(|(code, span)| *code == diagnostic.code && span.contains(&diagnostic.span))
+            || diagnostic.lacking.as_ref().is_some_and(|name| self.configuration.allows_name(name))
+        {
             return None;
         }
-        if let Some(&severity) = self.configuration.severities.get(&diagnostic.code) {
-            diagnostic.severity = if diagnostic.proved { severity? } else { severity?.min(Severity::Information) };
-        }
+        let configured = self.configuration.severities.get(&diagnostic.code).copied();
+        let full = configured.unwrap_or(Some(diagnostic.severity))?;
+        diagnostic.severity = policy::severity(&diagnostic, full, self.proved_only)?;
         Some(self.without_foreign_text(diagnostic))
     }
 
@@ -41,9 +44,10 @@ pub(super) fn agree(known: &mut Diagnostic, other: &Diagnostic) -> bool {
     if known.message != other.message {
         return false;
     }
-    if known.proved && !other.proved {
-        *known = other.clone();
+    if (other.proved, other.severity) < (known.proved, known.severity) {
+        *known = Diagnostic { severity: known.severity.min(other.severity), ..other.clone() };
     }
+    known.severity = known.severity.min(other.severity);
     known.fixes.retain(|fix| fix.kind == FixKind::Guess || other.fixes.contains(fix));
     true
 }

@@ -9,6 +9,8 @@ use xpa_program::Span;
 pub struct Options {
     pub input: Choice,
     pub output: Choice,
+    /// No unproved finding is above `information`.
+    pub proved_only: bool,
     /// The folder that the paths in the choices are relative to.
     pub base: PathBuf,
 }

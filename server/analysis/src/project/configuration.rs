@@ -28,6 +28,9 @@ pub(super) struct Configuration {
     pub parameters: Vec<OtherTree>,
     /// `None` turns a rule off.
     pub severities: BTreeMap<Code, Option<Severity>>,
+    pub proved_only: bool,
+    /// The value of `allow-names`, and where it is written.
+    pub allowed_names: Option<(Vec<String>, Span)>,
     exclude: Vec<FilePattern>,
     /// Catalogs that do not load.
     pub problems: Vec<Diagnostic>,
@@ -67,6 +70,8 @@ impl Configuration {
             documents,
             parameters,
             severities,
+            proved_only: false,
+            allowed_names: None,
             exclude,
             problems,
             fault: None,
@@ -85,6 +90,16 @@ impl Configuration {
     /// Whether a table with these `files` is about `path`. One without any is about all.
     pub fn applies(&self, files: &[FilePattern], path: &Path) -> bool {
         files.is_empty() || self.matches(files, path)
+    }
+
+    /// Whether `allow-names` has `name`. An entry with no namespace, or with a prefix, means any namespace.
+    pub fn allows_name(&self, name: &str) -> bool {
+        let plain = |name: &str| {
+            let local = name.rsplit(['}', ':', '@']).next().unwrap_or(name);
+            (name.starts_with('@'), local.to_owned())
+        };
+        let mut entries = self.allowed_names.iter().flat_map(|(names, _)| names);
+        entries.any(|entry| entry == name || (!entry.contains('{') && plain(entry) == plain(name)))
     }
 
     pub fn excludes(&self, path: &Path) -> bool {
@@ -124,6 +139,10 @@ impl Reader<'_> {
         let file: File =
             toml::from_str(&text).map_err(|error| self.fault(error.span().unwrap_or(0..0), error.message()))?;
         let mut configuration = Configuration { exclude: self.file_patterns(&file.exclude)?, ..Configuration::empty() };
+        configuration.proved_only = file.proved_only;
+        configuration.allowed_names = (file.allow_names.as_ref()).map(|names| {
+            (names.get_ref().0.iter().map(|name| name.get_ref().clone()).collect(), self.span(names.span()))
+        });
         let resolver = Resolver::new(files, Arc::default());
         for catalog in &file.catalogs.0 {
             let fault = match resolver.load(&self.source.path, catalog.get_ref(), None) {

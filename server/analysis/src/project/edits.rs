@@ -1,6 +1,6 @@
 //! Edits that an editor offers beside the fixes of the rules.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use text_size::{TextRange, TextSize};
 use xpa_program::{Code, Diagnostic, Edit, Module, Span};
@@ -10,6 +10,7 @@ use xpa_xml::{Node, Source};
 use super::directive::Directives;
 use super::fix::enclosing_path;
 use super::listing::relative;
+use super::{CONFIGURATION_FILE, Workspace};
 
 /// Silences `finding` by an `allow` before its element, declaration or path.
 pub fn silence(module: &Module, finding: &Diagnostic) -> Option<Edit> {
@@ -31,6 +32,38 @@ pub fn silence(module: &Module, finding: &Diagnostic) -> Option<Edit> {
         }
     };
     Some(insert(module, start, &format!("allow=\"{}\"", finding.code.name())))
+}
+
+/// How a name gets into `allow-names`.
+pub enum Allowing {
+    Edit(Edit),
+    /// There is no configuration yet: its path and its text.
+    Create(PathBuf, String),
+}
+
+impl Workspace {
+    /// Allows a name that the schema lacks in the whole project of `path`. `None` if its configuration is broken.
+    pub fn allow_name(&self, path: &Path, name: &str) -> Option<Allowing> {
+        let (configuration, home) = self.view(|view| (view.configuration(path), view.home(path)));
+        let quoted = |name: &str| toml::Value::String(name.into()).to_string();
+        let Some(folder) = &configuration.folder else {
+            return Some(Allowing::Create(
+                home.join(CONFIGURATION_FILE),
+                format!("allow-names = [{}]\n", quoted(name)),
+            ));
+        };
+        let source = self.source(&folder.join(CONFIGURATION_FILE)).ok().filter(|_| configuration.fault.is_none())?;
+        let (range, text) = match &configuration.allowed_names {
+            // A key of the top table must stand before every other table.
+            None => (TextRange::default(), format!("allow-names = [{}]{}", quoted(name), line_end(&source))),
+            Some((names, span)) if span.text().starts_with('[') => {
+                let separator = if names.is_empty() { "" } else { ", " };
+                (TextRange::empty(span.range.start() + TextSize::of('[')), quoted(name) + separator)
+            }
+            Some((_, span)) => (span.range, format!("[{}, {}]", quoted(name), span.text())),
+        };
+        Some(Allowing::Edit(Edit { span: Span::new(&source, range), text }))
+    }
 }
 
 /// Removes the code that `finding` shows to be dead, with the lines that it has to itself.

@@ -95,7 +95,7 @@ impl SchemaCache {
             return Ok(known.schema.clone());
         }
         let name = key.0.iter().map(Origin::name).collect::<Vec<_>>().join(" or ");
-        let schema = Schema::new(Grammar::union(&grammars).with_roots(&key.1)?, name);
+        let schema = Schema::new(Grammar::union(&grammars), name).with_roots(&key.1)?;
         self.combined.insert(key, Combined { grammars, schema: schema.clone() });
         Ok(schema)
     }

@@ -8,8 +8,10 @@ use serde::de::{self, Deserializer};
 use toml::Spanned;
 
 #[derive(Deserialize, Default)]
-#[serde(default, deny_unknown_fields)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub(super) struct File {
+    pub allow_names: Option<Spanned<Strings>>,
+    pub proved_only: bool,
     pub catalogs: Strings,
     pub exclude: Strings,
     pub input: Vec<InputTable>,

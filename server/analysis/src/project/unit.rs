@@ -24,6 +24,7 @@ pub struct Unit {
     /// Schemas that do not load, and faults in directives and in the configuration.
     pub(super) problems: Vec<Diagnostic>,
     pub(super) allowed: Vec<(Code, Span)>,
+    pub(super) proved_only: bool,
     pub(super) configuration: Arc<Configuration>,
     /// The rules' findings in each file that was asked for.
     pub(super) findings: dashmap::DashMap<PathBuf, Vec<Diagnostic>>,
@@ -117,12 +118,24 @@ impl View<'_> {
     pub fn unit(self, entry: &Path) -> Result<Unit, ReadError> {
         let (program, configuration) = (self.program(entry)?, self.configuration(entry));
         let mut directives: Vec<Directives> = program.modules.iter().map(|module| Directives::of(module)).collect();
-        let (schemas, uses, mut problems) = self.choose_schemas(entry, &program, &directives);
+        let (mut schemas, uses, mut problems) = self.choose_schemas(entry, &program, &directives);
+        schemas.lookups = self.lookups(entry, &program);
+        let proved_only = self.state.options.proved_only || configuration.proved_only;
         problems.extend(directives.iter_mut().flat_map(|directives| directives.faults.drain(..)));
         problems.extend(configuration.problems.iter().chain(&configuration.fault).cloned());
         let allowed = directives.into_iter().flat_map(|directives| directives.allowed).collect();
         let analysis = Arc::new(Analysis::new(program, schemas));
         let (earlier, draft, findings) = Default::default();
-        Ok(Unit { analysis, earlier, draft, schema_uses: uses, problems, allowed, configuration, findings })
+        Ok(Unit {
+            analysis,
+            earlier,
+            draft,
+            schema_uses: uses,
+            problems,
+            allowed,
+            proved_only,
+            configuration,
+            findings,
+        })
     }
 }

@@ -236,6 +236,12 @@ impl View<'_> {
         self.state.configurations.entry(folder.into()).or_insert(configuration).clone()
     }
 
+    /// The widest workspace folder around `path`, or else its own folder.
+    pub fn home(self, path: &Path) -> PathBuf {
+        let around = self.state.folders.iter().filter(|folder| path.starts_with(folder)).min();
+        around.cloned().unwrap_or_else(|| path.with_file_name(""))
+    }
+
     pub fn listing(self, folder: &Path) -> Arc<Listing> {
         if let Some(known) = self.state.listings.get(folder) {
             return known.clone();

@@ -9,11 +9,11 @@ manual! {
     /// ```
     ///
     /// Ties are intended in a mode that says `on-multiple-match="use-last"`, and where the later rule uses
-    /// `xsl:next-match`. Two different string tests, such as `contains(@class, …)`, are taken to exclude each other.
+    /// `xsl:next-match`. A tie is a warning where the patterns are the same and the rules are not. Two different string tests, such as `contains(@class, …)`, are taken to exclude each other.
 }
 
 use xpa_engine::Formula;
-use xpa_program::{Code, Diagnostic, Fix, FixKind};
+use xpa_program::{Code, Diagnostic, Fix, FixKind, Sign};
 
 use super::check::Check;
 use super::edit;
@@ -90,6 +90,15 @@ fn describe_tie(check: &Check, own: &Contender, other: &Contender) -> Option<Dia
         .with_label(format!("both can match one node, with priority {}", own.priority))
         .with_related(other_span, "the later rule, which most processors take")
         .with_help("give the rule that should win a higher `priority`");
+    let body = |contender: &Contender| {
+        let instructions = &check.program.routine(contender.rule).content.body;
+        instructions.iter().flat_map(|one| one.extent.text().split_whitespace()).collect::<Vec<_>>()
+    };
+    finding.sign = match () {
+        () if body(own) == body(other) => Sign::intent("both rules do the same"),
+        () if own.bounds.upper == other.bounds.upper => Sign::Slip,
+        () => Sign::intent("the patterns differ, and documents seldom have a node that fits both"),
+    };
     let above = own.priority.floor() + 1.0;
     for (winner, title) in [(own, "Let this rule win"), (other, "Let the later rule win")] {
         if let Some(edit) = edit::set_priority(check.program, check.program.routine(winner.rule), above) {

@@ -4,7 +4,7 @@ use xpa_engine::Formula;
 use xpa_syntax::{Expr, ExprKind};
 
 use super::check::Check;
-use crate::flow::{Arm, Presence, TreeId, Value};
+use crate::flow::{Arm, Presence, Value};
 
 /// Whether a test is switched on or off on purpose, as with `true()`, `1 = 0` or `… and false()`.
 pub fn is_switch(test: &Expr) -> bool {
@@ -43,7 +43,9 @@ pub fn vanishes(check: &Check, before: &Value, property: &Formula) -> Option<(Pr
 pub fn is_lost(check: &Check, before: &Value, left: Presence) -> bool {
     match left {
         Presence::Absent => check.prover.presence(before) > left,
-        Presence::Unknown => check.prover.main_tree(before).is_some_and(|(tree, _)| tree != TreeId::BUILT),
+        Presence::Unknown => {
+            check.prover.main_tree(before).is_some_and(|(tree, nodes)| check.flow.speaks_for_all(tree, nodes))
+        }
         Presence::Wildcard | Presence::Present => false,
     }
 }

@@ -1,22 +1,30 @@
-//! Where a path stops selecting, why, and what its author probably meant.
+//! Where a path stops selecting, and whether that is worth a finding.
 
 use text_size::TextRange;
-use xpa_engine::translate::along;
-use xpa_engine::{Formula, Kinds};
-use xpa_program::{Diagnostic, Fix, FixKind};
+use xpa_program::{Diagnostic, Fix, FixKind, Sign};
 use xpa_syntax::{Axis, AxisStep, NameTest, NodeTest, QName};
 
 use super::check::Check;
 use super::listed::explain_values;
+use super::signs::is_beside_live;
 use super::suspect::Suspect;
+use super::tokens;
 use crate::describe;
-use crate::flow::{Presence, Selection, StageKind, Text, TreeId, expanded};
+use crate::flow::{Presence, Selection, Stage, StageKind, Text, TreeId};
+use crate::vocabulary::Term;
 
-/// The first stage of a selection that loses what the one before had.
+/// A stage of a selection that loses what the one before had.
 #[derive(Clone, Copy)]
 pub struct Loss {
     pub stage: usize,
     pub left: Presence,
+}
+
+impl Loss {
+    /// The kind of tree whose grammar lacks what the stage asks for.
+    pub fn tree(self, check: &Check, selection: &Selection) -> Option<TreeId> {
+        check.prover.main_tree(selection.before(self.stage)).map(|(tree, _)| tree)
+    }
 }
 
 pub fn name_of(step: &AxisStep) -> Option<&QName> {
@@ -26,103 +34,125 @@ pub fn name_of(step: &AxisStep) -> Option<&QName> {
     }
 }
 
-pub fn first_loss(check: &Check, selection: &Selection) -> Option<Loss> {
+/// The first loss. Unknown nodes can pass it, so a typo in a later step is a loss too, and a cause of its own.
+pub fn losses(check: &Check, selection: &Selection) -> Vec<Loss> {
+    let mut losses: Vec<Loss> = Vec::new();
     let is_plain = selection.stages.iter().all(|stage| !matches!(stage.kind, StageKind::Expr));
-    if is_plain && check.prover.presence(selection.end()) == Presence::Present {
-        return None;
+    let is_present = |value| check.prover.presence(value) == Presence::Present;
+    // An element of open content can have a declared attribute.
+    let is_attribute = |stage: &Stage| stage.axis_step().is_some_and(|step| step.axis == Axis::Attribute);
+    let owners = selection.stages.iter().position(is_attribute).filter(|at| *at > 0).map(|at| selection.before(at));
+    let is_masked = |at: usize| is_masked(check, selection, at);
+    if is_plain
+        && is_present(selection.end())
+        && owners.is_none_or(is_present)
+        && !(0..selection.stages.len()).any(is_masked)
+    {
+        return losses;
     }
     for (at, stage) in selection.stages.iter().enumerate().filter(|(_, stage)| !matches!(stage.kind, StageKind::Expr)) {
         let before = check.prover.presence(&selection.before(at).map(|_, formula| formula.clone()));
-        let left = check.prover.presence(&stage.value);
-        let step = stage.axis_step();
+        let left = match losses.is_empty() && is_masked(at) {
+            true => check.prover.presence(&stage.value.clone().without(TreeId::ALIKE)),
+            false => check.prover.presence(&stage.value),
+        };
+        let suspect = || Suspect::new(check, selection, at, left);
         let is_loss = match (before, left) {
-            _ if step.is_some_and(|step| step.axis == Axis::Namespace) => false,
+            _ if stage.axis_step().is_some_and(|step| step.axis == Axis::Namespace) => false,
             (Presence::Absent, _) | (_, Presence::Present) => false,
-            (_, Presence::Absent) => true,
-            (Presence::Present, _) => !is_foreign(check, selection, at, left),
-            (_, _) => step
-                .and_then(|step| Some((expanded(name_of(step)?)?, step.axis == Axis::Attribute)))
-                .is_some_and(|(name, is_attribute)| check.lexicon().is_suspect(&name, is_attribute)),
+            (_, Presence::Absent) => losses.is_empty(),
+            (Presence::Present, _) => match suspect() {
+                Some(suspect) => suspect.is_slip() || !is_foreign(&suspect),
+                None => left == Presence::Unknown && has_sure_grammar(check, selection, at),
+            },
+            (_, _) => stage.axis_step().and_then(Term::of).is_some_and(|term| {
+                let lexicon = check.lexicon();
+                let is_lacking = !lexicon.terms().declares(&term);
+                let is_stray =
+                    lexicon.is_own(&term) && !term.is_attribute && losses.is_empty() && !lexicon.is_elsewhere(&term);
+                is_lacking
+                    && (is_stray
+                        || suspect().is_some_and(|suspect| {
+                            suspect.repair.is_some() && matches!(suspect.sign(), Sign::Slip | Sign::None)
+                        }))
+            }),
         };
         if is_loss {
-            return Some(Loss { stage: at, left });
+            losses.push(Loss { stage: at, left });
         }
     }
-    None
+    losses
 }
 
-/// Whether a stage that keeps no declared node is meant for open content or for another tree.
-fn is_foreign(check: &Check, selection: &Selection, at: usize, left: Presence) -> bool {
-    let Some((id, before)) = check.prover.main_tree(selection.before(at)) else { return true };
-    let tree = &check.flow.trees[id];
-    let stage = &selection.stages[at];
-    if id == TreeId::BUILT && stage.value.on(id).is_some_and(|nodes| check.prover.may_hold(id, nodes)) {
+/// Whether a step is taken from particular nodes of the input, and from any node at all of other trees. That those
+/// may have the name says nothing then.
+fn is_masked(check: &Check, selection: &Selection, at: usize) -> bool {
+    let (flow, stage, before) = (check.flow, &selection.stages[at], selection.before(at));
+    let StageKind::Axis(step) = stage.kind else { return false };
+    let Some((input, alike)) = before.on(TreeId::INPUT).zip(before.on(TreeId::ALIKE)) else { return false };
+    flow.tokens().is_none()
+        && stage.value.on(TreeId::INPUT).is_none_or(|nodes| flow.trees[TreeId::INPUT].types(nodes).is_empty())
+        && !flow.trees[TreeId::INPUT].types(input).is_empty()
+        && flow.trees[TreeId::INPUT].is_narrow(input)
+        && !flow.trees[TreeId::ALIKE].is_narrow(alike)
+        && Term::of(step).is_some_and(|term| !flow.assumed.added.contains(&term))
+}
+
+pub fn first_loss(check: &Check, selection: &Selection) -> Option<Loss> {
+    losses(check, selection).first().copied()
+}
+
+/// Whether the nodes before a stage are of a grammar that says what cannot occur.
+fn has_sure_grammar(check: &Check, selection: &Selection, at: usize) -> bool {
+    let before = selection.before(at);
+    let stands_for_input = check.flow.tokens().is_some() && before.on(TreeId::INPUT).is_some();
+    check.prover.main_tree(before).is_some_and(|(id, nodes)| stands_for_input || check.flow.speaks_for_all(id, nodes))
+}
+
+/// Whether a step that keeps no declared node is meant for open content or for another tree.
+fn is_foreign(suspect: &Suspect) -> bool {
+    let Suspect { check, selection, at, left, .. } = *suspect;
+    let (lexicon, Some(&(id, before))) = (check.lexicon(), suspect.trees.first()) else { return true };
+    let Some(term) = &suspect.term else {
+        return left == Presence::Wildcard || !has_sure_grammar(check, selection, at);
+    };
+    if !(has_sure_grammar(check, selection, at) || (id == TreeId::ALIKE && lexicon.is_own(term))) {
         return true;
     }
-    let Some((step, name)) = stage.axis_step().and_then(|step| Some((step, name_of(step)?))) else {
-        return left == Presence::Wildcard || id == TreeId::BUILT;
-    };
-    let candidates = describe::names(tree, &reach(before, step, matches!(stage.kind, StageKind::Anchor(_))));
-    let namespace = name.namespace.as_deref().unwrap_or_default();
-    let has_twin = candidates.iter().any(|known| known.name.local == name.local);
-    // Code that gets both built and unknown trees is mostly written for the unknown ones.
-    if id == TreeId::BUILT {
-        return describe::closest(&name.local, candidates.iter(), |known| &known.name.local).is_none();
-    }
-    match namespace {
-        "" => !has_twin && left == Presence::Wildcard && candidates.is_empty(),
-        _ if has_twin => check.lexicon().is_beside_schema(namespace),
-        _ => !check.lexicon().covers(namespace) || (left == Presence::Wildcard && candidates.is_empty()),
+    let candidates = describe::names(&check.flow.trees[id], &suspect.reach(before));
+    let has_twin = candidates.iter().any(|known| known.name.local == term.name.local);
+    let is_open = left == Presence::Wildcard && candidates.is_empty();
+    match term.name.namespace.as_str() {
+        _ if left == Presence::Unknown
+            && lexicon.is_elsewhere(term)
+            && !lexicon.terms().declares(term)
+            && !suspect.is_narrow() =>
+        {
+            true
+        }
+        "" => !has_twin && is_open,
+        namespace if has_twin => lexicon.is_beside_schema(namespace),
+        _ => !lexicon.is_own(term) || is_open,
     }
 }
 
-/// The nodes that a step would select whatever its name.
-pub fn reach(before: &Formula, step: &AxisStep, is_anchor: bool) -> Formula {
-    let kind = Formula::kind(if step.axis == Axis::Attribute { Kinds::ATTRIBUTE } else { Kinds::ELEMENT });
-    if is_anchor { kind } else { along(step.axis, before).and(&kind) }
-}
-
-/// Adds the label, notes and fixes for a loss.
+/// Adds the label, notes, fixes and sign for a loss.
 pub fn explain(check: &Check, selection: &Selection, loss: Loss, finding: Diagnostic) -> Diagnostic {
-    let (stage, before) = (&selection.stages[loss.stage], selection.before(loss.stage));
-    let main = check.prover.main_tree(before);
-    match (&stage.kind, stage.axis_step(), main) {
-        (StageKind::Predicate(predicate, _), ..) => {
-            let text = describe::excerpt(selection.text.snippet.slice(predicate.range));
-            let label = match predicate.expr.as_number() {
-                Some(_) => format!("there is never a node at position `{}`", text.trim_matches(['[', ']'])),
-                None => format!("`{text}` is never true here"),
-            };
-            explain_values(check, &predicate.expr, selection.text, finding.with_label(label))
-        }
-        (_, Some(step), Some((id, before))) => {
-            let is_anchor = matches!(stage.kind, StageKind::Anchor(_));
-            let names_variable = selection.names_variable && loss.stage == 0;
-            Suspect { check, tree: &check.flow.trees[id], id, before, step, is_anchor, text: selection.text }
-                .explain(finding, names_variable)
-        }
-        (_, Some(step), None) if loss.left != Presence::Absent => {
-            let finding = finding.with_label("the schema has no such name");
-            let meant = name_of(step).and_then(|name| {
-                Some((name, check.lexicon().closest(&expanded(name)?, step.axis == Axis::Attribute)?))
-            });
-            match meant {
-                Some((name, meant)) => {
-                    let before =
-                        selection.text.snippet.slice(TextRange::new(name.range.start(), name.local_range().start()));
-                    suggest(
-                        finding,
-                        selection.text,
-                        name.local_range(),
-                        &meant.local,
-                        &format!("{before}{}", meant.local),
-                    )
-                }
-                None => finding,
-            }
-        }
-        _ => finding.with_label("no tree that gets here has such a node"),
+    if let Some(suspect) = Suspect::new(check, selection, loss.stage, loss.left) {
+        return suspect.explain(finding);
     }
+    let StageKind::Predicate(predicate, _) = &selection.stages[loss.stage].kind else { return finding };
+    let text = describe::excerpt(selection.text.snippet.slice(predicate.range));
+    let (label, sign) = match predicate.expr.as_number() {
+        Some(_) => (format!("there is never a node at position `{}`", text.trim_matches(['[', ']'])), Sign::None),
+        None if is_beside_live(check, selection) => (
+            format!("`{text}` is never true here"),
+            Sign::intent("it stands beside an alternative that selects something"),
+        ),
+        None => (format!("`{text}` is never true here"), check.lexicon().dead_code()),
+    };
+    let finding = explain_values(check, &predicate.expr, selection.text, finding.with_label(label).with_sign(sign));
+    tokens::explain(check, &predicate.expr, selection.text, finding)
 }
 
 pub fn suggest(finding: Diagnostic, text: Text, range: TextRange, replacement: &str, meant: &str) -> Diagnostic {

@@ -3,12 +3,10 @@
 use std::sync::OnceLock;
 
 use text_size::TextRange;
-use xpa_program::{Diagnostic, Program, Routine, RoutineId};
-use xpa_schema::Basis;
+use xpa_program::{Diagnostic, Program, Routine, RoutineId, Sign};
 
-use super::Lexicon;
-use crate::describe;
-use crate::flow::{Cause, Facts, Flow, Presence, Prover, Text, TreeId, Value};
+use super::{Lexicon, assumption};
+use crate::flow::{Facts, Flow, Presence, Prover, Text, TreeId, Value};
 
 pub struct Check<'c, 'p> {
     pub prover: &'c Prover<'c>,
@@ -49,7 +47,7 @@ impl<'c, 'p> Check<'c, 'p> {
     }
 
     pub fn lexicon(&self) -> &'c Lexicon {
-        self.lexicon.get_or_init(|| Lexicon::new(self.program, &self.flow.trees[TreeId::INPUT]))
+        self.lexicon.get_or_init(|| Lexicon::new(self.program, self.flow))
     }
 
     /// Whether nodes of this kind of tree are sent to one of the rule's modes.
@@ -73,7 +71,11 @@ impl<'c, 'p> Check<'c, 'p> {
     }
 
     pub fn report(&mut self, finding: Diagnostic) {
-        let finding = if finding.code.is_universal() { finding } else { doubted(self.flow, finding) };
+        let mut finding =
+            if finding.code.is_universal() { finding } else { assumption::doubted(self.flow, TreeId::INPUT, finding) };
+        if finding.sign == Sign::None && finding.code.is_universal() && self.lexicon().is_generated(&finding.span) {
+            finding.sign = Sign::intent("the file says that it is generated");
+        }
         if !self.found.iter().any(|known| known.code == finding.code && known.span == finding.span) {
             self.found.push(finding);
         }
@@ -81,45 +83,14 @@ impl<'c, 'p> Check<'c, 'p> {
 
     /// Reports a claim that there are no `items`, which is as sure as their `presence` allows.
     pub fn report_absence(&mut self, finding: Diagnostic, presence: Presence, items: &Value) {
+        self.report_absence_in(finding, presence, items, None);
+    }
+
+    /// The same, with the kind of tree that they were looked for in.
+    pub fn report_absence_in(&mut self, finding: Diagnostic, presence: Presence, items: &Value, tree: Option<TreeId>) {
         self.report(match presence {
             Presence::Absent => finding,
-            Presence::Unknown => blocked(self.flow, finding, items),
-            Presence::Wildcard | Presence::Present => {
-                finding.unproved("the schema leaves some content open, where it may differ")
-            }
+            _ => assumption::absence(self.prover, finding, items, tree),
         });
-    }
-}
-
-/// Lowers a finding with a witness if the input schema is only a guess.
-pub fn doubted(flow: &Flow, finding: Diagnostic) -> Diagnostic {
-    match flow.doubt(TreeId::INPUT) {
-        Some(doubt) if finding.proved => finding.unproved(doubt),
-        _ => finding,
-    }
-}
-
-/// Lowers a finding that would be proved if `items` had none of an unknown tree.
-fn blocked(flow: &Flow, mut finding: Diagnostic, items: &Value) -> Diagnostic {
-    let tree = match items.blocker.as_ref().map(|blocker| blocker.cause) {
-        Some(Cause::Guess(tree)) => tree,
-        _ => TreeId::INPUT,
-    };
-    if let Some(doubt) = flow.doubt(tree) {
-        if let Basis::Samples(count) = flow.trees[tree].grammar().basis() {
-            let label = finding.label.take().map(|label| format!("{label}; ")).unwrap_or_default();
-            finding.label = Some(format!("{label}it is in none of the {count} samples"));
-        }
-        return finding.unproved(doubt);
-    }
-    let finding = finding.unproved(format!("it may also run on {}", describe::unknown_origin(items)));
-    let Some(blocker) = &items.blocker else { return finding };
-    let finding = finding.with_related(blocker.span.clone(), "nodes of an unknown tree come from here");
-    match blocker.cause {
-        Cause::Document => finding.with_note("a `[[document]]` entry in xpath-analyzer.toml gives such trees a schema"),
-        Cause::ExternalParameter | Cause::EntryParameter | Cause::Built => {
-            finding.with_note("a `[[parameter]]` entry in xpath-analyzer.toml gives such trees a schema")
-        }
-        Cause::Guess(_) | Cause::Unapplied | Cause::Gap | Cause::Opaque => finding,
     }
 }

@@ -10,17 +10,21 @@ manual! {
     /// ```
     ///
     /// `true()` and `false()` are intended. A test that is false because a path in it is empty is an `empty-path`.
-    /// "Always true" is reported only with a proof.
+    /// "Always true" is reported only with a proof, and as information, since such a test is nearly always a guard.
 }
 
-use xpa_program::{Code, Diagnostic};
-use xpa_syntax::{Expr, Relation};
+use xpa_engine::Formula;
+use xpa_program::{Code, Diagnostic, Sign};
+use xpa_syntax::{Expr, ExprKind, Relation};
 
 use super::branch::{is_settled, vanishes};
 use super::check::Check;
-use super::listed;
+use super::spelling::{self, Likeness};
+use super::{listed, tokens};
 use crate::describe;
-use crate::flow::{Presence, Selection, Text};
+use crate::flow::assumed::TokenTest;
+use crate::flow::{Presence, Selection, Text, TreeId, Value};
+use crate::vocabulary::Term;
 
 fn finding(check: &Check, test: &Expr, text: Text, outcome: bool) -> Diagnostic {
     let message = format!("`{}` is always {outcome}", describe::excerpt(text.snippet.slice(test.range)));
@@ -29,12 +33,64 @@ fn finding(check: &Check, test: &Expr, text: Text, outcome: bool) -> Diagnostic 
     } else {
         "it holds in no valid document that gets here"
     };
-    listed::explain_values(
-        check,
-        test,
-        text,
-        Diagnostic::new(Code::ConstantTest, text.span(test.range), message).with_label(label),
-    )
+    let finding = Diagnostic::new(Code::ConstantTest, text.span(test.range), message).with_label(label);
+    if outcome || matches!(test.as_standard_call(), Some(("not" | "empty", _))) {
+        let guard = finding.with_sign(Sign::intent("it guards against what no valid document has"));
+        let explained = listed::explain_values(check, test, text, guard.clone());
+        return if explained.sign == Sign::Slip { explained } else { Diagnostic { sign: guard.sign, ..explained } };
+    }
+    let finding = finding.with_sign(sign_of_false(check, test));
+    tokens::explain(check, test, text, listed::explain_values(check, test, text, finding))
+}
+
+/// Goes by the names in the test, be they steps or strings as in `local-name() = 'title'`.
+fn sign_of_false(check: &Check, test: &Expr) -> Sign {
+    let lexicon = check.lexicon();
+    let mut signs = Vec::new();
+    test.walk(&mut |expr| {
+        if let ExprKind::Path(path) = &expr.kind {
+            let has_twin = |term: &Term| {
+                !lexicon.terms().declares(term) && !lexicon.terms().with_local(&term.name.local).is_empty()
+            };
+            let mut terms = path.steps.iter().filter_map(|step| Term::of(step.as_axis()?));
+            let is_slip = terms.any(|term| {
+                lexicon.near_miss(&term).is_some()
+                    || (has_twin(&term) && lexicon.habit(lexicon.uses(&term)).is_none() && !lexicon.is_elsewhere(&term))
+            });
+            signs.extend(is_slip.then_some(Sign::Slip));
+        }
+        let Some((_, subject, literals)) = listed::compared_literals(expr) else { return };
+        for written in literals.iter().filter_map(Expr::as_string) {
+            let local = written.rsplit(':').next().unwrap_or(written);
+            let is_typo = |known: &Term| spelling::likeness(local, &known.name.local) == Some(Likeness::Typo);
+            signs.extend(match subject.as_standard_call() {
+                Some(("name" | "local-name", _)) if !lexicon.terms().with_local(local).is_empty() => {
+                    Some(lexicon.dead_code())
+                }
+                Some(("name" | "local-name", _)) if lexicon.terms().iter().any(is_typo) => Some(Sign::Slip),
+                Some(("name" | "local-name" | "namespace-uri", _)) => Some(lexicon.dead_code()),
+                _ => None,
+            });
+        }
+    });
+    signs.into_iter().min_by_key(|sign| *sign != Sign::Slip).unwrap_or_default()
+}
+
+/// Misspelt tokens that no empty path or pattern has shown, as in one operand of an `or`.
+pub fn check_tokens(check: &mut Check) {
+    let flow = check.flow;
+    for evaluation in check.facts.expressions.iter().filter(|_| flow.tokens().is_some()) {
+        let (test, text) = (evaluation.expr, evaluation.text);
+        if TokenTest::of(test).is_none() || check.is_explained(text, test.range) {
+            continue;
+        }
+        let message = format!("`{}` is always false", describe::excerpt(text.snippet.slice(test.range)));
+        let finding = Diagnostic::new(Code::ConstantTest, text.span(test.range), message);
+        if let Some(finding) = tokens::with_token(check, test, text, &finding).filter(|one| one.sign == Sign::Slip) {
+            check.explain(text, test.range);
+            check.report_absence(finding, Presence::Unknown, &Value::of(TreeId::INPUT, Formula::truth()));
+        }
+    }
 }
 
 /// Comparisons with a value that an enumeration lacks, wherever they stand.

@@ -10,7 +10,8 @@ manual! {
 }
 
 use text_size::TextRange;
-use xpa_program::{Code, Diagnostic, MatchPattern};
+use xpa_program::{Code, Diagnostic, MatchPattern, Sign};
+use xpa_syntax::{Expr, ExprKind};
 
 use super::cause;
 use super::check::Check;
@@ -34,9 +35,9 @@ pub fn report_dead<'p>(check: &mut Check<'_, 'p>, used: &PatternUse<'p>, code: C
     for (at, (alternative, matches)) in pattern.tree.alternatives.iter().zip(&used.matches).enumerate() {
         let (range, presence) = (alternative.expr.range, check.prover.presence(matches));
         let selection = check.facts.selections.iter().find(|selection| std::ptr::eq(selection.expr, &alternative.expr));
-        let loss = selection
-            .filter(|_| presence != Presence::Present)
-            .and_then(|selection| cause::first_loss(check, selection));
+        let losses =
+            selection.filter(|_| presence != Presence::Present).map(|it| cause::losses(check, it)).unwrap_or_default();
+        let loss = losses.first().copied();
         // A rule that fits the input, in a mode that only gets other trees, is unreachable rather than dead.
         let fits_input = || {
             let upper = check.flow.translations.alternative(alternative, pattern).upper;
@@ -55,7 +56,8 @@ pub fn report_dead<'p>(check: &mut Check<'_, 'p>, used: &PatternUse<'p>, code: C
             continue;
         }
         let message = format!("`{}` matches nothing", describe::excerpt(text.snippet.slice(range)));
-        let mut finding = Diagnostic::new(code, text.span(range), message);
+        let mut finding = Diagnostic::new(code, text.span(range), message).with_sign(check.lexicon().dead_code());
+        let mut tree = None;
         finding.unnecessary = with_bar(pattern, at).map(|range| text.span(range));
         if let Some((selection, loss)) = selection.zip(loss) {
             // The cause of a predicate's failure is often a path inside it.
@@ -67,10 +69,16 @@ pub fn report_dead<'p>(check: &mut Check<'_, 'p>, used: &PatternUse<'p>, code: C
                         && stage_range.contains_range(inner.expr.range)
                 })
                 .find_map(|inner| Some((inner, cause::first_loss(check, inner)?)));
-            let (selection, loss) = inner.unwrap_or((selection, loss));
-            finding = cause::explain(check, selection, loss, finding);
+            let causes =
+                [inner.unwrap_or((selection, loss))].into_iter().chain(losses[1..].iter().map(|it| (selection, *it)));
+            let explained = causes
+                .map(|(within, loss)| (cause::explain(check, within, loss, finding.clone()), loss.tree(check, within)));
+            (finding, tree) = explained.min_by_key(|(one, _)| one.sign != Sign::Slip).unwrap_or((finding, None));
         }
-        check.report_absence(finding, presence, matches);
+        if finding.sign == Sign::None && is_boilerplate(check, &alternative.expr) {
+            finding.sign = Sign::Idiom;
+        }
+        check.report_absence_in(finding, presence, matches, tree);
     }
     if all_dead && used.is_rule && check.routine.name().is_none() {
         let whole = Some(check.routine.extent.clone());
@@ -80,6 +88,15 @@ pub fn report_dead<'p>(check: &mut Check<'_, 'p>, used: &PatternUse<'p>, code: C
             .for_each(|finding| finding.unnecessary.clone_from(&whole));
     }
     all_dead
+}
+
+/// Whether a pattern has no name to misspell, as `text()` and `@*|node()` have not, and its rule does nothing or is
+/// a rule for all such nodes.
+pub fn is_boilerplate(check: &Check, pattern: &Expr) -> bool {
+    let ExprKind::Path(path) = &pattern.kind else { return false };
+    let is_general = |step: &xpa_syntax::Step| step.as_axis().is_some_and(|step| cause::name_of(step).is_none());
+    let is_idle = check.routine.content.body.is_empty() || path.steps.iter().all(|step| step.predicates.is_empty());
+    check.routine.rule().is_some() && !path.steps.is_empty() && path.steps.iter().all(is_general) && is_idle
 }
 
 /// An alternative with the `|` that would have to go with it, if there are others.

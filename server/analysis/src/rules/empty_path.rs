@@ -11,52 +11,57 @@ manual! {
     /// </xsl:template>
     /// ```
     ///
-    /// `/..` and `[false()]` are empty on purpose, and are not reported. On a tree that has no schema, a name is reported
-    /// unproved if it is in the schema's namespace or close to one of its names, and is not declared.
+    /// `/..` and `[false()]` are empty on purpose, and are not reported. On a tree of which nothing is known, a name that
+    /// the schema lacks is reported if it is in the schema's namespace, or is a typo for one of its names.
 }
 
 use xpa_engine::Formula;
 use xpa_engine::translate::along;
-use xpa_program::{Binding, Code, Diagnostic};
+use xpa_program::{Code, Diagnostic};
 use xpa_syntax::{Axis, Expr, ExprKind, PathStart};
 
 use super::cause::{self, Loss};
 use super::check::Check;
+use super::signs::binding_of;
 use crate::describe;
-use crate::flow::{Selection, StageKind, TreeId, expanded};
+use crate::flow::{Selection, StageKind, TreeId};
+use crate::vocabulary::Term;
 
 pub fn check(check: &mut Check) {
     for selection in check.facts.selections.iter().filter(|selection| !selection.text.broken) {
-        let Some(loss) = cause::first_loss(check, selection) else { continue };
-        let (stage, text) = (&selection.stages[loss.stage], selection.text);
-        if is_needless_denial(check, selection, loss) {
-            continue;
+        for loss in cause::losses(check, selection) {
+            if !is_needless_denial(check, selection, loss) {
+                report(check, selection, loss);
+            }
         }
-        let range = stage.step.map_or(selection.expr.range, |step| step.range);
-        let (culprit, shown) = match &stage.kind {
-            StageKind::Predicate(predicate, _) => (predicate.range, range),
-            _ => stage.axis_step().map_or((range, range), |step| (step.range, step.range)),
-        };
-        let is_known = check.is_explained(text, culprit) || is_intended(check, selection, loss);
-        check.explain(text, culprit);
-        if !is_known {
-            let message = format!("`{}` selects nothing", describe::excerpt(text.snippet.slice(shown)));
-            let finding =
-                cause::explain(check, selection, loss, Diagnostic::new(Code::EmptyPath, text.span(range), message));
-            check.report_absence(with_quotes(check, selection, finding), loss.left, &stage.value);
-        }
+    }
+}
+
+fn report<'p>(check: &mut Check<'_, 'p>, selection: &Selection<'p>, loss: Loss) {
+    let (stage, text) = (&selection.stages[loss.stage], selection.text);
+    let range = stage.step.map_or(selection.expr.range, |step| step.range);
+    let (culprit, shown) = match &stage.kind {
+        StageKind::Predicate(predicate, _) => (predicate.range, range),
+        _ => stage.axis_step().map_or((range, range), |step| (step.range, step.range)),
+    };
+    let is_known = check.is_explained(text, culprit) || is_intended(check, selection, loss);
+    check.explain(text, culprit);
+    if !is_known {
+        // The step that `//` stands for has no text.
+        let shown = if text.snippet.slice(shown).trim().is_empty() { selection.expr.range } else { shown };
+        let message = format!("`{}` selects nothing", describe::excerpt(text.snippet.slice(shown)));
+        let finding =
+            cause::explain(check, selection, loss, Diagnostic::new(Code::EmptyPath, text.span(range), message));
+        let tree = loss.tree(check, selection);
+        check.report_absence_in(with_quotes(check, selection, finding), loss.left, &stage.value, tree);
     }
 }
 
 /// A bare name as the value of a parameter is often meant as a string, or as no nodes.
 fn with_quotes(check: &Check, selection: &Selection, finding: Diagnostic) -> Diagnostic {
     let written = selection.text.snippet.slice(selection.expr.range);
-    let is_value = |binding: &Binding| {
-        binding.content.select.as_ref().is_some_and(|select| std::ptr::eq(&select.tree, selection.expr))
-    };
-    let is_bound = check.facts.bindings.iter().any(|(binding, _)| is_value(binding));
     match written.strip_prefix('/') {
-        _ if !is_bound || finding.help.is_some() => finding,
+        _ if binding_of(check, selection).is_none() || finding.help.is_some() => finding,
         None if xpa_xml::is_ncname(written) => {
             finding.with_help(format!("for a string write `'{written}'`, and for no nodes `/..`"))
         }
@@ -91,7 +96,7 @@ fn is_intended(check: &Check, selection: &Selection, loss: Loss) -> bool {
         loss.stage == 0 && matches!(&selection.expr.kind, ExprKind::Path(path) if path.start == PathStart::Root);
     // An entity serves many places, and need not fit each in full.
     let is_shared = selection.text.snippet.edit(step.range, "").is_none()
-        && name.and_then(expanded).is_none_or(|name| check.lexicon().declares(&name, step.axis == Axis::Attribute));
+        && Term::of(step).is_none_or(|term| check.lexicon().terms().declares(&term));
     let is_unbound = name.is_some_and(|name| name.namespace.is_none());
     (from_root && name.is_none() && matches!(step.axis, Axis::Parent | Axis::SelfAxis | Axis::Attribute))
         || is_shared

@@ -1,119 +1,239 @@
-//! The names that the schema declares and that the program uses, to judge names where the tree is unknown.
+//! The names that the schema declares and that the program uses, and how well the two fit.
+
+use std::path::Path;
+use std::sync::{Arc, LazyLock};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
-use xpa_program::{InstructionKind, NodeName, Program};
-use xpa_syntax::{Expr, ExprKind, NameTest, NodeTest};
-use xpa_xml::Name;
+use xpa_program::{Module, Program, Sign, Span};
+use xpa_syntax::ExprKind;
+use xpa_xml::NodeKind;
 
-use crate::describe;
-use crate::flow::visit::{Part, Visitor};
-use crate::flow::{Tree, expanded};
+use super::spelling::{self, Likeness};
+use crate::Schema;
+use crate::flow::assumed::{TokenTest, constructed_names, each_expr};
+use crate::flow::{Flow, TreeId};
+use crate::vocabulary::{Term, Terms};
+
+/// A name that is tested in this many places is no slip of the fingers.
+const HABIT: usize = 5;
+/// So many names that the schema lacks, typos aside, show that the code serves another version or an extension.
+const VOCABULARY: usize = 5;
+/// A test and the selection that it guards often share a slip.
+const RARE: usize = 2;
 
 #[derive(Default)]
 pub struct Lexicon {
-    /// Each sorted. Both are empty without a schema.
-    elements: Vec<Name>,
-    attributes: Vec<Name>,
-    namespaces: FxHashSet<SmolStr>,
-    /// How often the program tests or builds each local name.
-    uses: FxHashMap<SmolStr, usize>,
-    /// How often it tests a name in each namespace, and how often one that the schema declares.
-    tests: FxHashMap<SmolStr, usize>,
+    schema: Option<Schema>,
+    /// The names that can occur under the chosen roots.
+    rooted: Terms,
+    tests: FxHashMap<Term, usize>,
+    token_tests: FxHashMap<SmolStr, usize>,
+    /// The names that the program constructs, or that its lookup files have.
+    elsewhere: FxHashSet<Term>,
+    /// How often it tests an element in each namespace, and how often one that the schema declares.
+    namespace_tests: FxHashMap<SmolStr, usize>,
     declared_tests: usize,
+    /// Whether the code uses hardly more names than the schema has under the chosen roots.
+    pub fits: bool,
+    /// Whether most of the names that it tests are the schema's in another namespace.
+    pub mistakes_namespace: bool,
+    /// Whether it reads documents or parameters of which nothing is known, and so may mean names that only they have.
+    pub reads_unknown: bool,
+    generated: FxHashSet<Arc<Path>>,
 }
 
 impl Lexicon {
-    pub fn new(program: &Program, input: &Tree) -> Self {
-        let mut lexicon = Self::default();
-        if input.schema.is_none() {
-            return lexicon;
-        }
-        let mut attributes = FxHashSet::default();
-        for (_, element) in input.grammar().types() {
-            lexicon.elements.extend_from_slice(element.names.as_finite().unwrap_or_default());
-            attributes.extend(
-                element.attributes.uses().into_iter().flat_map(|one| one.names.as_finite().unwrap_or_default()),
-            );
-        }
-        lexicon.attributes = attributes.into_iter().cloned().collect();
-        lexicon.attributes.sort_unstable();
-        lexicon.elements.sort_unstable();
-        lexicon.elements.dedup();
-        lexicon.namespaces = lexicon.elements.iter().map(|name| name.namespace.clone()).collect();
-        for routine in &program.routines {
-            Visitor(&mut |part| match part {
-                Part::Expression(expression) => lexicon.count(&expression.tree),
-                Part::Pattern(pattern) => pattern.tree.alternatives.iter().for_each(|one| lexicon.count(&one.expr)),
-                Part::Instruction(instruction) => {
-                    if let InstructionKind::Element { name, .. } | InstructionKind::Attribute { name, .. } =
-                        &instruction.kind
-                        && let NodeName::Fixed(name) = name
-                    {
-                        lexicon.note(&name.local);
-                    }
+    pub fn new(program: &Program, flow: &Flow) -> Self {
+        let generated = program.modules.iter().filter(|it| says_generated(it)).map(|it| it.source.path.clone());
+        let mut lexicon =
+            Self { schema: flow.schemas.input.clone(), fits: true, generated: generated.collect(), ..Self::default() };
+        each_expr(program, &mut |expr| {
+            if let ExprKind::Path(path) = &expr.kind {
+                for term in path.steps.iter().filter_map(|step| Term::of(step.as_axis()?)) {
+                    *lexicon.tests.entry(term).or_default() += 1;
                 }
-            })
-            .routine(routine);
+            } else if let Some(test) = TokenTest::of(expr) {
+                *lexicon.token_tests.entry(test.text.trim().into()).or_default() += 1;
+            }
+        });
+        for routine in &program.routines {
+            constructed_names(routine, &mut |term| _ = lexicon.elsewhere.insert(term));
+        }
+        for lookup in &flow.schemas.lookups {
+            lexicon.elsewhere.extend(lookup.schema.vocabulary().terms().iter().cloned());
+        }
+        if lexicon.schema.is_some() {
+            lexicon.rooted = Terms::of(flow.trees[TreeId::INPUT].grammar());
+            lexicon.measure_fit(flow);
+            lexicon.reads_unknown = reads_unknown(program, flow);
         }
         lexicon
     }
 
-    fn note(&mut self, local: &SmolStr) {
-        *self.uses.entry(local.clone()).or_default() += 1;
-    }
-
-    fn count(&mut self, expr: &Expr) {
-        expr.walk(&mut |part| match &part.kind {
-            ExprKind::Path(path) => {
-                for step in path.steps.iter().filter_map(|step| step.as_axis()) {
-                    if let NodeTest::Name(NameTest::Name(name)) = &step.test {
-                        self.note(&name.local);
-                        if let Some(name) = expanded(name) {
-                            self.declared_tests += usize::from(self.declares(&name, false));
-                            *self.tests.entry(name.namespace).or_default() += 1;
-                        }
-                    }
+    fn measure_fit(&mut self, flow: &Flow) {
+        let (mut own, mut twins, mut foreign) = (0, 0, 0);
+        for (term, count) in self.tests.iter().filter(|(term, _)| !term.is_attribute) {
+            *self.namespace_tests.entry(term.name.namespace.clone()).or_default() += count;
+            match () {
+                () if self.rooted.declares(term) => (own, self.declared_tests) = (own + 1, self.declared_tests + count),
+                () if self.elsewhere.contains(term) => {}
+                () if self.rooted.with_local(&term.name.local).iter().any(|twin| !twin.is_attribute) => twins += 1,
+                () => {
+                    foreign += usize::from(self.terms().covers(&term.name.namespace) && self.near_miss(term).is_none())
                 }
             }
-            ExprKind::DirectElement(element) => {
-                self.note(&element.name.local);
-                element.attributes.iter().for_each(|attribute| self.note(&attribute.name.local));
-            }
-            _ => {}
+        }
+        if let Some(tokens) = flow.tokens().map(|tokens| tokens.all()) {
+            let known = self.token_tests.keys().filter(|token| tokens.contains(token.as_str())).count();
+            (own, foreign) = (own + known, foreign + self.token_tests.len() - known);
+        }
+        self.mistakes_namespace = twins > own.max(1);
+        self.fits = foreign < VOCABULARY;
+    }
+
+    /// The names that the schema declares under any root. It has none if there is no schema.
+    pub fn terms(&self) -> &Terms {
+        static NONE: LazyLock<Terms> = LazyLock::new(Terms::default);
+        self.schema.as_ref().map_or(&NONE, |schema| schema.vocabulary().terms())
+    }
+
+    pub fn uses(&self, term: &Term) -> usize {
+        self.tests.get(term).copied().unwrap_or(0)
+    }
+
+    pub fn token_uses(&self, token: &str) -> usize {
+        self.token_tests.get(token).copied().unwrap_or(0)
+    }
+
+    /// Whether the program constructs the name, or a lookup file has it.
+    pub fn is_elsewhere(&self, term: &Term) -> bool {
+        self.elsewhere.contains(term)
+    }
+
+    /// Whether its namespace shows that it is meant for the schema's vocabulary.
+    pub fn is_own(&self, term: &Term) -> bool {
+        !term.name.namespace.is_empty() && self.terms().covers(&term.name.namespace)
+    }
+
+    pub fn is_outside_roots(&self, term: &Term) -> bool {
+        self.terms().declares(term) && !self.rooted.declares(term)
+    }
+
+    /// Whether a spelling with `written` uses is the exception, beside one with `meant` uses.
+    pub fn is_exception(&self, written: usize, meant: usize) -> bool {
+        written <= RARE || (written < HABIT && meant > written) || (self.fits && meant == 0)
+    }
+
+    /// The name that one which nothing has is very likely a typo for, wherever it stands: one of the schema, or one
+    /// that the code uses again and again.
+    pub fn near_miss(&self, term: &Term) -> Option<&Term> {
+        if self.schema.is_none() || self.terms().declares(term) || self.is_elsewhere(term) || self.uses(term) > RARE {
+            return None;
+        }
+        let habits =
+            self.tests.iter().filter(|(_, uses)| **uses >= RARE && self.uses(term) == 1).map(|(known, _)| known);
+        // Vocabularies differ in their hyphens, so that is a typo only where the context is known.
+        let separators = |term: &Term| term.name.local.matches(['-', '_', '.']).count();
+        let alike = self.terms().iter().chain(habits).filter(|known| {
+            known.is_attribute == term.is_attribute
+                && known.name.namespace == term.name.namespace
+                && spelling::likeness(&term.name.local, &known.name.local) == Some(Likeness::Typo)
+                && separators(known) == separators(term)
         });
+        let is_likely = |meant: &&Term| self.uses(term) == 1 || (meant.name.local.len() > 5 && self.uses(meant) > RARE);
+        alike.max_by_key(|known| (self.uses(known), *known)).filter(is_likely)
     }
 
-    fn names(&self, is_attribute: bool) -> &[Name] {
-        if is_attribute { &self.attributes } else { &self.elements }
+    /// A declared name that one which is used once is an edit away from. That is worth a note where the code fits.
+    pub fn neighbour(&self, term: &Term) -> Option<(&Term, Likeness)> {
+        let is_stray = self.fits && self.uses(term) == 1 && !self.is_elsewhere(term) && !self.terms().declares(term);
+        let known = self.terms().iter().filter(|known| {
+            is_stray
+                && term.name.local.len() > 3
+                && known.is_attribute == term.is_attribute
+                && known.name.namespace == term.name.namespace
+        });
+        let near = known.filter_map(|known| Some((known, spelling::likeness(&term.name.local, &known.name.local)?)));
+        near.max_by_key(|(_, likeness)| *likeness).map(|(known, likeness)| (known, likeness.min(Likeness::Long)))
     }
 
-    pub fn declares(&self, name: &Name, is_attribute: bool) -> bool {
-        self.names(is_attribute).binary_search(name).is_ok()
-    }
-
-    /// Whether the schema declares elements in this namespace.
-    pub fn covers(&self, namespace: &str) -> bool {
-        self.namespaces.contains(namespace)
-    }
-
-    /// The declared name that this one is probably a misspelling of.
-    pub fn closest(&self, name: &Name, is_attribute: bool) -> Option<&Name> {
-        let candidates = self.names(is_attribute).iter().filter(|known| known.namespace == name.namespace);
-        describe::closest(&name.local, candidates, |known| &known.local)
-    }
-
-    /// Whether a name on an unknown tree is more likely a mistake than part of another vocabulary.
-    pub fn is_suspect(&self, name: &Name, is_attribute: bool) -> bool {
-        let is_ours = !is_attribute && !name.namespace.is_empty() && self.covers(&name.namespace);
-        let is_rare = self.uses.get(&name.local).is_none_or(|uses| *uses < 2);
-        !self.declares(name, is_attribute)
-            && (is_ours || (is_rare && name.local.len() > 3 && self.closest(name, is_attribute).is_some()))
+    /// The declared name that a name which is used once is, but for a lost prefix or `@`.
+    pub fn unmarked(&self, term: &Term) -> Option<&Term> {
+        let is_bare = !term.is_attribute && term.name.namespace.is_empty() && self.uses(term) == 1;
+        let twins =
+            self.terms().with_local(&term.name.local).iter().filter(|_| is_bare && !self.terms().declares(term));
+        twins.filter(|twin| self.uses(twin) > 0).max_by_key(|twin| self.uses(twin))
     }
 
     /// Whether names in a namespace that the schema lacks are more likely meant for other trees than bound wrongly:
     /// the program tests more names that the schema does have.
     pub fn is_beside_schema(&self, namespace: &str) -> bool {
-        !self.covers(namespace) && self.tests.get(namespace).copied().unwrap_or(0) < self.declared_tests
+        !namespace.is_empty()
+            && !self.terms().covers(namespace)
+            && self.namespace_tests.get(namespace).copied().unwrap_or(0) < self.declared_tests
+    }
+
+    /// What it says of a name that the schema lacks that the code tests it in `uses` places.
+    pub fn habit(&self, uses: usize) -> Option<Sign> {
+        match () {
+            () if uses < HABIT => None,
+            () if self.fits => Some(Sign::intent(format!("the code tests for it in {uses} places"))),
+            () => Some(Sign::WiderVocabulary),
+        }
+    }
+
+    /// The sign of a name or a value that fails for no evident reason. Where the code otherwise fits, it is a slip.
+    pub fn stray(&self, span: &Span) -> Sign {
+        if self.fits && !self.is_generated(span) { Sign::Slip } else { Sign::None }
+    }
+
+    /// The sign of code that is dead with no sign of a slip.
+    pub fn dead_code(&self) -> Sign {
+        if self.fits { Sign::None } else { Sign::WiderVocabulary }
+    }
+
+    pub fn is_generated(&self, span: &Span) -> bool {
+        self.generated.contains(span.path())
+    }
+}
+
+fn reads_unknown(program: &Program, flow: &Flow) -> bool {
+    let mut calls = 0;
+    each_expr(program, &mut |expr| {
+        calls += usize::from(matches!(expr.as_standard_call(), Some(("doc" | "document" | "collection", _))));
+    });
+    let looked_up: usize = flow.schemas.lookups.iter().map(|lookup| lookup.calls.len()).sum();
+    let is_foreign = |routine: &xpa_program::Routine| {
+        matches!(&routine.kind, xpa_program::RoutineKind::Variable { name, external: true }
+            if flow.assumed.variable_speaks(&name.local) == Some(false))
+    };
+    calls > looked_up || program.gap.is_some() || program.routines.iter().any(is_foreign)
+}
+
+/// Whether a comment before the first declaration says that a program wrote the file.
+fn says_generated(module: &Module) -> bool {
+    const PHRASES: [&str; 9] = [
+        "do not edit",
+        "automatically generated",
+        "generated automatically",
+        "created automatically",
+        "auto-generated",
+        "autogenerated",
+        "file is generated",
+        "file was generated",
+        "stylesheet was generated",
+    ];
+    let says = |comment: &str| {
+        let words = comment.to_lowercase().split_whitespace().collect::<Vec<_>>().join(" ");
+        PHRASES.iter().any(|phrase| words.contains(phrase))
+    };
+    match &module.document {
+        Some(document) => {
+            let inside = document.root_element().into_iter().flat_map(|root| root.children());
+            let leading = document.root().children().chain(inside.take_while(|node| !node.is_element()));
+            leading.filter(|node| node.kind() == NodeKind::Comment).any(|node| says(node.value()))
+        }
+        None => module.comments.first().is_some_and(|range| says(&module.source.text[*range])),
     }
 }

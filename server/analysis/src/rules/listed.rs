@@ -2,12 +2,13 @@
 
 use text_size::{TextRange, TextSize};
 use xpa_engine::{Formula, ValueTest};
-use xpa_program::Diagnostic;
+use xpa_program::{Diagnostic, Sign};
 use xpa_syntax::{Comparison, Expr, ExprKind, Relation};
 
 use super::branch::vanishes;
 use super::cause::suggest;
 use super::check::Check;
+use super::spelling::{self, Likeness};
 use crate::describe;
 use crate::flow::{Presence, Text, Value};
 
@@ -32,7 +33,8 @@ pub fn never_equal(check: &Check, nodes: &Expr, literal: &Expr, text: Text) -> O
         describe::enumeration(&check.flow.trees[tree], nodes)
             .is_some_and(|values| values.iter().all(|value| value != wanted))
     };
-    let is_candidate = value.is_described() && !text.snippet.context.custom_collation && value.nodes().any(lacks_it);
+    let is_candidate =
+        value.is_described() && !text.snippet.context.custom_collation && value.all_nodes().any(lacks_it);
     is_candidate.then(|| vanishes(check, value, &Formula::value(ValueTest::Equals(wanted.into())))).flatten()
 }
 
@@ -64,14 +66,19 @@ pub fn with_values(
         finding = finding.with_related(declaration, "the schema lists the values here");
     }
     let (range, quote) = (literal.unparenthesized().range, TextSize::new(1));
-    let is_plain = |value: &&String| !value.contains(['\'', '"', '&', '<', '{', '}']);
-    Some(
-        match describe::closest(written, values.iter().filter(is_plain), |value| value).filter(|_| range.len() > quote)
-        {
-            Some(meant) => {
-                suggest(finding, text, TextRange::new(range.start() + quote, range.end() - quote), meant, meant)
-            }
-            None => finding,
-        },
-    )
+    let plain = values.iter().filter(|value| !value.contains(['\'', '"', '&', '<', '{', '}']));
+    let near = spelling::likeliest(written, plain, |value| value, |_| 0).filter(|_| range.len() > quote);
+    // A test for no value is a guard, and other values may be those of another version of the schema.
+    finding.sign = match near {
+        _ if written.is_empty() => Sign::intent("it guards against an empty value"),
+        Some((_, likeness)) if likeness > Likeness::Short => Sign::Slip,
+        _ if tree.schema.is_some() => check.lexicon().stray(&finding.span),
+        _ => Sign::None,
+    };
+    Some(match near {
+        Some((meant, _)) => {
+            suggest(finding, text, TextRange::new(range.start() + quote, range.end() - quote), meant, meant)
+        }
+        None => finding,
+    })
 }

@@ -7,6 +7,7 @@ macro_rules! manual {
 }
 
 mod ambiguous_match;
+mod assumption;
 mod branch;
 mod cause;
 mod check;
@@ -19,9 +20,15 @@ mod empty_path;
 mod invalid_output;
 mod lexicon;
 mod listed;
+pub mod policy;
+mod prefix;
 mod redundant_predicate;
+mod repair;
 mod shadowed_template;
+mod signs;
+mod spelling;
 mod suspect;
+mod tokens;
 mod type_mismatch;
 mod unhandled_mode;
 mod unreachable_branch;
@@ -31,12 +38,12 @@ mod unused_declaration;
 use std::path::Path;
 use std::sync::OnceLock;
 
-use xpa_program::{Code, Diagnostic, Program, RoutineId};
+use xpa_program::{Code, Diagnostic, Program, RoutineId, Sign};
 
 pub use lexicon::Lexicon;
 
 use crate::Stats;
-use crate::flow::{Prover, Walker};
+use crate::flow::{Prover, Text, Walker};
 use check::Check;
 
 /// One cause gives one finding, so a rule keeps quiet about what an earlier one has explained.
@@ -51,6 +58,7 @@ const ROUTINE_RULES: &[fn(&mut Check)] = &[
     constant_test::check_comparisons,
     unreachable_branch::check,
     constant_test::check,
+    constant_test::check_tokens,
     redundant_predicate::check,
     type_mismatch::check,
 ];
@@ -68,7 +76,32 @@ pub fn check_routine(
             rule(&mut check);
         }
     }
+    if facts.focus.is_nothing() && check.found.is_empty() {
+        return slips_in_idle(prover, program, lexicon, id);
+    }
     check.found
+}
+
+/// A routine that does not run here, as when it is overridden, runs in other programs or is about to. Its typos count.
+fn slips_in_idle(prover: &Prover, program: &Program, lexicon: &OnceLock<Lexicon>, id: RoutineId) -> Vec<Diagnostic> {
+    if prover.flow.schemas.input.is_none() {
+        return Vec::new();
+    }
+    let facts = Walker::explore(prover, program, id);
+    let mut check = Check::new(prover, program, lexicon, id, &facts);
+    // Its pattern was judged already.
+    facts
+        .patterns
+        .iter()
+        .filter_map(|used| Some((Text::of(used.pattern), used.pattern.tree.range()?)))
+        .for_each(|(text, range)| check.explain(text, range));
+    empty_path::check(&mut check);
+    check.found.retain(|finding| finding.sign == Sign::Slip && finding.lacking.is_some());
+    let assumed = |mut finding: Diagnostic| {
+        finding.assumes.push("code that never runs here is meant for the same schema; `allow` silences it".into());
+        finding.unproved("it does not run in this program")
+    };
+    check.found.into_iter().map(assumed).collect()
 }
 
 pub fn check_program(

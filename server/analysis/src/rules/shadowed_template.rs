@@ -11,7 +11,7 @@ manual! {
 }
 
 use xpa_engine::{Formula, NodeTypes};
-use xpa_program::{Code, Diagnostic, Fix, FixKind};
+use xpa_program::{Code, Diagnostic, Fix, FixKind, Sign};
 
 use super::check::Check;
 use super::edit;
@@ -48,6 +48,9 @@ pub fn check(check: &mut Check) {
         _ => format!("{} rules of a higher priority match all its nodes between them", places.len()),
     };
     let mut finding = Diagnostic::new(Code::ShadowedTemplate, pattern.snippet.span(range), message).with_label(label);
+    let is_fallback = rule.priority.is_some_and(|priority| priority < 0.0)
+        || pattern.tree.alternatives.iter().all(|one| super::dead_pattern::is_boilerplate(check, &one.expr));
+    finding.sign = if is_fallback { Sign::intent("it is a rule of last resort") } else { check.lexicon().dead_code() };
     for winner in &winners {
         let note = format!("this rule wins, with priority {}", winner.priority);
         finding = finding.with_related(check.program.routine(winner.rule).span.clone(), note);
@@ -63,7 +66,9 @@ pub fn check(check: &mut Check) {
     finding.unnecessary = check.routine.name().is_none().then(|| check.routine.extent.clone());
     check.explain(Text::of(pattern), range);
     check.report_absence(finding, presence, &left);
-    check.never_matches();
+    if presence == Presence::Absent {
+        check.never_matches();
+    }
 }
 
 /// The nodes that the rule matches and no rule of the same precedence takes from it.

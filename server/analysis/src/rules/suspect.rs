@@ -1,59 +1,175 @@
-//! Why an axis step selects no declared node, and the step that was probably meant.
+//! An axis step that selects no declared node, and the words for it.
 
 use text_size::TextRange;
 use xpa_engine::translate::along;
-use xpa_engine::{Formula, Kinds};
-use xpa_program::{Diagnostic, Fix, FixKind};
+use xpa_engine::{Formula, Kinds, Shape};
+use xpa_program::Diagnostic;
 use xpa_syntax::{Axis, AxisStep, QName};
 use xpa_xml::Name;
 
-use super::cause::{name_of, reach, suggest};
+use super::cause::{name_of, suggest};
 use super::check::Check;
-use super::edit;
+use super::repair::Repair;
 use crate::describe::{self, Declared};
-use crate::flow::{Text, Tree, TreeId, expanded};
+use crate::flow::{Presence, Selection, StageKind, Text, Tree, TreeId};
+use crate::vocabulary::Term;
+
+const RULED_OUT: &str = "the path or the conditions around it rule that out";
 
 pub struct Suspect<'s> {
     pub check: &'s Check<'s, 's>,
-    pub id: TreeId,
-    pub tree: &'s Tree,
-    pub before: &'s Formula,
+    pub selection: &'s Selection<'s>,
+    /// Its place among the stages.
+    pub at: usize,
     pub step: &'s AxisStep,
     pub is_anchor: bool,
-    pub text: Text<'s>,
+    pub term: Option<Term>,
+    /// How much it leaves.
+    pub left: Presence,
+    /// The declared nodes before it, in each kind of tree that has some.
+    pub trees: Vec<(TreeId, &'s Formula)>,
+    pub repair: Option<Repair>,
 }
 
-impl Suspect<'_> {
-    pub fn explain(&self, finding: Diagnostic, names_variable: bool) -> Diagnostic {
-        let candidates = describe::names(self.tree, &reach(self.before, self.step, self.is_anchor));
-        let Some((written, name)) = name_of(self.step).and_then(|written| Some((written, expanded(written)?))) else {
-            return finding.with_label(self.lack(&format!("such {}", self.relative())));
-        };
-        if candidates.iter().any(|known| known.name == name) {
-            return finding
-                .with_label("it cannot occur together with what the path and the conditions around it require");
-        }
-        let mut finding =
-            self.with_allowed(finding.with_label(self.lack(&format!("such {}", self.relative()))), &candidates);
-        if names_variable {
-            finding = suggest(finding, self.text, TextRange::empty(written.range.start()), "$", &format!("${written}"));
-        }
-        if let Some(other) = candidates
-            .iter()
-            .find(|known| known.name.local == name.local && name.namespace != xpa_syntax::namespace::XML)
+/// A suspect in the first kind of tree that has declared nodes before it.
+struct InTree<'s> {
+    check: &'s Check<'s, 's>,
+    id: TreeId,
+    tree: &'s Tree,
+    before: &'s Formula,
+    step: &'s AxisStep,
+    is_anchor: bool,
+    text: Text<'s>,
+}
+
+impl<'s> Suspect<'s> {
+    /// `None` if the stage is no axis step.
+    pub fn new(check: &'s Check<'s, 's>, selection: &'s Selection<'s>, at: usize, left: Presence) -> Option<Self> {
+        let stage = &selection.stages[at];
+        let (step, is_anchor) = (stage.axis_step()?, matches!(stage.kind, StageKind::Anchor(_)));
+        let trees = check.prover.known_trees(selection.before(at)).collect();
+        let suspect = Self { check, selection, at, step, is_anchor, term: Term::of(step), left, trees, repair: None };
+        Some(Self { repair: suspect.find_repair(), ..suspect })
+    }
+
+    pub fn text(&self) -> Text<'s> {
+        self.selection.text
+    }
+
+    pub fn written(&self) -> Option<&'s QName> {
+        name_of(self.step)
+    }
+
+    /// The nodes that the step would select whatever its name.
+    pub fn reach(&self, before: &Formula) -> Formula {
+        let kind = Formula::kind(if self.step.axis == Axis::Attribute { Kinds::ATTRIBUTE } else { Kinds::ELEMENT });
+        if self.is_anchor { kind } else { along(self.step.axis, before).and(&kind) }
+    }
+
+    /// Whether it runs on the input, or on another tree that was given a schema.
+    pub fn has_input(&self) -> bool {
+        let mut real = self.selection.before(self.at).nodes();
+        real.any(|(tree, nodes)| !tree.can_block() && self.check.prover.may_hold(tree, nodes))
+    }
+
+    /// Whether the code before it has said which nodes of a grammar it means.
+    pub fn is_narrow(&self) -> bool {
+        let is_lookup = |id: TreeId| id.is_assumed() && id != TreeId::ALIKE;
+        !self.is_anchor
+            && self.trees.iter().any(|(id, nodes)| is_lookup(*id) || self.check.flow.trees[*id].is_narrow(nodes))
+    }
+
+    pub fn is_narrow_everywhere(&self) -> bool {
+        self.is_narrow() && self.trees.iter().all(|(id, nodes)| self.check.flow.trees[*id].is_narrow(nodes))
+    }
+
+    /// Adds the label, the notes, the fixes and the sign.
+    pub fn explain(&self, finding: Diagnostic) -> Diagnostic {
+        let mut finding = finding.with_sign(self.sign());
+        let lexicon = self.check.lexicon();
+        if let Some(term) =
+            self.term.as_ref().filter(|term| !lexicon.terms().declares(term) || lexicon.is_outside_roots(term))
         {
-            return self.other_namespace(finding, written, other);
+            finding.lacking = self.check.flow.schemas.input.as_ref().map(|_| term.setting());
+            finding.cause = finding.lacking.as_ref().map(|name| format!("name {name}"));
         }
-        if let Some(fixed) = self.other_axis(&finding, written, &name) {
-            return fixed;
-        }
-        let same_namespace = candidates.iter().filter(|known| known.name.namespace == name.namespace);
-        match describe::closest(&name.local, same_namespace, |known| &known.name.local) {
-            Some(meant) => {
-                suggest(finding, self.text, written.local_range(), &meant.name.local, &meant.spelling(self.context()))
+        let main = self.trees.first().map(|&(id, before)| {
+            let (check, step, is_anchor, text) = (self.check, self.step, self.is_anchor, self.text());
+            InTree { check, id, tree: &check.flow.trees[id], before, step, is_anchor, text }
+        });
+        finding = match &main {
+            Some(main) => main.describe(finding, &describe::names(main.tree, &self.reach(main.before))),
+            None if self.left == Presence::Absent && self.has_input() => finding.with_label(RULED_OUT),
+            None if self.left == Presence::Absent && self.selection.before(self.at).on(TreeId::BUILT).is_some() => {
+                finding.with_label("the tree that the code builds has no such node there")
             }
-            None => self.with_home(finding, &name),
+            None if self.left == Presence::Absent => finding.with_label("no tree that gets here has such a node"),
+            None if matches!(&self.repair, Some(Repair::Spelling(meant, _)) if !lexicon.terms().declares(meant)) => {
+                finding.with_label("neither the schema nor the rest of the code has this name")
+            }
+            None => finding.with_label("the schema has no such name"),
+        };
+        let (Some(written), Some(term), text) = (self.written(), &self.term, self.text()) else { return finding };
+        let start = TextRange::new(self.step.range.start(), written.range.start());
+        let spelt = |meant: &Term| {
+            let before = text.snippet.slice(TextRange::new(written.range.start(), written.local_range().start()));
+            format!("{}{before}{}", if meant.is_attribute { "@" } else { "" }, meant.name.local)
+        };
+        match (&self.repair, main) {
+            (Some(Repair::Variable), _) => suggest(finding, text, start, "$", &format!("${written}")),
+            (Some(Repair::Namespace(twin)), _) => {
+                if lexicon.mistakes_namespace {
+                    finding.cause = Some(format!("namespace {}", twin.name.namespace));
+                }
+                self.other_namespace(finding, written, twin)
+            }
+            (Some(Repair::Kind(meant)), _) => {
+                suggest(finding, text, start, if meant.is_attribute { "@" } else { "" }, &spelt(meant))
+            }
+            (Some(Repair::Spelling(meant, _)), _) => {
+                suggest(finding, text, written.local_range(), &meant.name.local, &spelt(meant))
+            }
+            (Some(Repair::Misplaced(meant)), _) => {
+                finding.with_note(format!("it looks like `{}`, which does not occur there either", spelt(meant)))
+            }
+            (Some(Repair::Call), _) => {
+                suggest(finding, text, TextRange::empty(written.range.end()), "()", &format!("{written}()"))
+            }
+            (Some(Repair::Repeat), Some(main)) => {
+                let finding = finding.with_note(format!("the context node is itself the `{written}`"));
+                let is_bare = self.selection.stages[self.at].step.is_some_and(|step| step.predicates.is_empty());
+                match is_bare && self.leads_on(main.tree, main.before, &term.name) {
+                    true => suggest(finding, text, self.step.range, ".", "."),
+                    false => finding,
+                }
+            }
+            (Some(Repair::Descendant(prefix, _)), _) => {
+                let shown = format!("{}{written}", if prefix == "/" { "//" } else { prefix });
+                let finding = finding.with_note(format!("`{written}` is a descendant there, but no child"));
+                suggest(finding, text, start, prefix, &shown)
+            }
+            (_, Some(main)) if finding.label.as_deref() != Some(RULED_OUT) => main.with_home(finding, &term.name),
+            _ => finding,
         }
+    }
+}
+
+impl InTree<'_> {
+    fn describe(&self, finding: Diagnostic, candidates: &[Declared]) -> Diagnostic {
+        // What the types before the step allow, the conditions that got there may still rule out.
+        let by_types = self.tree.solver.formula(&self.tree.types(self.before));
+        let test = self.check.flow.translations.test(self.step).upper;
+        let is_open = self.tree.schema.is_none() && self.id != TreeId::BUILT;
+        let is_allowed =
+            !self.is_anchor && self.tree.has_declared(&self.tree.types(&along(self.step.axis, &by_types).and(&test)));
+        let is_denied = |part: &Formula| matches!(part.shape(), Shape::Not(denied) if *denied == test);
+        let is_allowed =
+            is_allowed || (self.step.axis == Axis::SelfAxis && self.before.conjuncts().iter().any(is_denied));
+        if is_allowed || (is_open && self.tree.types(self.before).kinds().intersects(Kinds::ELEMENT)) {
+            return finding.with_label(RULED_OUT);
+        }
+        let finding = finding.with_label(self.lack(&format!("such {}", self.relative())));
+        if name_of(self.step).is_some() { self.with_allowed(finding, candidates) } else { finding }
     }
 
     fn context(&self) -> &xpa_program::StaticContext {
@@ -87,7 +203,24 @@ impl Suspect<'_> {
         } else {
             Vec::new()
         };
+        let file = self.tree.schema.as_ref().filter(|_| self.id.is_assumed() && self.id != TreeId::ALIKE);
+        let has_wildcard = owners.iter().any(|owner| owner.ends_with('*'));
         match owners.as_slice() {
+            _ if self.is_anchor
+                && let Some(file) = file =>
+            {
+                format!("{} has no {what}", file.name)
+            }
+            [only]
+                if only == "/"
+                    && let Some(file) = file =>
+            {
+                format!("{} has no {what} there", file.name)
+            }
+            _ if self.step.axis == Axis::SelfAxis && (has_wildcard || owners.len() > 8) => {
+                "no node that gets here has that name".into()
+            }
+            _ if has_wildcard && !self.is_anchor => format!("the nodes before this step have no {what}"),
             _ if self.is_anchor && self.id == TreeId::BUILT => format!("the trees that are built have no {what}"),
             _ if self.is_anchor => format!("no valid document has {}", what.replace("such", "such an")),
             [_, ..] if self.step.axis == Axis::SelfAxis => {
@@ -103,7 +236,12 @@ impl Suspect<'_> {
     }
 
     fn with_allowed(&self, finding: Diagnostic, candidates: &[Declared]) -> Diagnostic {
-        let mut allowed: Vec<String> = candidates.iter().map(|known| known.spelling(self.context())).collect();
+        let is_added = |known: &&Declared| {
+            let term = Term { name: known.name.clone(), is_attribute: known.is_attribute };
+            self.id == TreeId::ALIKE && self.check.flow.assumed.added.contains(&term)
+        };
+        let mut allowed: Vec<String> =
+            candidates.iter().filter(|known| !is_added(known)).map(|known| known.spelling(self.context())).collect();
         if self.is_anchor || self.step.axis == Axis::SelfAxis || allowed.is_empty() {
             return finding;
         }
@@ -127,110 +265,19 @@ impl Suspect<'_> {
         }
     }
 
-    fn other_namespace(&self, finding: Diagnostic, written: &QName, meant: &Declared) -> Diagnostic {
-        let (uri, local) = (&meant.name.namespace, &meant.name.local);
-        let finding = finding.with_label(match uri.as_str() {
-            "" => format!("the schema's `{local}` is in no namespace"),
-            _ => format!("the schema's `{local}` is in the namespace `{uri}`"),
-        });
-        let (program, span) = (self.check.program, self.text.span(written.range));
-        let prefix_range = TextRange::new(written.range.start(), written.local_range().start());
-        let mut finding = match describe::spelling(&meant.name, meant.is_attribute, self.context()) {
-            Some(spelt) => suggest(
-                finding,
-                self.text,
-                prefix_range,
-                &spelt[..spelt.len() - local.len()],
-                &meant.spelling(self.context()),
-            ),
-            None if uri.is_empty() => {
-                return suggest(finding, self.text, prefix_range, "Q{}", &format!("Q{{}}{local}"));
-            }
-            None => {
-                let is_free = |prefix: &String| self.context().prefixes.iter().all(|(bound, _)| bound != prefix);
-                let prefix = (0..)
-                    .map(|n| if n == 0 { "ns".into() } else { format!("ns{n}") })
-                    .find(is_free)
-                    .unwrap_or_default();
-                let edits = [
-                    self.text.snippet.edit(prefix_range, format!("{prefix}:")),
-                    edit::declare_prefix(program, &span, &prefix, uri),
-                ];
-                let finding = finding.with_help("bind a prefix to that namespace, and use it here");
-                match edits.into_iter().collect() {
-                    Some(edits) => finding.with_fix(Fix {
-                        title: format!("Declare a prefix and change to `{prefix}:{local}`"),
-                        kind: FixKind::Guess,
-                        edits,
-                    }),
-                    None => finding,
-                }
-            }
-        };
-        let may_default = written.prefix.is_empty() && !meant.is_attribute && !self.context().backwards_compatible;
-        if let Some(edit) = edit::set_default_namespace(program, &span, uri)
-            .filter(|_| may_default && self.context().default_element_namespace.is_empty())
-        {
-            let title = if program.language == xpa_program::Language::Xslt {
-                "Set `xpath-default-namespace`"
-            } else {
-                "Declare the default element namespace"
-            };
-            finding = finding.with_fix(Fix { title: title.into(), kind: FixKind::Guess, edits: vec![edit] });
-        }
-        finding
-    }
-
-    /// A missing or stray `@`, or a child that is really a descendant.
-    fn other_axis(&self, finding: &Diagnostic, written: &QName, name: &Name) -> Option<Diagnostic> {
-        let on = |axis, kinds, name: &Name| {
-            let named = Formula::named(kinds, name);
-            let nodes = if self.is_anchor { named } else { along(axis, self.before).and(&named) };
-            let is_declared = describe::names(self.tree, &nodes).iter().any(|known| known.name == *name);
-            is_declared && self.tree.has_declared(&self.tree.solver.without_wildcards().types(&nodes))
-        };
-        let start = TextRange::new(self.step.range.start(), written.range.start());
-        let change =
-            |prefix: &str| Some(suggest(finding.clone(), self.text, start, prefix, &format!("{prefix}{written}")));
-        let unprefixed = |namespace: &str| {
-            if written.prefix.is_empty() { Name::new(namespace, name.local.clone()) } else { name.clone() }
-        };
-        match self.step.axis {
-            Axis::Attribute
-                if on(Axis::Child, Kinds::ELEMENT, &unprefixed(&self.context().default_element_namespace)) =>
-            {
-                change("")
-            }
-            Axis::Child if on(Axis::Attribute, Kinds::ATTRIBUTE, &unprefixed("")) => change("@"),
-            Axis::Child if !self.is_anchor && on(Axis::Descendant, Kinds::ELEMENT, name) => {
-                let holds = Formula::exists(xpa_engine::Axis::Child, Formula::named(Kinds::ELEMENT, name));
-                let between = describe::names(self.tree, &along(Axis::Child, self.before).and(&holds));
-                let follows_slash = self.text.snippet.text()[..usize::from(start.start())].trim_end().ends_with('/');
-                let prefix = match &*between {
-                    [only] => format!("{}/", describe::spelling(&only.name, false, self.context())?),
-                    _ if follows_slash => "/".to_owned(),
-                    _ => ".//".to_owned(),
-                };
-                // In a schema where most things nest in most others, a near name is the better guess.
-                let children = describe::names(self.tree, &along(Axis::Child, self.before));
-                let near = describe::closest(&name.local, children.iter(), |known| &known.name.local)
-                    .filter(|_| between.len() != 1);
-                let shown = format!("{}{written}", if prefix == "/" { "//" } else { &prefix });
-                let finding = finding.clone().with_note(format!("`{written}` is a descendant there, but no child"));
-                near.is_none().then(|| suggest(finding, self.text, start, &prefix, &shown))
-            }
-            _ => None,
-        }
-    }
-
     /// Says where the name does occur.
     fn with_home(&self, finding: Diagnostic, name: &Name) -> Diagnostic {
         let kind = if self.step.axis == Axis::Attribute { Kinds::ATTRIBUTE } else { Kinds::ELEMENT };
         let everywhere = Formula::named(kind, name);
-        if self.tree.schema.is_none() || !self.tree.has_declared(&self.tree.types(&everywhere)) {
+        let tree = if self.id == TreeId::ALIKE { &self.check.flow.trees[TreeId::INPUT] } else { self.tree };
+        if tree.schema.is_none() || !tree.has_declared(&tree.types(&everywhere)) {
             return finding;
         }
-        let homes = describe::node_tests(self.tree, &along(Axis::Parent, &everywhere), self.context());
+        let mut homes = describe::node_tests(tree, &along(Axis::Parent, &everywhere), self.context());
+        homes.retain(|home| home != "*");
+        if homes.is_empty() {
+            return finding;
+        }
         finding.with_note(format!("`{}` occurs in {}", name.local, describe::list(&homes, "and")))
     }
 }

@@ -9,9 +9,10 @@ manual! {
     /// ```
 }
 
-use xpa_program::{Code, Diagnostic, Fix, FixKind, InstructionKind, ModeName};
+use xpa_program::{Code, Diagnostic, Fix, FixKind, InstructionKind, ModeName, Sign};
 
 use super::check::Check;
+use super::spelling::{self, Likeness};
 use crate::describe;
 use crate::flow::visit::{Part, Visitor};
 
@@ -51,15 +52,28 @@ pub fn check(check: &mut Check) {
         } else {
             "only the built-in rules will run"
         });
+        finding.sign = match meant.and_then(|meant| spelling::likeness(&name.local, meant)) {
+            Some(likeness) if likeness > Likeness::Short => Sign::Slip,
+            _ if meant.is_some() || check.lexicon().fits => Sign::None,
+            _ => Sign::intent("a stylesheet that imports this one may have the rules"),
+        };
         if let Some(meant) = meant {
             let fix = Fix::replace(FixKind::Guess, format!("Change to `{meant}`"), span.local_part(), meant);
             finding = finding.with_help(format!("did you mean `{meant}`?")).with_fix(fix);
         }
         check.found.push(match &program.gap {
             Some(gap) => {
+                finding
+                    .assumes
+                    .push("the code that cannot be read has no rule in the mode; `catalogs` can supply it".into());
                 finding.unproved(format!("the code that cannot be read at {} may have one", describe::place(gap)))
             }
-            None if has_general_rules => finding.unproved("the rules for all modes may be all that it needs"),
+            None if has_general_rules => {
+                finding
+                    .assumes
+                    .push("a mode is meant to have rules of its own; an `xsl:mode` declares one that has none".into());
+                finding.unproved("the rules for all modes may be all that it needs")
+            }
             None => finding,
         });
     }

@@ -14,7 +14,7 @@ manual! {
     /// A test that fails by itself is a `constant-test`.
 }
 
-use xpa_program::{Code, Diagnostic};
+use xpa_program::{Code, Diagnostic, Sign};
 use xpa_syntax::{Expr, ExprKind};
 
 use super::branch::{is_lost, is_settled, vanishes};
@@ -62,11 +62,12 @@ fn check_switches(check: &mut Check) {
 fn judge(check: &Check, choice: &Choice, at: usize) -> Option<(Diagnostic, Presence, Value)> {
     let (earlier, arm) = (&choice.arms[..at], &choice.arms[at]);
     let mut finding = Diagnostic::new(Code::UnreachableBranch, arm.span.clone(), "this branch is never taken");
+    finding.cause = Some(format!("branch at {}", describe::place(&arm.span)));
     finding.unnecessary = arm.is_element.then(|| arm.extent.clone());
     if let Some(twin) = earlier.iter().find(|other| !other.conditional && repeats(arm, other)) {
         let finding = finding.with_label(format!("the branch at {} has the same test", describe::place(&twin.span)));
         return Some((
-            finding.with_related(twin.span.clone(), "the earlier branch"),
+            finding.with_related(twin.span.clone(), "the earlier branch").with_sign(Sign::Slip),
             Presence::Absent,
             Value::default(),
         ));
@@ -78,7 +79,11 @@ fn judge(check: &Check, choice: &Choice, at: usize) -> Option<(Diagnostic, Prese
     arm.subjects.iter().find_map(|subject| {
         let is_case = arm.test.is_none() && !arm.is_element;
         if is_case && let Some((presence, left)) = vanishes(check, &subject.initially, &subject.bounds.upper) {
-            return Some((finding.clone().with_label("the operand is never such a node"), presence, left));
+            return Some((
+                finding.clone().with_label("the operand is never such a node").with_sign(check.lexicon().dead_code()),
+                presence,
+                left,
+            ));
         }
         let left = subject.remaining.narrowed(&subject.bounds.upper);
         let presence = if at == 0 { Presence::Present } else { check.prover.presence(&left) };
@@ -86,13 +91,12 @@ fn judge(check: &Check, choice: &Choice, at: usize) -> Option<(Diagnostic, Prese
         {
             return None;
         }
-        let label = if is_default {
-            "one of the earlier tests always holds"
-        } else {
-            "whenever its test holds, an earlier one does"
+        let (label, sign) = match is_default {
+            true => ("one of the earlier tests always holds", Sign::intent("a last branch is a common guard")),
+            false => ("whenever its test holds, an earlier one does", Sign::Slip),
         };
         let related = earlier.iter().rev().take(3).rev();
-        let finding = related.fold(finding.clone().with_label(label), |finding, other| {
+        let finding = related.fold(finding.clone().with_label(label).with_sign(sign), |finding, other| {
             finding.with_related(other.span.clone(), "an earlier branch")
         });
         Some((finding, presence, left))

@@ -8,15 +8,16 @@ manual! {
     /// <xsl:template match="subtitle"><h4><xsl:apply-templates/></h4></xsl:template>
     /// ```
     ///
-    /// A mode that nothing applies is taken for an entry point, which any node can be sent to.
+    /// It is reported only if no tree can bring the rule a node, unknown ones included. A mode that nothing applies is taken for an entry point, which any node can be sent to.
 }
 
-use xpa_engine::Formula;
-use xpa_program::{Code, Diagnostic};
+use xpa_engine::{Formula, Kinds};
+use xpa_program::{Code, Diagnostic, Sign};
 
 use super::check::Check;
+use super::dead_pattern::is_boilerplate;
 use crate::describe;
-use crate::flow::{Cell, ModeId, Presence, Text, TreeId, Value, matches_other_items};
+use crate::flow::{Cause, Cell, ModeId, Presence, Text, TreeId, Value, matches_other_items};
 
 /// If more instructions send nodes of the right types, one of them is taken to reach the rule.
 const MOST_SENDERS: usize = 32;
@@ -36,7 +37,7 @@ pub fn check(check: &mut Check) {
     let matched = flow.translations.pattern(&rule.pattern);
     if has_other_cause
         || !modes.iter().any(gets_known)
-        || check.prover.presence_on(TreeId::INPUT, &matched) != Presence::Present
+        || check.prover.presence(&flow.input(check.program, Kinds::ALL).narrowed(&matched)) != Presence::Present
     {
         return;
     }
@@ -55,6 +56,10 @@ pub fn check(check: &mut Check) {
             }
         }
     }
+    // Any unknown tree can bring it a node. An input that only may not follow its schema is assumed to.
+    if unknown.blocker.as_ref().is_some_and(|blocker| !matches!(blocker.cause, Cause::Guess(_))) {
+        return;
+    }
     let pattern = &rule.pattern;
     let Some(range) = pattern
         .tree
@@ -67,6 +72,8 @@ pub fn check(check: &mut Check) {
     let message = format!("the rule for `{}` is never run", describe::excerpt(pattern.snippet.slice(range)));
     let mut finding = Diagnostic::new(Code::UnreachableTemplate, pattern.snippet.span(range), message)
         .with_label(format!("no such node is sent to {mode}"));
+    let is_boilerplate = pattern.tree.alternatives.iter().all(|one| is_boilerplate(check, &one.expr));
+    finding.sign = if is_boilerplate { Sign::Idiom } else { check.lexicon().dead_code() };
     for span in stoppers(check, modes, &matched).into_iter().take(3) {
         finding = finding.with_related(span, "this rule is run on an ancestor, and does not send the node on");
     }
@@ -78,7 +85,9 @@ pub fn check(check: &mut Check) {
     finding.unnecessary = check.routine.name().is_none().then(|| check.routine.extent.clone());
     let presence = if unknown.is_nothing() { Presence::Absent } else { Presence::Unknown };
     check.report_absence(finding, presence, &unknown);
-    check.never_matches();
+    if presence == Presence::Absent {
+        check.never_matches();
+    }
 }
 
 /// The rules that are run on the parents of the matched nodes.

@@ -44,6 +44,12 @@ pub struct Arguments {
     /// Record the current findings in the baseline file, and exit with 0
     #[arg(long, requires = "baseline")]
     update_baseline: bool,
+    /// Keep every finding that is not proved at information or below
+    #[arg(long)]
+    proved_only: bool,
+    /// Show every finding in text, and not each cause of an error or warning once
+    #[arg(long)]
+    all: bool,
     /// Exit with 0 despite findings
     #[arg(long)]
     exit_zero: bool,
@@ -52,7 +58,8 @@ pub struct Arguments {
 pub fn run(arguments: Arguments) -> anyhow::Result<ExitCode> {
     let input = Choice { schemas: arguments.schema, samples: arguments.sample, roots: arguments.root };
     let output = Choice { schemas: arguments.output_schema, samples: Vec::new(), roots: arguments.output_root };
-    let (workspace, paths) = open(input, output, &arguments.paths)?;
+    let (workspace, paths) =
+        open(Options { input, output, proved_only: arguments.proved_only, ..Options::default() }, &arguments.paths)?;
     let baseline = arguments.baseline.as_deref().map(absolute).transpose()?;
     let known = baseline.as_deref().filter(|_| !arguments.update_baseline).map(Baseline::read).transpose()?;
     let mut report = if arguments.fix { fix(&workspace, &paths)? } else { check(&workspace, &paths)? };
@@ -65,7 +72,7 @@ pub fn run(arguments: Arguments) -> anyhow::Result<ExitCode> {
         (None, _) => {}
     }
     let mut stdout = anstream::stdout().lock();
-    stdout.write_all(output::render(&report, arguments.format).as_bytes())?;
+    stdout.write_all(output::render(&report, arguments.format, arguments.all).as_bytes())?;
     let fails = !arguments.exit_zero && report.diagnostics.iter().any(|finding| finding.severity >= Severity::Warning);
     // Freeing the programs and the solver's caches takes longer than anything that is left to do.
     std::mem::forget((workspace, report));
@@ -73,7 +80,7 @@ pub fn run(arguments: Arguments) -> anyhow::Result<ExitCode> {
 }
 
 /// A workspace around the working folder, and `paths` in the form that it needs.
-pub fn open(input: Choice, output: Choice, paths: &[PathBuf]) -> anyhow::Result<(Workspace, Vec<PathBuf>)> {
+pub fn open(options: Options, paths: &[PathBuf]) -> anyhow::Result<(Workspace, Vec<PathBuf>)> {
     let base = std::env::current_dir().context("the working folder cannot be read")?;
     let paths = paths.iter().map(|path| absolute(path)).collect::<anyhow::Result<Vec<_>>>()?;
     let repositories = paths.iter().filter_map(|path| path.ancestors().find(|folder| folder.join(".git").exists()));
@@ -81,7 +88,7 @@ pub fn open(input: Choice, output: Choice, paths: &[PathBuf]) -> anyhow::Result<
     let mut folders: Vec<PathBuf> = folders.map(Path::to_path_buf).collect();
     folders.sort();
     folders.dedup();
-    Ok((Workspace::new(Options { input, output, base }, folders), paths))
+    Ok((Workspace::new(Options { base, ..options }, folders), paths))
 }
 
 fn absolute(path: &Path) -> anyhow::Result<PathBuf> {

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use serde_json::{Value, json};
 use xpa_analysis::Schema;
-use xpa_analysis::project::Choice;
+use xpa_analysis::project::{Choice, Options};
 use xpa_program::{Diagnostic, Severity};
 use xpa_schema::{Grammar, GrammarBuilder, Included};
 
@@ -84,7 +84,7 @@ fn changes(arguments: &Arguments, old: Arc<Grammar>, new: Arc<Grammar>) -> anyho
     let name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
     let (old, new) = (Schema::new(old, name(&arguments.from)), Schema::new(new, name(&arguments.to)));
     let input = Choice { schemas: vec![arguments.from.to_string_lossy().into_owned()], ..Choice::default() };
-    let (workspace, paths) = open(input, Choice::default(), &arguments.paths)?;
+    let (workspace, paths) = open(Options { input, ..Options::default() }, &arguments.paths)?;
     let mut findings = workspace.check_with(&paths, |analysis| analysis.schema_changes(&old, &new))?.diagnostics;
     findings.retain(|finding| finding.severity > Severity::Hint);
     Ok(findings)

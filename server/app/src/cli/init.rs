@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Context, ensure};
-use xpa_analysis::project::{CONFIGURATION_FILE, Choice};
+use xpa_analysis::project::{CONFIGURATION_FILE, Options};
 
 use crate::output::{count, shown};
 
@@ -18,7 +18,7 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> anyhow::Result<ExitCode> {
     ensure!(arguments.folder.is_dir(), "`{}` is not a folder", arguments.folder.display());
-    let (workspace, folders) = super::check::open(Choice::default(), Choice::default(), &[arguments.folder])?;
+    let (workspace, folders) = super::check::open(Options::default(), &[arguments.folder])?;
     let path = folders[0].join(CONFIGURATION_FILE);
     ensure!(!path.exists(), "`{}` exists already", shown(&path));
     let (text, programs) = workspace.suggest_configuration(&folders[0])?;

@@ -65,7 +65,7 @@ pub fn run(arguments: Arguments) -> anyhow::Result<ExitCode> {
 
 /// It has the catalogs of the configuration that applies to the file.
 fn resolver_for(path: &Path) -> anyhow::Result<Resolver> {
-    let (workspace, paths) = super::check::open(Default::default(), Default::default(), &[path.into()])?;
+    let (workspace, paths) = super::check::open(Default::default(), &[path.into()])?;
     Ok(Resolver::new(Arc::new(Disk), workspace.resolver(&paths[0]).catalogs))
 }
 

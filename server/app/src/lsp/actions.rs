@@ -4,7 +4,7 @@ use serde_json::json;
 use tower_lsp_server::ls_types::{
     CodeAction, CodeActionOrCommand, CodeActionParams, CodeActionTriggerKind, Command, TextDocumentPositionParams,
 };
-use xpa_analysis::project::{Role, remove_dead_code, silence};
+use xpa_analysis::project::{Allowing, Role, remove_dead_code, silence};
 use xpa_program::{Code, Diagnostic, Edit, FixKind};
 
 use super::snapshot::{File, Snapshot};
@@ -69,7 +69,7 @@ impl Snapshot {
         actions.collect()
     }
 
-    fn other_actions(&self, file: &File, finding: &Diagnostic) -> [Option<CodeAction>; 3] {
+    fn other_actions(&self, file: &File, finding: &Diagnostic) -> [Option<CodeAction>; 4] {
         let witness = finding.witness.as_ref().and_then(|_| self.location(&finding.span)).map(|location| {
             let document = tower_lsp_server::ls_types::TextDocumentIdentifier::new(location.uri);
             let at = TextDocumentPositionParams::new(document, location.range.start);
@@ -79,7 +79,20 @@ impl Snapshot {
         let silencing = silence(&file.module, finding).and_then(|edit| self.editing(QUICK_FIX, title, &[edit]));
         let removal = remove_dead_code(&file.module, finding);
         let removal = removal.and_then(|edit| self.editing(QUICK_FIX, "Remove the dead code".into(), &[edit]));
-        [removal, witness, silencing]
+        let allowing = finding.lacking.as_ref().and_then(|name| {
+            let title = format!("Allow `{name}` in the whole project");
+            match self.workspace.allow_name(file.path(), name)? {
+                Allowing::Edit(edit) => self.editing(QUICK_FIX, title, &[edit]),
+                // Not every client can create a file.
+                Allowing::Create(..) => {
+                    let mut action =
+                        running(QUICK_FIX, &title, commands::ALLOW_NAME, json!(self.context.uri(file.path())));
+                    action.command.as_mut()?.arguments.as_mut()?.push(json!(name));
+                    Some(action)
+                }
+            }
+        });
+        [removal, witness, silencing, allowing]
             .map(|action| Some(CodeAction { diagnostics: Some(vec![self.diagnostic(finding)]), ..action? }))
     }
 

@@ -1,5 +1,6 @@
 //! `workspace/executeCommand`, and the status of a document. `docs/editors.md` gives the arguments.
 
+use std::io::Write;
 use std::path::PathBuf;
 
 use serde::de::DeserializeOwned;
@@ -8,7 +9,7 @@ use tower_lsp_server::jsonrpc::{Error, ErrorCode, Result};
 use tower_lsp_server::ls_types::{
     ExecuteCommandParams, MessageActionItem, MessageType, ShowDocumentParams, TextDocumentPositionParams, Uri,
 };
-use xpa_analysis::project::{name_schema, relative};
+use xpa_analysis::project::{Allowing, name_schema, relative};
 
 use super::documents;
 use super::session::Session;
@@ -20,7 +21,8 @@ const EVALUATE: &str = "xpath-analyzer.evaluate";
 pub const CHOOSE_SCHEMA: &str = "xpath-analyzer.chooseSchema";
 /// For clients whose code actions can only be commands.
 pub const APPLY_EDIT: &str = "xpath-analyzer.applyEdit";
-pub const ALL: [&str; 4] = [OPEN_WITNESS, EVALUATE, CHOOSE_SCHEMA, APPLY_EDIT];
+pub const ALLOW_NAME: &str = "xpath-analyzer.allowName";
+pub const ALL: [&str; 5] = [OPEN_WITNESS, EVALUATE, CHOOSE_SCHEMA, APPLY_EDIT, ALLOW_NAME];
 
 /// How many schemas a message offers as buttons.
 const OFFERED_SCHEMAS: usize = 20;
@@ -51,6 +53,7 @@ impl Session {
                 self.show("result.xml", self.answer(move |it| it.evaluate(&at, &document)).await?).await
             }
             CHOOSE_SCHEMA => self.choose_schema(argument(&parameters, 0)?, argument(&parameters, 1)?).await,
+            ALLOW_NAME => self.allow_name(argument(&parameters, 0)?, argument(&parameters, 1)?).await,
             APPLY_EDIT => Ok(self.client.apply_edit(argument(&parameters, 0)?).await?.applied.into()),
             unknown => Err(Error::invalid_params(format!("there is no command {unknown}"))),
         }
@@ -83,6 +86,22 @@ impl Session {
             snapshot.workspace_edit(&edits).ok_or_else(Error::internal_error)
         });
         Ok(self.client.apply_edit(edit.await?).await?.applied.into())
+    }
+
+    async fn allow_name(&self, document: Uri, name: String) -> Result<Value> {
+        let allowing = self.answer(move |it| Ok(it.workspace.allow_name(&it.context.path(&document), &name))).await?;
+        match allowing.ok_or_else(|| refusal("xpath-analyzer.toml has a fault; mend that first."))? {
+            Allowing::Edit(edit) => {
+                let edit = self.snapshot().workspace_edit(&[edit]).ok_or_else(Error::internal_error)?;
+                Ok(self.client.apply_edit(edit).await?.applied.into())
+            }
+            Allowing::Create(path, text) => {
+                let written = std::fs::File::create_new(&path).and_then(|mut file| file.write_all(text.as_bytes()));
+                written.map_err(|error| refusal(format!("{} cannot be written: {error}", path.display())))?;
+                self.files_changed([(&*path, true)].into_iter());
+                Ok(true.into())
+            }
+        }
     }
 
     async fn ask_for_schema(&self, document: Uri) -> Result<Option<PathBuf>> {

@@ -85,8 +85,12 @@ impl Session {
     fn reconfigure(&self, change: impl FnOnce(&mut Context)) {
         self.change(|State { context, .. }| {
             change(context);
-            let options =
-                Options { input: context.settings.input(), output: context.settings.output(), base: context.base() };
+            let options = Options {
+                input: context.settings.input(),
+                output: context.settings.output(),
+                proved_only: context.settings.proved_only,
+                base: context.base(),
+            };
             self.workspace.configure(options, context.folders.clone());
         });
     }

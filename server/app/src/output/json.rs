@@ -28,7 +28,11 @@ pub fn diagnostic(finding: &Diagnostic) -> Value {
     value["severity"] = finding.severity.name().into();
     value["proved"] = finding.proved.into();
     value["message"] = finding.full_message().into();
-    value["notes"] = finding.notes.iter().chain(&finding.help).cloned().collect();
+    value["notes"] = finding.remarks().into();
+    value["cause"] = finding.cause().into();
+    if !finding.assumes.is_empty() {
+        value["assumes"] = finding.assumes.clone().into();
+    }
     value["related"] = finding.related.iter().map(related).collect();
     value["fixes"] = finding.fixes.iter().map(fix).collect();
     if let Some(code) = &finding.spec_code {

@@ -1,5 +1,6 @@
 //! A report in each format of the command line.
 
+mod digest;
 mod github;
 pub mod json;
 mod sarif;
@@ -26,9 +27,10 @@ pub enum Format {
     Github,
 }
 
-pub fn render(report: &Report, format: Format) -> String {
+/// `all` makes text show every finding, as the other formats always do.
+pub fn render(report: &Report, format: Format, all: bool) -> String {
     match format {
-        Format::Text => text::report(report),
+        Format::Text => digest::report(report, all),
         Format::Json => format!("{}\n", json::report(report)),
         Format::Sarif => format!("{:#}\n", sarif::report(report)),
         Format::Github => github::report(report),
@@ -78,7 +80,7 @@ pub fn summary(code: Code) -> String {
 
 /// The message with its label, notes and help, for formats that show no excerpt.
 pub fn long_message(finding: &Diagnostic) -> String {
-    let lines = std::iter::once(finding.full_message()).chain(finding.notes.iter().chain(&finding.help).cloned());
+    let lines = std::iter::once(finding.full_message()).chain(finding.remarks());
     lines.collect::<Vec<_>>().join("\n")
 }
 

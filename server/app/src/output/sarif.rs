@@ -59,7 +59,7 @@ fn result(finding: &Diagnostic, related: Value) -> Value {
         "locations": [{"physicalLocation": location(&finding.span)}],
         "relatedLocations": related,
         "fixes": Value::from_iter(finding.fixes.iter().filter(|fix| !fix.edits.is_empty()).map(fix)),
-        "properties": {"proved": finding.proved},
+        "properties": {"proved": finding.proved, "cause": finding.cause(), "assumes": finding.assumes},
     })
 }
 

@@ -1,71 +1,27 @@
-//! `--format text`: findings with source excerpts.
+//! A finding as text, with its source excerpt.
 
-use std::fmt::Write;
 use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Element, Level, Origin, Renderer, Snippet};
-use rayon::prelude::*;
-use xpa_analysis::project::Report;
-use xpa_program::{Diagnostic, FixKind, Place, Severity, Span};
+use xpa_analysis::UNKNOWN_SOURCE;
+use xpa_program::{Diagnostic, Place, Severity, Span};
 
-use super::{count, describe_use, positions, printable, shown};
+use super::{positions, printable, shown};
 
 /// How many lines of a span are shown.
 const EXCERPT_LINES: usize = 3;
 /// How many bytes are shown on each side of a span's start, which matters in a minified file.
 const EXCERPT_REACH: usize = 1000;
-/// How many programs are named before the rest is counted.
-const NAMED: usize = 3;
 
-pub(super) fn report(report: &Report) -> String {
-    let mut text: String = report.diagnostics.par_iter().map(diagnostic).collect();
-    let mut uses: Vec<(String, Vec<String>)> = Vec::new();
-    for used in &report.schemas {
-        let description = printable(&describe_use(used));
-        match uses.iter_mut().find(|known| known.0 == description) {
-            Some(known) => known.1.push(shown(&used.entry)),
-            None => uses.push((description, vec![shown(&used.entry)])),
-        }
-    }
-    if !report.without_schema.is_empty() {
-        let advice =
-            "no schema, so only faults on every document show; name one with `--schema` or `xpath-analyzer init`";
-        uses.push((advice.into(), report.without_schema.iter().map(|entry| shown(entry)).collect()));
-    }
-    for (description, entries) in uses {
-        let more =
-            entries.len().checked_sub(NAMED + 1).map(|more| format!(" and {} more", more + 1)).unwrap_or_default();
-        _ = writeln!(text, "{}{more}: {description}", entries[..entries.len().min(NAMED)].join(", "));
-    }
-    text + &totals(report)
-}
-
-fn totals(report: &Report) -> String {
-    let kinds = [
-        (Severity::Error, "error"),
-        (Severity::Warning, "warning"),
-        (Severity::Information, "note"),
-        (Severity::Hint, "hint"),
-    ];
-    let counts =
-        kinds.map(|(severity, noun)| (report.diagnostics.iter().filter(|it| it.severity == severity).count(), noun));
-    let counts: Vec<String> =
-        counts.iter().filter(|(number, _)| *number > 0).map(|(number, noun)| count(*number, noun)).collect();
-    let found = if counts.is_empty() { "no findings".into() } else { counts.join(", ") };
-    let mut text = format!("Checked {}: {found}.", count(report.files.len(), "file"));
-    let fixable =
-        report.diagnostics.iter().filter(|it| it.fixes.iter().any(|fix| fix.kind == FixKind::Equivalent)).count();
-    if fixable > 0 {
-        _ = write!(text, " `--fix` can fix {fixable}.");
-    }
-    if report.stats.undecided > 0 {
-        _ = write!(text, " {} ran out of budget.", count(report.stats.undecided, "question"));
-    }
-    text + "\n"
-}
-
-/// One finding as rustc would print it, with colours, and an empty line after it.
+/// One finding with all that is known of it.
 pub fn diagnostic(finding: &Diagnostic) -> String {
+    let blocker = finding.blocker.iter().map(|blocker| format!("not proved: {blocker}"));
+    let assumes = finding.assumes.iter().map(|sentence| format!("assumed: {sentence}"));
+    with_notes(finding, blocker.chain(assumes).collect())
+}
+
+/// One finding as rustc would print it, with colours, and an empty line after it. `more` follows its own notes.
+pub(super) fn with_notes(finding: &Diagnostic, more: Vec<String>) -> String {
     let level = match finding.severity {
         Severity::Error => Level::ERROR,
         Severity::Warning => Level::WARNING,
@@ -83,6 +39,8 @@ pub fn diagnostic(finding: &Diagnostic) -> String {
         false => vec![snippet.path(path).into()],
     };
     let related = finding.related.iter().filter_map(|related| match &related.place {
+        // The reason why it is not proved names that place.
+        _ if related.message == UNKNOWN_SOURCE => None,
         Place::Code(span) => {
             Some(format!("{}:{}: {}", shown(span.path()), span.source.line(span.range.start()), related.message))
         }
@@ -93,8 +51,15 @@ pub fn diagnostic(finding: &Diagnostic) -> String {
         }
     });
     let code = finding.spec_code.iter().map(|code| format!("the specifications call this {code}"));
-    let notes =
-        finding.notes.iter().cloned().chain(related).chain(code).map(|note| Level::NOTE.message(printable(&note)));
+    let notes = finding
+        .notes
+        .iter()
+        .cloned()
+        .chain(related)
+        .chain(code)
+        .chain(finding.intent())
+        .chain(more)
+        .map(|note| Level::NOTE.message(printable(&note)));
     let witness = finding.witness.iter().map(|witness| {
         let lines: Vec<String> = witness.display.lines().map(printable).collect();
         Level::NOTE.message(format!("this valid document shows it:\n{}", lines.join("\n")))

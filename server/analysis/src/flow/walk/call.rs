@@ -9,6 +9,7 @@ use super::Walker;
 use crate::flow::cell::{Cell, Producer};
 use crate::flow::facts::Text;
 use crate::flow::index::Space;
+use crate::flow::tree::TreeId;
 use crate::flow::value::{Cause, Site, Value};
 use crate::flow::visit::pattern_of;
 
@@ -83,7 +84,7 @@ impl<'p> Walker<'_, 'p> {
             (Some(local), _, 1..) if SELECTORS.contains(&local) => arguments.swap_remove(0),
             (Some(local), ..) => self.standard_call(local, call, &arguments, text).unwrap_or_else(|| {
                 match standard.map(|function| &function.result_type().item) {
-                    Some(Some(ItemType::Item | ItemType::Node(_))) | None => Value::unknown(span(), Cause::Opaque),
+                    Some(Some(ItemType::Item | ItemType::Node(_))) | None => self.opaque(span()),
                     Some(_) => Value::other(),
                 }
             }),
@@ -97,7 +98,7 @@ impl<'p> Walker<'_, 'p> {
             {
                 arguments.swap_remove(0)
             }
-            (None, ..) => Value::unknown(span(), Cause::Opaque),
+            (None, ..) => self.opaque(span()),
         }
     }
 
@@ -147,8 +148,11 @@ impl<'p> Walker<'_, 'p> {
     fn documents(&self, function: &str, call: &'p Call, text: Text<'p>) -> Value {
         let uri = call.arguments.first().and_then(Expr::as_string);
         // A fragment identifier may select any node.
-        let is_whole = function != "document" || !uri.is_some_and(|uri| uri.contains('#'));
-        let nodes = if is_whole { Formula::kind(Kinds::DOCUMENT) } else { Formula::truth() };
+        let nodes = match uri {
+            Some(uri) if function == "document" && uri.contains('#') => Formula::truth(),
+            None if function == "document" => Formula::kind(Kinds::PARENTS),
+            _ => Formula::kind(Kinds::DOCUMENT),
+        };
         let is_stylesheet = function != "collection" && uri == Some("");
         let configured = self.flow.schemas.documents.iter().find(|one| match (&one.uri, uri) {
             (None, _) => !is_stylesheet,
@@ -158,9 +162,25 @@ impl<'p> Walker<'_, 'p> {
         match configured {
             Some(one) => self.flow.incoming(self.flow.trees.of_schema(&one.schema), nodes, &text.span(range)),
             None if function == "collection" => {
-                Value::unknown_nodes(Formula::truth(), text.span(range), Cause::Document)
+                self.flow.alike(Value::unknown_nodes(Formula::truth(), text.span(range), Cause::Document))
             }
-            None => Value::unknown_nodes(nodes, text.span(range), Cause::Document),
+            None => self.with_lookup(Value::unknown_nodes(nodes, text.span(range), Cause::Document), call, text),
         }
+    }
+
+    /// Adds what is assumed of the document that a call opens: the grammar of its file, or else the input's names.
+    fn with_lookup(&self, unknown: Value, call: &'p Call, text: Text<'p>) -> Value {
+        let (flow, module) = (self.flow, &text.snippet.source.path);
+        let argument = call.arguments.first().map_or("", |argument| text.snippet.slice(argument.range));
+        let Some(place) = flow.schemas.lookups.iter().position(|lookup| lookup.is_opened_by(module, argument)) else {
+            return flow.alike(unknown);
+        };
+        let tree = flow.trees.of_lookup(place);
+        let (own, input) = (flow.trees[tree].grammar(), flow.trees[TreeId::ALIKE].grammar());
+        let is_input_name = |name| input.named(name).iter().any(|id| !input[id].names.is_wildcard());
+        let is_alike = own.types().filter_map(|(_, element)| element.names.as_single()).all(is_input_name);
+        let value = unknown.or(&Value::of(tree, Formula::kind(Kinds::DOCUMENT)));
+        // A document of the input's kind may come to hold any name of that schema.
+        if is_alike { flow.alike(value) } else { value }
     }
 }

@@ -161,7 +161,7 @@ impl<'p> Walker<'_, 'p> {
         for bound in &copy.copies {
             self.consume_expr(&bound.value, text);
             let name = &bound.binding.name;
-            self.bind(name, Value::unknown(text.span(name.range), Cause::Opaque), Definition::Other);
+            self.bind(name, self.opaque(text.span(name.range)), Definition::Other);
         }
         self.consume_expr(&copy.modify, text);
         self.expr(&copy.result, text)

@@ -58,7 +58,7 @@ impl<'p> Walker<'_, 'p> {
             return Value::other();
         }
         let mut value = self.evaluate(expr, text);
-        if value.nodes().any(|(_, formula)| formula.depth() > DEEPEST) {
+        if value.all_nodes().any(|(_, formula)| formula.depth() > DEEPEST) {
             let trees = &self.flow.trees;
             value = value.redescribed(|tree, formula| trees[tree].solver.formula(&trees[tree].types(formula)));
         }
@@ -89,7 +89,8 @@ impl<'p> Walker<'_, 'p> {
 
     fn evaluate(&mut self, expr: &'p Expr, text: Text<'p>) -> Value {
         use ExprKind::*;
-        let unknown = || Value::unknown(text.span(expr.range), Cause::Opaque);
+        let flow = self.flow;
+        let unknown = || flow.alike(Value::unknown(text.span(expr.range), Cause::Opaque));
         match &expr.kind {
             Empty => Value::default(),
             Variable(name) => self.variable(name, text),
@@ -203,7 +204,7 @@ impl<'p> Walker<'_, 'p> {
     fn inline_function(&mut self, function: &'p InlineFunction, text: Text<'p>) -> Value {
         self.with_focus(Value::other(), |walker| {
             for parameter in &function.parameters {
-                let value = Value::unknown(text.span(parameter.name.range), Cause::Opaque);
+                let value = walker.opaque(text.span(parameter.name.range));
                 walker.bind(&parameter.name, converted(value, parameter.declared_type.as_ref()), Definition::Other);
             }
             walker.consume_expr(&function.body, text);

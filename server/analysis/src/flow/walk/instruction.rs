@@ -170,7 +170,7 @@ impl<'p> Walker<'_, 'p> {
                 Value::default()
             }
             Foreign { parts, refocused } => {
-                let unknown = Value::unknown(span.clone(), Cause::Opaque);
+                let unknown = self.opaque(span.clone());
                 self.contents(parts);
                 self.with_focus(unknown.clone(), |walker| walker.contents(refocused));
                 unknown
@@ -308,9 +308,7 @@ impl<'p> Walker<'_, 'p> {
             result.add(&match self.flow.index.mode(*mode).built_in {
                 BuiltIn::TextOnlyCopy => Value::built_at(Site::Text),
                 BuiltIn::ShallowSkip | BuiltIn::DeepSkip | BuiltIn::Fail => Value::default(),
-                BuiltIn::ShallowCopy | BuiltIn::DeepCopy | BuiltIn::Unknown => {
-                    Value::unknown(span.clone(), Cause::Opaque)
-                }
+                BuiltIn::ShallowCopy | BuiltIn::DeepCopy | BuiltIn::Unknown => self.opaque(span.clone()),
             });
         }
         result

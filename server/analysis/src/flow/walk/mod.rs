@@ -191,8 +191,12 @@ impl<'f, 'p> Walker<'f, 'p> {
                 self.flow.incoming(self.flow.trees.of_schema(&one.schema), Formula::kind(Kinds::DOCUMENT), &span)
             }
             (None, Some((nodes, false))) => Value::of(TreeId::BUILT, nodes),
-            (None, Some((nodes, true))) => Value::blocked(TreeId::BUILT, nodes, span, Cause::Built),
-            (None, None) => Value::unknown_nodes(Formula::truth(), span, Cause::Built),
+            (None, Some((nodes, true))) => {
+                let alike = Value::of(TreeId::ALIKE, Formula::constant(self.flow.schemas.input.is_some()));
+                let tops = alike.narrowed(&Formula::kind(nodes.kinds()));
+                Value::blocked(TreeId::BUILT, nodes, span, Cause::Built).or(&tops)
+            }
+            (None, None) => self.flow.alike(Value::unknown_nodes(Formula::truth(), span, Cause::Built)),
         }
     }
 
@@ -243,6 +247,18 @@ impl<'f, 'p> Walker<'f, 'p> {
         self.locals.iter().rposition(|local| local.local == name.local && local.namespace == name.namespace)
     }
 
+    /// Any items, as from `transform()` or a map.
+    fn opaque(&self, span: Span) -> Value {
+        self.flow.alike(Value::unknown(span, Cause::Opaque))
+    }
+
+    /// Stops assuming the input's names of a tree whose paths use others, as `$settings/output/format` does.
+    fn judged_by_steps(&self, value: Value, speaks: impl FnOnce() -> Option<bool>) -> Value {
+        let is_wide = |nodes: &Formula| !self.flow.trees[TreeId::ALIKE].is_narrow(nodes);
+        let is_foreign = value.on(TreeId::ALIKE).is_some_and(|nodes| speaks() == Some(false) && is_wide(nodes));
+        if is_foreign { value.without(TreeId::ALIKE) } else { value }
+    }
+
     fn variable(&mut self, name: &QName, text: Text<'p>) -> Value {
         if let Some(at) = self.local(name) {
             return self.locals[at].value.clone();
@@ -273,6 +289,9 @@ fn converted(value: Value, declared: Option<&SequenceType>) -> Value {
         Some(Some(ItemType::Node(test))) => {
             let property = kind_test(test).upper;
             let mut nodes = value.narrowed(&property);
+            if !property.is_false() {
+                nodes.keep_fresh(property.kinds());
+            }
             // Namespace nodes are outside the logic, and count as other items.
             nodes.other &= property.is_false();
             nodes

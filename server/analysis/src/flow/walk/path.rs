@@ -49,7 +49,22 @@ impl<'p> Walker<'_, 'p> {
             }
             PathStart::Expr(start) => self.expr(start, text),
         };
-        let start = self.open(start);
+        let mut start = self.open(start);
+        if let (PathStart::Expr(source), Some(input)) = (&path.start, &self.flow.schemas.input) {
+            let assumed = &self.flow.assumed;
+            start = self.judged_by_steps(start, || match &source.kind {
+                ExprKind::Variable(name) => assumed.variable_speaks(&name.local),
+                // These stay in the tree of the context node, and a collection is where a query's data is.
+                _ if matches!(
+                    source.as_standard_call(),
+                    Some(("id" | "key" | "root" | "current" | "collection", _))
+                ) =>
+                {
+                    None
+                }
+                _ => assumed.path_speaks(path, input),
+            });
+        }
         let names_variable = self.records() && self.names_variable(path);
         let mut selection = Selection { expr, text, start, stages: Vec::new(), names_variable };
         for (at, step) in path.steps.iter().enumerate() {

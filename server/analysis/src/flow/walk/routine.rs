@@ -106,7 +106,8 @@ impl<'p> Walker<'_, 'p> {
                 trees = match self.explores() {
                     true => flow.input(self.program, Kinds::ALL),
                     false => {
-                        Value::unknown_nodes(Formula::truth(), self.program.routine(id).span.clone(), Cause::Unapplied)
+                        let span = self.program.routine(id).span.clone();
+                        flow.alike(Value::unknown_nodes(Formula::truth(), span, Cause::Unapplied))
                     }
                 };
             }

@@ -32,7 +32,7 @@ use xpa_program::{Diagnostic, Program, Span, Witness};
 use xpa_schema::Grammar;
 use xpa_xml::NodeId;
 
-use super::check::doubted;
+use super::assumption::doubted;
 use crate::flow::{Flow, Prover, TreeId};
 use crate::production::{Origin, Productions};
 use crate::replay::Replay;
@@ -125,7 +125,7 @@ pub fn check(prover: &Prover, program: &Program, stats: &mut Stats) -> Vec<Diagn
     let doubt = schema.doubt();
     let lowered = |finding: Diagnostic| match &doubt {
         Some(doubt) if finding.proved => finding.unproved(doubt),
-        _ => doubted(flow, finding),
+        _ => doubted(flow, TreeId::INPUT, finding),
     };
     found.into_iter().map(lowered).collect()
 }
