@@ -10,6 +10,8 @@ fn a_file_that_shows_exist_db_may_use_its_syntax() {
         ok => <a b="1"c='2'd="{ 3 }"/>
         ok => hc:send-request(<hc:request/>), plogin:login("a", ()), 1 instance of xdt:dayTimeDuration
         ok => declare variable $v { 1 }; $v
+        ok => declare variable $v := 1, 2; $v ! xs:string()
+        ok => declare variable $v := 1;
         ok => declare variable $v := map { "f": function() { $v?g }, "g": 1 }; $v
         XPST0081 hx => hx:send-request()"#;
     assert_cases("xq", &[], |query| format!("xquery version '3.1'; (: for exist-db.org :) {query}"), cases);
@@ -52,4 +54,26 @@ fn the_files_of_an_application_have_its_dialect() {
     };
     assert_eq!((lines("app/modules/a.xq"), lines("b.xq")), (vec![3], vec![2, 3]));
     assert_eq!(errors(&report, "app/modules/a.xq").len(), 1);
+}
+
+#[test]
+fn the_files_of_one_module_see_one_another() {
+    let project = Project::new(&[
+        ("one.xqm", "module namespace m = 'urn:m'; declare function m:f() { m:g(), m:h() };"),
+        ("two.xqm", "module namespace m = 'urn:m'; declare function m:g() { 1 };"),
+    ]);
+    assert_eq!(errors(&project.check(&[]), "one.xqm"), ["XPST0017 m:g", "XPST0017 m:h"]);
+    project.write("main.xq", "import module namespace m = 'urn:m' at 'one.xqm', 'two.xqm'; m:f()");
+    assert_eq!(errors(&project.check(&[]), "one.xqm"), ["XPST0017 m:h"]);
+}
+
+#[test]
+fn basex_shows_a_query_what_its_modules_import() {
+    let others = [
+        ("inner.xqm", "module namespace i = 'urn:i'; declare function i:f() { 1 };"),
+        ("outer.xqm", "module namespace o = 'urn:o'; import module namespace i = 'urn:i' at 'inner.xqm';"),
+    ];
+    let cases = "ok => db:get(i:f())\nXPST0017 i:f => i:f()";
+    let prolog = "import module 'urn:o' at 'outer.xqm'; declare namespace i = 'urn:i';";
+    assert_cases("xq", &others, |body| format!("{prolog} {body}"), cases);
 }

@@ -96,8 +96,10 @@ impl Binder {
 
     fn constructor_function(&mut self, written: &QName, arity: usize, snippet: &Snippet) {
         let span = snippet.span(written.range);
+        // In XQuery 4.0, `xs:date()` casts the context item.
+        let takes_context = arity == 0 && matches!(self.host, Host::Query(dialect) if dialect.is_vendor());
         match BuiltInType::named(written) {
-            Some(known) if known.is_cast_target() && arity == 1 => {}
+            Some(known) if known.is_cast_target() && (arity == 1 || takes_context) => {}
             Some(known) if known.is_cast_target() => {
                 self.error("XPST0017", span, wrong_arity(&written.to_string(), vec![1], arity));
             }

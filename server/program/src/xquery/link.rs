@@ -7,12 +7,13 @@ use xpa_syntax::{Dialect, is_vendor_namespace};
 use xpa_xml::{Name, Resolver};
 
 use super::application::{self, is_in_application};
-use super::file::Member;
+use super::file::{File, Member};
 use super::imports::Unit;
+use super::siblings::Siblings;
 use crate::resolve::{Demand, ImportedSchemas, undeclared};
 use crate::{Diagnostic, Language, Module, Program, Routine, Span, Symbol, SymbolKind};
 
-pub(super) fn program(units: Vec<Unit>, resolver: &Resolver) -> Program {
+pub(super) fn program(units: Vec<Unit>, resolver: &Resolver, siblings: &Siblings<'_>) -> Program {
     let mut program = Program::new(Language::XQuery);
     program.context_item = units[0].file.context_item.clone();
     for (index, unit) in units.iter().enumerate() {
@@ -33,7 +34,7 @@ pub(super) fn program(units: Vec<Unit>, resolver: &Resolver) -> Program {
         let gap = file.gap.clone().or_else(|| missing.map(|uri| Span::new(&file.module.source, uri.range)));
         program.gap = program.gap.take().or(gap);
         program.diagnostics.extend(application::errors(file, resolver).into_iter().chain(unit.diagnostics.clone()));
-        Scope::new(unit, &units, resolver, &mut program.diagnostics).check(&mut program.diagnostics);
+        Scope::new(unit, &units, resolver, &mut program.diagnostics).check(siblings, &mut program.diagnostics);
     }
     program
 }
@@ -42,6 +43,8 @@ pub(super) fn program(units: Vec<Unit>, resolver: &Resolver) -> Program {
 struct Scope<'a> {
     unit: &'a Unit,
     imported: Vec<&'a Unit>,
+    /// The modules whose public names it sees without importing them: in BaseX, all of the query.
+    loaded: &'a [Unit],
     /// Its own members, and those of the modules that it imports, private ones included.
     members: FxHashMap<&'a Name, Vec<(&'a Member, bool)>>,
     schemas: ImportedSchemas,
@@ -86,13 +89,14 @@ impl<'a> Scope<'a> {
                 diagnostics.push(Diagnostic::static_error("XQST0059", import.span.clone(), message));
             }
         }
-        Self { unit, imported, members, schemas }
+        let loaded = if units.iter().any(|unit| unit.file.dialect == Dialect::Vendor) { units } else { &[] };
+        Self { unit, imported, loaded, members, schemas }
     }
 
-    fn check(&self, diagnostics: &mut Vec<Diagnostic>) {
+    fn check(&self, siblings: &Siblings<'_>, diagnostics: &mut Vec<Diagnostic>) {
         let file = &self.unit.file;
         for demand in &file.demands {
-            diagnostics.extend(self.unmet(demand, diagnostics.len()));
+            diagnostics.extend(self.unmet(demand, siblings, diagnostics.len()));
         }
         let of_schemas =
             file.schema_demands.iter().filter(|demand| !self.may_be_elsewhere(SymbolKind::Variable, &demand.name));
@@ -101,7 +105,7 @@ impl<'a> Scope<'a> {
             .extend(file.members.iter().filter_map(|member| self.schemas.clash(&member.declaration, "XQST0034")));
     }
 
-    fn unmet(&self, demand: &Demand, earlier: usize) -> Option<Diagnostic> {
+    fn unmet(&self, demand: &Demand, siblings: &Siblings<'_>, earlier: usize) -> Option<Diagnostic> {
         let Symbol::Global { kind, name, arity } = &demand.symbol else { return None };
         let fits = |member: &Member| match &member.declaration.symbol {
             Symbol::Global { kind: own, arity: most, .. } => {
@@ -111,6 +115,13 @@ impl<'a> Scope<'a> {
         };
         let mut fitting = self.members.get(name).into_iter().flatten().filter(|(member, _)| fits(member));
         if fitting.clone().any(|(_, is_visible)| *is_visible) || self.may_be_elsewhere(*kind, name) {
+            return None;
+        }
+        let declares =
+            |file: &File| file.members.iter().any(|it| it.declaration.name == *name && fits(it) && !it.is_private);
+        if self.loaded.iter().any(|unit| declares(&unit.file))
+            || (!name.namespace.is_empty() && siblings.of(&name.namespace).iter().any(|file| declares(file)))
+        {
             return None;
         }
         let visible = self

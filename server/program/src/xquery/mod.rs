@@ -7,6 +7,7 @@ mod imports;
 mod link;
 mod lower;
 mod prolog;
+mod siblings;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -18,7 +19,8 @@ pub(crate) use file::File;
 use crate::{Cache, Program};
 
 /// Reads the query or library whose module is `entry`. `workspace` lists the XQuery files that an import with no
-/// usable location may mean; it is called at most once, and only if there is such an import.
+/// usable location, or an undeclared name, may mean; it is called only if there is one.
 pub fn load(entry: Arc<Source>, resolver: &Resolver, cache: &Cache, workspace: &dyn Fn() -> Vec<PathBuf>) -> Program {
-    link::program(imports::follow(entry, resolver, cache, workspace), resolver)
+    let siblings = siblings::Siblings::new(resolver, cache, workspace);
+    link::program(imports::follow(entry, resolver, cache, workspace), resolver, &siblings)
 }

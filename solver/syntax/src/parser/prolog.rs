@@ -66,8 +66,8 @@ impl Parser<'_> {
                 self.declaration(&mut module, &mut is_late);
             }
             if module.target.is_none() {
-                // An empty statement of a MarkLogic file, such as a prolog alone, is harmless.
-                let is_absent = self.dialect == Dialect::MarkLogic && self.at_boundary();
+                // An empty statement of a MarkLogic file, such as a prolog alone, is harmless. eXist-db allows that too.
+                let is_absent = self.dialect.is_vendor() && self.at_boundary();
                 module.body = (!is_absent).then(|| self.whole_expr());
                 if self.at_declaration() {
                     self.expected("the end of the query, since declarations come before its body");
@@ -180,7 +180,8 @@ impl Parser<'_> {
     fn initial_value(&mut self) -> (bool, Option<Expr>) {
         let external = self.eat("external");
         let has_value = if external { self.eat(":=") } else { self.expect(":=") };
-        (external, has_value.then(|| self.expr_single()))
+        // eXist-db needs no parentheses around a sequence here.
+        (external, has_value.then(|| if self.dialect.is_vendor() { self.expr() } else { self.expr_single() }))
     }
 
     fn context_item(&mut self) -> ContextItemDeclaration {
