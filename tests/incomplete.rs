@@ -80,6 +80,16 @@ fn a_missing_module_is_an_error_unless_a_build_seems_to_supply_it() {
 }
 
 #[test]
+fn a_module_may_come_from_a_parallel_folder_or_by_a_placeholder() {
+    for (href, sign) in [("sizes.xsl", "src/main/resources has it"), ("${base}/sizes.xsl", "placeholder")] {
+        let (main, sizes) = (importing(&[href]), module(DECLARES));
+        let report =
+            Project::new(&[("src/test/resources/a.xsl", &main), ("src/main/resources/sizes.xsl", &sizes)]).check(&[]);
+        assert!(!report.only("static-error").proved && notes(&report).contains(sign), "{report:#?}");
+    }
+}
+
+#[test]
 fn a_module_that_was_moved_gives_one_error() {
     let report = Project::new(&[("main.xsl", &importing(&["page.xsl"])), ("lib/page.xsl", &module(USES))]).check(&[]);
     assert_eq!(report.summary()[0], "lib/page.xsl:2 unhandled-mode toc (unproved)");
@@ -92,10 +102,13 @@ fn a_module_that_nothing_includes_may_rely_on_its_neighbours() {
         let rule = format!("<xsl:template match='a' {mode}><xsl:value-of select='{select}'/></xsl:template>");
         module(&format!("<xsl:variable name='height'/>{rule}"))
     };
-    let project =
-        Project::new(&[("main.xsl", &module(DECLARES)), ("part.xsl", &part("mode='m'", "$width, $width, $heigth"))]);
+    let project = Project::new(&[
+        ("main.xsl", &module(DECLARES)),
+        ("part.xsl", &part("mode='m'", "$width, $width, $heigth, $margin")),
+    ]);
     let errors = || Vec::from_iter(project.check(&[]).summary().into_iter().filter(|it| it.contains("static-error")));
     assert_eq!(errors(), ["part.xsl:2 static-error width (unproved)", "part.xsl:2 static-error heigth"]);
+    assert!(project.run(&["check", "--format", "json"]).stdout.contains("it also relies on `margin`"));
     project.write("part.xsl", part("", "$width"));
     assert_eq!(errors(), ["part.xsl:2 static-error width"]);
     project.write("part.xsl", part("mode='m'", "$depth"));

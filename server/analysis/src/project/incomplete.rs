@@ -11,7 +11,7 @@ use xpa_program::{Diagnostic, Language, Program, Span};
 use xpa_xml::{ErrorKind, Resolver, local_path, nearness};
 
 use super::entries::{has_start, is_undeclared};
-use super::listing::start_of;
+use super::listing::{relative, start_of};
 use super::schema_cache::file_name;
 use super::workspace::View;
 
@@ -82,7 +82,17 @@ impl View<'_> {
             Some(format!("{} names it", file_name(&file)))
         };
         let placeholder = || missing.to_string_lossy().contains("${").then(|| "its path has a placeholder".into());
-        placeholder().or_else(source).or_else(ignored).or_else(submodule).or_else(built)
+        // A class path lays `src/test/resources` over `src/main/resources`.
+        let overlaid = || {
+            let is_twin = |path: &&PathBuf| {
+                path.iter().count() == missing.iter().count()
+                    && path.iter().zip(missing).filter(|(one, other)| one != other).count() == 1
+                    && nearness(path, missing) + 2 < missing.iter().count()
+            };
+            let twin = self.surroundings(user).code.iter().find(is_twin)?.parent()?.to_path_buf();
+            Some(format!("{} has it, and may be merged with this folder", relative(&project, &twin)))
+        };
+        placeholder().or_else(overlaid).or_else(source).or_else(ignored).or_else(submodule).or_else(built)
     }
 
     /// A stylesheet that has no start, that nothing includes and that relies on what it does not declare is a part of
@@ -104,27 +114,33 @@ impl View<'_> {
         // One missing name in a stylesheet with rules to run is as likely a forgotten import.
         let has_rules = program.routines.iter().filter_map(|routine| routine.rule()?.modes.as_ref());
         let may_run = missing.len() == 1 && has_rules.flatten().any(|mode| *mode == program.initial_mode);
-        let reason = format!("{} seems to be a part of a stylesheet that is not here", file_name(&entry));
-        let (mut excused, mut is_fragment) = (Vec::new(), false);
+        let (mut slips, mut relied_on, mut declarers, mut is_deliberate) = (Vec::new(), Vec::new(), Vec::new(), false);
         for (key, errors) in missing {
             let declarer = others.iter().find(|(_, globals)| globals.contains(&key)).map(|(path, _)| *path);
             let looks_like_slip = !errors[0].related.is_empty() || (declarer.is_none() && errors[0].help.is_some());
             if looks_like_slip && errors.len() < DELIBERATE {
-                excused.extend(errors.into_iter().cloned());
+                slips.extend(errors.into_iter().cloned());
                 continue;
             }
-            is_fragment |= declarer.is_some() || (errors.len() >= DELIBERATE && !others.is_empty());
-            let mut first = Diagnostic { help: None, fixes: Vec::new(), ..errors[0].clone() }.unproved(&reason);
+            is_deliberate |= errors.len() >= DELIBERATE && !others.is_empty();
             // Reading the file makes the program depend on it.
-            let declarer = declarer.and_then(|path| resolver.read(path).ok());
-            first.notes.extend(declarer.map(|source| format!("{} declares it", file_name(&source.path))));
-            excused.push(first);
+            declarers.extend(declarer.and_then(|path| resolver.read(path).ok()));
+            relied_on.push(errors[0].clone());
         }
-        if is_fragment && !may_run {
-            program.diagnostics.retain(|error| !is_undeclared(error));
-            program.gap = program.gap.take().or_else(|| Some(excused.iter().find(|it| !it.proved)?.span.clone()));
-            program.diagnostics.extend(excused);
+        if may_run || (declarers.is_empty() && !is_deliberate) {
+            return;
         }
+        relied_on.sort_by_key(|error| error.span.clone());
+        let reason = format!("{} seems to be a part of a stylesheet that is not here", file_name(&entry));
+        let mut finding = Diagnostic { help: None, fixes: Vec::new(), ..relied_on[0].clone() }.unproved(reason);
+        let names: Vec<&str> = relied_on[1..].iter().map(|error| error.span.text()).collect();
+        finding.notes.extend((!names.is_empty()).then(|| format!("it also relies on `{}`", names.join("`, `"))));
+        finding
+            .notes
+            .extend(declarers.first().map(|it| format!("{} declares what it needs, or a part", file_name(&it.path))));
+        program.gap.get_or_insert(finding.span.clone());
+        program.diagnostics.retain(|error| !is_undeclared(error));
+        program.diagnostics.extend(slips.into_iter().chain([finding]));
     }
 }
 

@@ -158,7 +158,8 @@ impl View<'_> {
                 let outline = self.outline(path);
                 outline.imports.iter().chain(&outline.includes).any(|it| candidate.origin.paths().contains(it))
             };
-            (candidate.documents.len(), candidate.files.iter().filter(refers).count())
+            let own = self.outline(&candidate.origin.paths()[0]).elements.len();
+            (candidate.documents.len(), own > 0, candidate.files.iter().filter(refers).count(), own)
         };
         groups.into_values().filter_map(|group| group.into_iter().max_by_key(standing)).collect()
     }
