@@ -291,6 +291,16 @@ fn documents_that_fit_are_samples_linked_or_not() {
 }
 
 #[test]
+fn a_document_with_a_sliver_of_the_names_is_no_sample() {
+    let with_more = |count: usize| {
+        let more: String = (0..count).map(|number| format!(", stop{number}")).collect();
+        Project::new(&[("main.xsl", &printing("trip", &format!("leg/origin{more}"))), ("trip.xml", TRIP)]).check(&[])
+    };
+    assert_eq!(found(&with_more(10)), ["trip.xml"]);
+    assert!(found(&with_more(30)).is_empty());
+}
+
+#[test]
 fn a_forgotten_namespace_does_not_hide_the_document() {
     let document = TRIP.replacen("<trip>", "<trip xmlns='urn:trips'>", 1);
     let report = Project::new(&[("main.xsl", &printing("trip", "leg/origin")), ("trip.xml", &document)]).check(&[]);

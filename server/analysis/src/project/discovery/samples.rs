@@ -79,7 +79,9 @@ impl Search<'_> {
     fn resembles(&self, kind: &Kind, shared: usize) -> bool {
         let is_named = self.usage.names.contains(&kind.root);
         let has_most = Share { part: shared, whole: self.usage.names.len() }.is_most();
-        let is_known = shared > 2 && shared * 3 > kind.names.len().min(self.usage.names.len());
+        let is_known = shared > 2
+            && shared * 3 > kind.names.len().min(self.usage.names.len())
+            && shared * 8 >= self.usage.names.len();
         // A test or a feed may wrap pieces of the input in a vocabulary of its own.
         let is_wrapper = self.usage.names.iter().all(|name| name.namespace != kind.root.namespace);
         (has_most && !is_wrapper && (shared > 1 || is_named)) || (is_named && is_known)
