@@ -189,7 +189,7 @@ impl<'p> Walk<'p> {
     }
 
     fn contents(&mut self, contents: impl IntoIterator<Item = &'p Content>, focus: &Nodes<'p>) {
-        contents.into_iter().for_each(|content| drop(self.content(content, focus)));
+        contents.into_iter().for_each(|content| _ = self.content(content, focus));
     }
 
     fn arguments(&mut self, arguments: &'p [Binding], focus: &Nodes<'p>) {
@@ -204,9 +204,9 @@ impl<'p> Walk<'p> {
 
     fn instruction(&mut self, instruction: &'p Instruction, focus: &Nodes<'p>) {
         use InstructionKind::*;
-        instruction.operands.iter().for_each(|operand| drop(self.expression(operand, focus)));
+        instruction.operands.iter().for_each(|operand| _ = self.expression(operand, focus));
         match &instruction.kind {
-            Text(text) => text.expressions().for_each(|part| drop(self.expression(part, focus))),
+            Text(text) => text.expressions().for_each(|part| _ = self.expression(part, focus)),
             ValueOf(content)
             | Attribute { value: content, .. }
             | Comment(content)
@@ -219,11 +219,11 @@ impl<'p> Walk<'p> {
             | Try { content, .. }
             | Message { content, .. } => self.contents([content], focus),
             Element { body, .. } | Document(body) | SecondaryResult(body) | Copy { body, .. } => self.body(body, focus),
-            CopyOf(select) | AnalyzeString { select, .. } => drop(self.expression(select, focus)),
+            CopyOf(select) | AnalyzeString { select, .. } => _ = self.expression(select, focus),
             Variable(binding) => self.bind(std::slice::from_ref(binding), focus),
             Choose(branches) => {
                 for branch in branches {
-                    branch.test.iter().for_each(|test| drop(self.expression(test, focus)));
+                    branch.test.iter().for_each(|test| _ = self.expression(test, focus));
                     self.body(&branch.body, focus);
                 }
             }
@@ -267,7 +267,7 @@ impl<'p> Walk<'p> {
             ExprKind::Path(path) => self.path(path, focus),
             ExprKind::Filter { base, predicates } => {
                 let nodes = self.expr(base, focus);
-                predicates.iter().for_each(|predicate| drop(self.expr(&predicate.expr, &nodes)));
+                predicates.iter().for_each(|predicate| _ = self.expr(&predicate.expr, &nodes));
                 nodes
             }
             ExprKind::SimpleMap(operands) => {
@@ -300,7 +300,7 @@ impl<'p> Walk<'p> {
         let (binding, value) = match clause {
             Clause::For(clause) => (&clause.binding, &clause.value),
             Clause::Let(bound) => (&bound.binding, &bound.value),
-            _ => return clause.for_each_expr(|expr| drop(self.expr(expr, focus))),
+            _ => return clause.for_each_expr(|expr| _ = self.expr(expr, focus)),
         };
         let value = self.expr(value, focus);
         self.locals.push((&binding.name.local, value));
@@ -339,7 +339,7 @@ impl<'p> Walk<'p> {
                 StepKind::Axis(step) => self.step(step, &nodes),
                 StepKind::Expr(expr) => self.expr(expr, &nodes),
             };
-            step.predicates.iter().for_each(|predicate| drop(self.expr(&predicate.expr, &nodes)));
+            step.predicates.iter().for_each(|predicate| _ = self.expr(&predicate.expr, &nodes));
         }
         nodes
     }
