@@ -24,7 +24,7 @@ fn apply(client: &mut Client<'_>, name: &str, edit: &Value) {
     client.edit(name, 0..text.len(), &apply_edits(&text, &edit["changes"][client.uri(name)]));
 }
 
-fn execute(client: &mut Client<'_>, command: &str, arguments: Value) -> Value {
+pub fn execute(client: &mut Client<'_>, command: &str, arguments: Value) -> Value {
     client.request(
         "workspace/executeCommand",
         json!({"command": format!("xpath-analyzer.{command}"), "arguments": arguments}),

@@ -1,10 +1,11 @@
-//! `eval`: XPath on a document.
+//! XPath on a document: `eval`, and the editor's `evaluate`.
 
 use std::process::Command;
 
 use serde_json::json;
 
-use crate::harness::{Project, Run};
+use crate::client::Client;
+use crate::harness::{Project, Run, stylesheet};
 
 const SHELF: &str = r#"<!DOCTYPE shelf [<!ATTLIST book id ID #IMPLIED>]><?sort title?><shelf xmlns:d="urn:d" xml:lang="en-GB"
 ><book id="a" year="1999" see="c b"><title>Tides &amp; Times</title><price>12.5</price></book
@@ -141,4 +142,31 @@ fn what_it_cannot_evaluate_gets_a_clear_message() {
     }
     let run = Project::new(&[("bad.xml", "<a>\n<b></a>")]).run(&["eval", "/", "bad.xml"]);
     assert!(run.status == 2 && run.stderr.contains("bad.xml:2:"), "{run:#?}");
+}
+
+#[test]
+fn the_editor_shows_the_right_value_or_says_that_it_is_not_known() {
+    let code = r#"<xsl:strip-space elements="*"/>
+        <xsl:function name="f:net" xmlns:f="urn:f"><xsl:param name="n"/><xsl:sequence select="xs:decimal($n) - 0.1"
+          xmlns:xs="http://www.w3.org/2001/XMLSchema"/></xsl:function>
+        <xsl:template match="price[. > 1]" xmlns:f="urn:f"><xsl:param name="p"/>
+          <xsl:if test="$p"><xsl:value-of select="f:net(.), count(../node())"/></xsl:if>
+          <xsl:value-of select="current-date(), name()"/>
+          <xsl:value-of select="1 idiv (. - 7)"/>
+        </xsl:template>"#;
+    let document = "<a>\n<price>1.3</price>\n<price>7</price>\n<price>1</price></a>";
+    let project = Project::new(&[("main.xsl", &stylesheet("2.0", code)), ("a.xml", document)]);
+    let mut client = Client::start(&project);
+    client.open("main.xsl");
+    let mut evaluate = |cursor| {
+        let arguments = json!([client.at("main.xsl", cursor), client.uri("a.xml")]);
+        let text = crate::editor::execute(&mut client, "evaluate", arguments)["text"].take();
+        Vec::from_iter(text.as_str().unwrap().lines().skip(1).filter(|line| !line.is_empty())).join("|")
+    };
+    let [first, second] = [2, 3].map(|line| format!("<!-- at price on line {line}:"));
+    assert_eq!(evaluate("cou$0nt(../"), format!("{first} 2 items -->|1.2|3|{second} 2 items -->|6.9|3"));
+    let unknown = "2 items -->|<!-- not known without a processor -->|price";
+    assert_eq!(evaluate("current$0-date"), format!("{first} {unknown}|{second} {unknown}"));
+    assert_eq!(evaluate("id$0iv"), format!("{first} 1 item -->|0|{second} division by zero (FOAR0001) -->"));
+    assert_eq!(evaluate("pri$0ce[. >"), "<!-- at the document: 2 items -->|<price>1.3</price>|<price>7</price>");
 }

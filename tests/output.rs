@@ -136,6 +136,19 @@ fn a_variable_with_a_type_keeps_the_number_and_order_of_its_content() {
 }
 
 #[test]
+fn markup_that_is_written_as_text_leaves_a_fault_unproved() {
+    for_each_book(
+        r#"
+<xsl:value-of select="'&lt;list>'" disable-output-escaping="yes"/><entry key="a"/>
+ ^^^^^^^^^^^^ invalid-output?
+                                                                   ^^^^^ invalid-output?
+<xsl:value-of select="'&lt;/list>'" disable-output-escaping="yes"/>
+ ^^^^^^^^^^^^ invalid-output?"#,
+    )
+    .check();
+}
+
+#[test]
 fn output_that_cannot_be_modelled_is_counted_and_not_reported() {
     let report = for_each_book(r#"<list><xsl:copy-of select="document('entries.xml')/*"/></list>"#).check();
     assert_eq!(report.stats["unmodelled"], 1);

@@ -154,6 +154,35 @@ fn a_count_that_the_logic_cannot_take_is_no_ground_for_a_suspicion() {
     .check();
 }
 
+#[test]
+fn a_fault_that_only_the_default_of_a_parameter_hides_is_unproved() {
+    Marked::xslt(
+        "2.0",
+        r#"
+<xsl:param name="draft" select="false()"/>
+<xsl:template match="book">
+  <xsl:if test="$draft"><xsl:value-of select="upper-case(author)"/></xsl:if>
+                                                         ^^^^^^ type-mismatch?
+</xsl:template>"#,
+    )
+    .check();
+}
+
+#[test]
+fn a_witness_is_run_as_a_processor_would_run_it() {
+    Marked::xslt(
+        "2.0",
+        r#"
+<xsl:strip-space elements="*"/>
+<xsl:template match="book">
+  <xsl:variable name="parts" as="element()*" select="* | text()"/>
+  <xsl:variable name="one" as="element()"><xsl:if test="sum((0.1, 0.2)) = 0.3 and string(2e6) = '2.0E6'"><a/></xsl:if></xsl:variable>
+  <xsl:copy-of select="$parts, $one"/>
+</xsl:template>"#,
+    )
+    .check();
+}
+
 /// Runs the file of a test on its `witness.xml` in Saxon.
 pub fn saxon(marked: &Marked) -> Run {
     let mut command = std::process::Command::new("python3");

@@ -3,7 +3,7 @@
 use smol_str::SmolStr;
 use xpa_xml::Location;
 
-use crate::Span;
+use crate::{Edit, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Severity {
@@ -299,12 +299,6 @@ pub enum FixKind {
     Equivalent,
     /// What the author probably meant.
     Guess,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Edit {
-    pub span: Span,
-    pub text: String,
 }
 
 /// A valid document that shows a finding.

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use smol_str::SmolStr;
 use xpa_xml::Name;
 
-use crate::{DeclaredType, Expression, MatchPattern, ModeName, Span, TextTemplate};
+use crate::{DeclaredType, Expression, MatchPattern, ModeName, Span};
 
 /// A value given by an expression, by instructions, or by neither. With both, the expression's items come first.
 #[derive(Clone, Debug, Default)]
@@ -170,4 +171,38 @@ pub enum Grouping {
     Boundary(Arc<MatchPattern>),
     /// The attribute is missing, which is a static error.
     Missing,
+}
+
+/// Literal text with expressions in it: an XSLT value template.
+#[derive(Clone, Debug, Default)]
+pub struct TextTemplate {
+    pub parts: Vec<TextPart>,
+}
+
+#[derive(Clone, Debug)]
+pub enum TextPart {
+    Fixed(SmolStr),
+    Computed(Arc<Expression>),
+}
+
+impl TextTemplate {
+    pub fn fixed(text: impl Into<SmolStr>) -> Self {
+        Self { parts: vec![TextPart::Fixed(text.into())] }
+    }
+
+    /// The value, if there is no expression in it.
+    pub fn as_fixed(&self) -> Option<&str> {
+        match self.parts.as_slice() {
+            [] => Some(""),
+            [TextPart::Fixed(text)] => Some(text),
+            _ => None,
+        }
+    }
+
+    pub fn expressions(&self) -> impl Iterator<Item = &Arc<Expression>> {
+        self.parts.iter().filter_map(|part| match part {
+            TextPart::Computed(expression) => Some(expression),
+            TextPart::Fixed(_) => None,
+        })
+    }
 }

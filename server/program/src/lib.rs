@@ -5,22 +5,23 @@
 
 mod cache;
 mod diagnostic;
-mod expression;
 mod instruction;
 mod program;
 mod resolve;
 mod routine;
-mod span;
 mod symbol;
+mod terms;
 pub mod xquery;
 pub mod xslt;
 
 pub use cache::Cache;
 pub use diagnostic::*;
-pub use expression::*;
 pub use instruction::*;
 pub use program::*;
 pub use resolve::closest;
 pub use routine::*;
-pub use span::*;
 pub use symbol::*;
+pub use xpa_ir::{
+    BuiltIn, DeclaredType, Edit, Expression, Language, Located, MatchPattern, Mode, ModeName, NameError, Precedence,
+    RoutineId, Snippet, Span, StaticContext,
+};

@@ -1,19 +1,14 @@
 //! A stylesheet or query with all its modules.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use smol_str::SmolStr;
 use text_size::TextRange;
+use xpa_ir::{Body, Core, Declarations, Linked};
 use xpa_xml::{Document, Source};
 
-use crate::{Diagnostic, Expression, MatchPattern, ModeName, Routine, RoutineId, Span, Symbols};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Language {
-    Xslt,
-    XQuery,
-}
+use crate::{Diagnostic, Expression, Language, MatchPattern, Mode, ModeName, Routine, RoutineId, Span, Symbols};
 
 #[derive(Debug)]
 pub struct Program {
@@ -33,6 +28,8 @@ pub struct Program {
     pub gap: Option<Span>,
     /// Syntax errors and static errors.
     pub diagnostics: Vec<Diagnostic>,
+    pub(crate) declarations: Declarations,
+    pub(crate) core: OnceLock<Core>,
 }
 
 impl Program {
@@ -46,7 +43,28 @@ impl Program {
             context_item: None,
             gap: None,
             diagnostics: Vec::new(),
+            declarations: Declarations::default(),
+            core: OnceLock::new(),
         }
+    }
+
+    /// The program in the core language. Its routines have the same ids.
+    pub fn core(&self) -> &Core {
+        self.core.get_or_init(|| {
+            let link = |routine: &Routine| Linked {
+                body: routine.body.clone(),
+                precedence: routine.precedence,
+                conditional: routine.conditional,
+            };
+            let mut core = Core::link(self.language, self.routines.iter().map(link).collect());
+            (core.modes, core.initial_mode) = (self.modes.clone(), self.initial_mode.clone());
+            core.context_item = self.modules.iter().filter_map(|module| module.context_item.clone()).collect();
+            core.declarations = self.declarations.clone();
+            core.declarations.is_schema_aware |= self.modules.iter().any(|module| !module.schema_imports.is_empty());
+            // What a query lacks has names, and a stylesheet may lack rules and overriding declarations too.
+            core.declarations.is_opaque |= self.gap.is_some() && self.language == Language::Xslt;
+            core
+        })
     }
 
     pub fn module(&self, path: &Path) -> Option<&Arc<Module>> {
@@ -76,6 +94,8 @@ pub struct Module {
     pub links: Vec<Link>,
     pub schema_imports: Vec<SchemaImport>,
     pub directives: Vec<Directive>,
+    /// What XQuery's `declare context item` makes of the item that is supplied.
+    pub(crate) context_item: Option<Arc<Body>>,
 }
 
 impl Module {
@@ -90,6 +110,7 @@ impl Module {
             links: Vec::new(),
             schema_imports: Vec::new(),
             directives: Vec::new(),
+            context_item: None,
         }
     }
 }
@@ -116,29 +137,4 @@ pub struct Directive {
     pub span: Span,
     /// What an `allow` in it silences: the next element, or the next declaration, clause or expression.
     pub target: Option<Span>,
-}
-
-#[derive(Clone, Debug)]
-pub struct Mode {
-    pub name: ModeName,
-    pub span: Span,
-    pub on_no_match: BuiltIn,
-    /// Whether `on-multiple-match="use-last"` is written, which makes ties intended.
-    pub uses_last: bool,
-    /// Whether code outside the package may apply it or add rules to it.
-    pub public: bool,
-}
-
-/// The built-in template rules (XSLT 3.0, section 6.7).
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum BuiltIn {
-    #[default]
-    TextOnlyCopy,
-    ShallowCopy,
-    DeepCopy,
-    ShallowSkip,
-    DeepSkip,
-    Fail,
-    /// It depends on the processor or on static parameters.
-    Unknown,
 }

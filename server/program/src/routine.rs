@@ -2,12 +2,10 @@
 
 use std::sync::Arc;
 
+use xpa_ir::Body;
 use xpa_xml::Name;
 
-use crate::{Binding, Content, DeclaredType, MatchPattern, Span};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct RoutineId(pub u32);
+use crate::{Binding, Content, DeclaredType, MatchPattern, ModeName, Precedence, Span};
 
 /// A module that is included or imported several times gives its routines once, at its highest precedence.
 #[derive(Clone, Debug)]
@@ -23,6 +21,8 @@ pub struct Routine {
     /// The body. XQuery has only a `select`, and nothing at all for an external function. Shared, so that a front end
     /// can keep it while the file is unchanged.
     pub content: Arc<Content>,
+    /// The same code, with its parameters, in the core language.
+    pub body: Arc<Body>,
     pub precedence: Precedence,
     /// Whether code that is not in the program may call it: a public function of a library module that is the entry,
     /// a RESTXQ function, a public component of a package, or one that overrides a package's component.
@@ -73,23 +73,6 @@ pub struct TemplateRule {
     pub modes: Option<Vec<ModeName>>,
     /// The explicit priority.
     pub priority: Option<f64>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum ModeName {
-    Unnamed,
-    Named(Name),
-}
-
-/// Import precedence. Everything in XQuery has the default.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Precedence {
-    /// The higher rank wins.
-    pub rank: u32,
-    /// The stylesheet level imports those of rank `lowest_import..rank`, which `xsl:apply-imports` chooses from.
-    pub lowest_import: u32,
-    /// Whether the module also stands at another place of the import tree.
-    pub repeated: bool,
 }
 
 impl Routine {

@@ -43,12 +43,6 @@ pub(crate) fn walk<'d>(axis: Axis, node: Node<'d>) -> Box<dyn Iterator<Item = No
     }
 }
 
-/// The nodes that a step selects from one node before its predicates, nearest first.
-pub fn step(step: &xpa_syntax::AxisStep, node: Node) -> crate::Result<Vec<NodeId>> {
-    let test = Matcher::of_step(step)?;
-    Ok(walk(step.axis, node).filter(|node| test.accepts(*node)).map(Node::id).collect())
-}
-
 /// The nodes that pass the test and are on the axis of some source.
 pub(crate) fn image(document: &Document, axis: Axis, sources: &[NodeId], test: &Matcher) -> Vec<NodeId> {
     let nodes = sources.iter().map(|&source| document.node(source));

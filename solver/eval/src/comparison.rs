@@ -27,7 +27,7 @@ pub(crate) struct Comparand<'a> {
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn compare(&self, comparison: Comparison, left: &Value, right: &Value) -> Result<Value> {
+    pub(crate) fn compare(&self, comparison: Comparison, left: &Value, right: &Value) -> Result<Value> {
         let relation = match comparison {
             Comparison::General(relation) => return self.compare_all(relation, left, right).map(Value::Boolean),
             _ if left.is_empty() || right.is_empty() => return Ok(Value::EMPTY),

@@ -58,7 +58,12 @@ impl Evaluator<'_> {
                 let arguments = values(&call.arguments)?;
                 match call.standard_name().and_then(|name| self.function(name, &arguments, focus).transpose()) {
                     Some(result) => result?,
-                    None => self.host.call(&call.name, &arguments, focus)?,
+                    None => {
+                        let (name, count) = (&call.name, arguments.len());
+                        return Err(Error::new(format!(
+                            "cannot evaluate the function `{name}` with {count} arguments"
+                        )));
+                    }
                 }
             }
             ExprKind::If(conditional) => {
@@ -81,7 +86,7 @@ impl Evaluator<'_> {
 
     fn variable(&self, name: &QName) -> Result<Value> {
         let local = self.locals.borrow().iter().rev().find(|local| local.0.same_as(name)).map(|local| local.1.clone());
-        local.map_or_else(|| self.host.variable(name), Ok)
+        local.ok_or_else(|| Error::new(format!("the variable `${name}` has no value")))
     }
 
     fn with_local<T>(&self, name: &QName, value: Value, work: impl FnOnce() -> T) -> T {
@@ -151,7 +156,7 @@ impl Evaluator<'_> {
             && value.into_items().into_iter().all(fits))
     }
 
-    pub fn arithmetic(&self, operator: Arithmetic, left: &Value, right: &Value) -> Result<Value> {
+    fn arithmetic(&self, operator: Arithmetic, left: &Value, right: &Value) -> Result<Value> {
         if self.dialect == Dialect::Xpath2 && (left.is_empty() || right.is_empty()) {
             return Ok(Value::EMPTY);
         }

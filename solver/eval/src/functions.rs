@@ -16,7 +16,7 @@ const ON_CONTEXT: [&str; 8] =
 
 impl<'a> Evaluator<'a> {
     /// Calls a standard function by its local name, if the evaluator has it with that many arguments.
-    pub fn function(&self, name: &str, arguments: &[Value], focus: Focus) -> Result<Option<Value>> {
+    pub(crate) fn function(&self, name: &str, arguments: &[Value], focus: Focus) -> Result<Option<Value>> {
         if arguments.is_empty() && ON_CONTEXT.contains(&name) {
             return self.function(name, &[Value::Nodes(vec![focus.node])], focus);
         }

@@ -23,7 +23,6 @@ use text_size::TextRange;
 use xpa_syntax::{Expr, QName};
 use xpa_xml::{Document, NodeId};
 
-pub use axes::step;
 pub use value::Value;
 
 /// Why an expression has no value.
@@ -70,27 +69,10 @@ pub enum Dialect {
     Xpath2,
 }
 
-/// Supplies what the language around an expression defines.
-pub trait Host {
-    fn variable(&self, name: &QName) -> Result<Value> {
-        Err(Error::new(format!("the variable `${name}` has no value")))
-    }
-
-    /// Calls a function that the evaluator does not know.
-    fn call(&self, name: &QName, arguments: &[Value], _focus: Focus) -> Result<Value> {
-        Err(Error::new(format!("cannot evaluate the function `{name}` with {} arguments", arguments.len())))
-    }
-}
-
-struct NoHost;
-
-impl Host for NoHost {}
-
 /// Evaluates expressions on one document.
 pub struct Evaluator<'a> {
     document: &'a Document,
     dialect: Dialect,
-    host: &'a dyn Host,
     /// The variables that the expression binds, innermost last.
     locals: RefCell<Vec<(QName, Value)>>,
     /// How many loops over single nodes are running. Only inside one can the same work come up again.
@@ -104,14 +86,9 @@ pub struct Evaluator<'a> {
 
 impl<'a> Evaluator<'a> {
     pub fn new(document: &'a Document, dialect: Dialect) -> Self {
-        Self::with_host(document, dialect, &NoHost)
-    }
-
-    pub fn with_host(document: &'a Document, dialect: Dialect, host: &'a dyn Host) -> Self {
         Evaluator {
             document,
             dialect,
-            host,
             locals: RefCell::default(),
             loops: Cell::new(0),
             verdicts: RefCell::default(),
@@ -120,7 +97,6 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    /// The value of `expr`. A host that evaluates further expressions meanwhile needs an evaluator for each.
     pub fn evaluate(&self, expr: &Expr, focus: impl Into<Focus>) -> Result<Value> {
         self.verdicts.take();
         self.selections.take();

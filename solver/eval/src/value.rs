@@ -112,7 +112,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// What `number()` makes of a value.
-    pub fn number(&self, value: &Value) -> Result<f64> {
+    pub(crate) fn number(&self, value: &Value) -> Result<f64> {
         Ok(match &*self.single(value)? {
             Value::Number(number) => *number,
             Value::Boolean(value) => f64::from(*value),

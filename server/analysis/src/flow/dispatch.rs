@@ -29,10 +29,6 @@ pub struct Contender {
 }
 
 impl Contender {
-    pub fn may_match(&self, local: &str) -> bool {
-        self.name.as_ref().is_none_or(|name| name == local)
-    }
-
     pub fn ties_with(&self, other: &Contender) -> bool {
         self.rank == other.rank && self.priority == other.priority
     }

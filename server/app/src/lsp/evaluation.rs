@@ -1,11 +1,12 @@
 //! The page that shows what an expression selects in a document.
 
 use std::fmt::Write;
+use std::sync::Arc;
 
 use tower_lsp_server::jsonrpc::Result;
 use tower_lsp_server::ls_types::{TextDocumentPositionParams, Uri};
-use xpa_analysis::{Trial, trial};
-use xpa_eval::Value;
+use xpa_analysis::{Evaluated, evaluate};
+use xpa_interpret::{Item, Observation};
 use xpa_xml::{Document, Node, NodeId, escape_text};
 
 use super::commands::refusal;
@@ -24,45 +25,48 @@ impl Snapshot {
         let files: &dyn xpa_xml::Files =
             if self.context.document(&path).is_some() { &*resolver.files } else { &xpa_xml::Disk };
         let source = files.read(&path).map_err(|error| refusal(error.to_string()))?;
-        let document = Document::parse(source.clone(), &resolver);
+        let document = Arc::new(Document::parse(source.clone(), &resolver));
         if let Some(error) = document.errors().first() {
             return Err(refusal(format!("{}: {error}", source.location(error.range))));
         }
-        let trial = trial(file.units[0].analysis.program(), &file.module, offset, &document).ok_or_else(nothing)?;
-        Ok(page(&trial.map_err(|error| refusal(format!("The context cannot be evaluated: {error}.")))?, &document))
+        let evaluated =
+            evaluate(file.units[0].analysis.program(), &file.module, offset, &document).ok_or_else(nothing)?;
+        Ok(page(&evaluated, &document))
     }
 }
 
-fn page(trial: &Trial, document: &Document) -> String {
-    let name = document.source().path.file_name().unwrap_or_default().display();
-    let more = if trial.is_cut_short { "the first " } else { "" };
-    let mut page =
-        comment(&format!("{} in {name}, for {more}{}", trial.span.text(), count(trial.results.len(), "context")));
-    for (context, result) in &trial.results {
-        let place = describe(document.node(*context));
-        match result {
-            Ok(value) => {
-                _ = write!(page, "\n{}", comment(&format!("at {place}: {}", count(value.len(), "item"))));
-                write_value(&mut page, value, document);
+fn page(evaluated: &Evaluated, document: &Document) -> String {
+    let (name, text) = (document.source().path.file_name().unwrap_or_default().display(), evaluated.span.text());
+    let mut page = comment(&format!("{text} in {name}, for {}", count(evaluated.results.len(), "context")));
+    for Observation { context, items, error } in &evaluated.results {
+        let place = match context.as_ref().map(|item| (item, item.as_node())) {
+            Some((_, Some(node))) => {
+                node.in_input().map_or("a node of another tree".into(), |id| describe(document.node(id)))
             }
-            Err(error) => _ = write!(page, "\n{}", comment(&format!("at {place}: {error}"))),
+            Some((item, None)) if let Some(text) = item.text() => format!("`{text}`"),
+            _ => "no known item".into(),
+        };
+        let outcome = match error {
+            Some(error) => error.to_string(),
+            None if items.iter().all(Item::is_one) => count(items.len(), "item"),
+            None => "the number of items is not known".into(),
+        };
+        _ = write!(page, "\n{}", comment(&format!("at {place}: {outcome}")));
+        for item in items.iter().filter(|_| error.is_none()) {
+            if page.len() > PAGE_SIZE {
+                return page + &comment("the rest is left out");
+            }
+            let shown = item.as_node().map_or_else(
+                || Some(escape_text(&item.text()?).into_owned()),
+                |node| Some(node.to_xml()?.trim().into()),
+            );
+            page += &shown.map_or_else(|| comment("not known without a processor"), |shown| shown + "\n");
         }
     }
-    if page.len() > PAGE_SIZE {
-        page += &comment("the rest is left out");
+    if evaluated.is_cut_short {
+        page += &format!("\n{}", comment("there may be more contexts"));
     }
     page
-}
-
-fn write_value(page: &mut String, value: &Value, document: &Document) {
-    match value {
-        _ if page.len() > PAGE_SIZE => {}
-        Value::Nodes(nodes) if nodes.len() == 1 => _ = writeln!(page, "{}", document.node(nodes[0]).to_xml().trim()),
-        Value::String(text) => _ = writeln!(page, "{}", escape_text(text)),
-        Value::Number(number) => _ = writeln!(page, "{number}"),
-        Value::Boolean(truth) => _ = writeln!(page, "{truth}"),
-        items => items.clone().into_items().iter().for_each(|item| write_value(page, item, document)),
-    }
 }
 
 fn describe(node: Node<'_>) -> String {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use text_size::{TextRange, TextSize};
+use xpa_ir::{Parameter, Role, Term, TermId};
 use xpa_syntax::{
     Annotation, DeclarationKind, Expr, FunctionDeclaration, Import, SequenceType, VariableDeclaration, namespace,
 };
@@ -12,6 +13,7 @@ use super::comments::Comments;
 use super::file::{File, Member};
 use super::prolog;
 use crate::resolve::{Binder, Host, expanded};
+use crate::terms::{Terms, sequence_type};
 use crate::{
     Binding, Code, Content, Declaration, DeclaredType, Diagnostic, Expression, Located, Module, Precedence, Routine,
     RoutineKind, SchemaImport, Snippet, Symbol, SymbolKind,
@@ -108,8 +110,15 @@ impl Lowerer<'_> {
                 DeclarationKind::Function(function) => self.function(*function, declaration.range),
                 DeclarationKind::Variable(variable) => self.variable(*variable, declaration.range),
                 DeclarationKind::ContextItem(item) => {
-                    self.declared_type(item.declared_type);
+                    let declared = self.declared_type(item.declared_type);
                     self.context_item = item.value.map(|value| self.expression(value)).filter(|_| !item.external);
+                    let mut terms = self.terms(declaration.range);
+                    let value = match &self.context_item {
+                        Some(value) => terms.expression(value),
+                        None => terms.push(Term::ContextItem),
+                    };
+                    let value = typed(&mut terms, value, declared.as_ref(), false);
+                    self.module.context_item = Some(terms.finish(Role::Anonymous, Vec::new(), value));
                 }
                 DeclarationKind::ImportModule(import) if !self.binder.muted => self.imports.push(import),
                 DeclarationKind::ImportSchema(Import { binding, locations, .. }) => {
@@ -119,13 +128,20 @@ impl Lowerer<'_> {
                         locations: locations.iter().map(|location| location.value.to_string()).collect(),
                     })
                 }
-                _ => {}
+                // The parser and the static context have taken these in. What else they set, such as a base URI, a
+                // decimal format or the namespaces of a copy, bears only on what is opaque.
+                DeclarationKind::Setter { .. }
+                | DeclarationKind::Namespace(_)
+                | DeclarationKind::DecimalFormat { .. }
+                | DeclarationKind::Type(_)
+                | DeclarationKind::Option { .. }
+                | DeclarationKind::ImportModule(_) => {}
             }
         }
         if let Some(body) = module.body {
             let range = body.range;
             self.enter(range);
-            self.routine(RoutineKind::Main, TextRange::empty(range.start()), range, Some(body));
+            self.routine(RoutineKind::Main, TextRange::empty(range.start()), range, Some(body), Vec::new(), None);
         }
     }
 
@@ -152,15 +168,41 @@ impl Lowerer<'_> {
         Some(Located { tree, snippet: self.snippet.clone(), broken: self.binder.muted })
     }
 
-    fn routine(&mut self, kind: RoutineKind, name: TextRange, extent: TextRange, body: Option<Expr>) -> &mut Routine {
-        let content = Content { select: body.map(|body| self.expression(body)), body: Vec::new() };
+    fn terms(&self, range: TextRange) -> Terms {
+        Terms::new(&self.snippet.span(range), self.snippet.context.clone())
+    }
+
+    fn routine(
+        &mut self,
+        kind: RoutineKind,
+        name: TextRange,
+        extent: TextRange,
+        value: Option<Expr>,
+        parameters: Vec<Binding>,
+        declared: Option<DeclaredType>,
+    ) -> &mut Routine {
+        let content = Content { select: value.map(|value| self.expression(value)), body: Vec::new() };
+        let mut terms = self.terms(name);
+        let parameter = |Binding { name, declared, .. }: &Binding| {
+            let (local, declared) = (terms.declare(name.clone()), declared.as_ref().map(sequence_type));
+            Parameter { name: name.clone(), local, tunnel: false, declared, default: None }
+        };
+        let lowered = parameters.iter().map(parameter).collect();
+        let role = match &kind {
+            RoutineKind::Function { name, .. } => Role::Function { name: name.clone(), is_exslt: false },
+            RoutineKind::Variable { name, external } => Role::Variable { name: name.clone(), external: *external },
+            _ => Role::Main,
+        };
+        let value = if let Some(value) = &content.select { terms.expression(value) } else { terms.push(Term::UNKNOWN) };
+        let result = typed(&mut terms, value, declared.as_ref(), matches!(role, Role::Function { .. }));
         self.routines.push_mut(Routine {
             kind,
             span: self.snippet.span(name),
             extent: self.snippet.span(extent),
-            parameters: Vec::new(),
-            declared: None,
+            parameters,
+            declared,
             content: content.into(),
+            body: terms.finish(role, lowered, result),
             precedence: Precedence::default(),
             public: false,
             conditional: false,
@@ -201,7 +243,7 @@ impl Lowerer<'_> {
         );
         let declared = self.declared_type(binding.declared_type);
         self.binder.defining = Some(name.clone());
-        self.routine(RoutineKind::Variable { name, external }, binding.name.range, extent, value).declared = declared;
+        self.routine(RoutineKind::Variable { name, external }, binding.name.range, extent, value, Vec::new(), declared);
         self.binder.defining = None;
     }
 
@@ -235,14 +277,13 @@ impl Lowerer<'_> {
         };
         let parameters = function.parameters.into_iter().map(parameter).collect();
         let declared = self.declared_type(function.result);
-        let routine = self.routine(
-            RoutineKind::Function { name, keeps_focus: false },
-            function.name.range,
-            extent,
-            function.body,
-        );
+        let kind = RoutineKind::Function { name, keeps_focus: false };
         // A call that leaves out arguments is not linked to the routine, so it counts as one from outside.
-        (routine.parameters, routine.declared, routine.public) =
-            (parameters, declared, public || !function.defaults.is_empty());
+        self.routine(kind, function.name.range, extent, function.body, parameters, declared).public =
+            public || !function.defaults.is_empty();
     }
+}
+
+fn typed(terms: &mut Terms, value: TermId, declared: Option<&DeclaredType>, converts: bool) -> TermId {
+    declared.map_or(value, |declared| terms.require(value, sequence_type(declared), converts, "XPTY0004"))
 }

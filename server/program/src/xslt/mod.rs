@@ -13,6 +13,7 @@ mod lookalike;
 mod lower;
 mod settings;
 mod statics;
+mod terms;
 pub mod vocabulary;
 
 use std::path::PathBuf;

@@ -2,8 +2,10 @@
 
 use xpa_engine::translate::root;
 use xpa_engine::{Formula, Kinds};
+use xpa_ir::ItemType;
+use xpa_ir::functions::{self, Nodes};
 use xpa_program::RoutineKind;
-use xpa_syntax::{Call, Expr, ExprKind, ItemType, functions, namespace};
+use xpa_syntax::{Call, Expr, ExprKind, namespace};
 
 use super::Walker;
 use crate::flow::cell::{Cell, Producer};
@@ -13,26 +15,7 @@ use crate::flow::tree::TreeId;
 use crate::flow::value::{Cause, Site, Value};
 use crate::flow::visit::pattern_of;
 
-/// The standard functions whose result is some of the items of their first argument.
-const SELECTORS: &[&str] = &[
-    "exactly-one",
-    "filter",
-    "head",
-    "innermost",
-    "one-or-more",
-    "outermost",
-    "remove",
-    "reverse",
-    "sort",
-    "subsequence",
-    "tail",
-    "trace",
-    "unordered",
-    "zero-or-one",
-];
-
 const EXSLT_COMMON: &str = "http://exslt.org/common";
-const EXSLT_SETS: &str = "http://exslt.org/sets";
 
 /// Whether evaluating the expression may contribute to a cell.
 pub(super) fn has_effect(expr: &Expr) -> bool {
@@ -51,7 +34,7 @@ impl<'p> Walker<'_, 'p> {
         let callees = self.flow.index.functions(self.program, name, arity);
         let standard = name.namespace.as_ref().and_then(|uri| functions::find(uri, &name.local, arity));
         let atomises = standard.is_some_and(|function| {
-            !matches!(function.result_type().item, Some(ItemType::Item | ItemType::Node(_))) && !has_effect(expr)
+            !matches!(function.result.item, ItemType::Item | ItemType::Node(_)) && !has_effect(expr)
         });
         if callees.is_empty() && (atomises || name.is_in(namespace::XS)) {
             call.arguments.iter().for_each(|argument| self.consume_expr(argument, text));
@@ -80,25 +63,15 @@ impl<'p> Walker<'_, 'p> {
             }
             return result;
         }
-        match (call.standard_name(), name.local.as_str(), arity) {
-            (Some(local), _, 1..) if SELECTORS.contains(&local) => arguments.swap_remove(0),
-            (Some(local), ..) => self.standard_call(local, call, &arguments, text).unwrap_or_else(|| {
-                match standard.map(|function| &function.result_type().item) {
-                    Some(Some(ItemType::Item | ItemType::Node(_))) | None => self.opaque(span()),
-                    Some(_) => Value::other(),
-                }
-            }),
-            // EXSLT's, and the vendors' functions that it standardised. A string becomes a text node.
-            (None, "node-set" | "nodeset", 1) => {
+        match standard.map(|function| (function.nodes, &function.result.item)) {
+            Some((Nodes::Among(places), _)) => Value::any(places.iter().map(|place| &arguments[*place])),
+            Some((Nodes::NodeSet, _)) => {
                 let mut nodes = arguments.swap_remove(0);
                 if std::mem::take(&mut nodes.other) { nodes.or(&Value::built_at(Site::Text)) } else { nodes }
             }
-            (None, "distinct" | "difference" | "intersection" | "leading" | "trailing", 1..)
-                if name.is_in(EXSLT_SETS) =>
-            {
-                arguments.swap_remove(0)
-            }
-            (None, ..) => self.opaque(span()),
+            Some((Nodes::None, _) | (_, ItemType::Function)) => Value::other(),
+            _ => (call.standard_name().and_then(|local| self.standard_call(local, call, &arguments, text)))
+                .unwrap_or_else(|| self.opaque(span())),
         }
     }
 
@@ -127,8 +100,6 @@ impl<'p> Walker<'_, 'p> {
             }
             "current" => self.current.clone(),
             "current-group" => self.group.clone()?,
-            "insert-before" => Value::any([arguments.first()?, arguments.get(2)?]),
-            "error" => Value::default(),
             "doc" | "document" | "collection" => self.documents(local, call, text),
             _ => return None,
         })

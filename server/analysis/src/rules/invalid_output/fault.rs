@@ -115,7 +115,7 @@ impl Fault {
                 same_parent || (same_place && self.element == other.element)
             }
             (Flaw::Value(name, _), Flaw::Value(other, _)) => name == other && (same_place || same_parent),
-            // A copy has no constructor until a replay finds the instruction.
+            // A copy has no constructor until a run finds the instruction.
             (flaw, other_flaw) => {
                 flaw == other_flaw
                     && (same_place || (same_parent && (self.culprit.is_none() || other.culprit.is_none())))

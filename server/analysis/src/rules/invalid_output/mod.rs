@@ -35,8 +35,7 @@ use xpa_xml::NodeId;
 use super::assumption::doubted;
 use crate::flow::{Flow, Prover, TreeId};
 use crate::production::{Origin, Productions};
-use crate::replay::Replay;
-use crate::{Stats, describe};
+use crate::{Stats, confirmation, describe};
 use fault::Fault;
 use possible::Suspicion;
 
@@ -94,7 +93,7 @@ pub fn check(prover: &Prover, program: &Program, stats: &mut Stats) -> Vec<Diagn
             tried.len() < MOST_PROBES && !prover.cancel.load(Ordering::Relaxed) && tried.insert(nodes.clone())
         });
         let shown: Vec<_> =
-            batch.par_iter().flat_map_iter(|nodes| replay(flow, program, schema.grammar(), nodes)).collect();
+            batch.par_iter().flat_map_iter(|nodes| shown_by(flow, program, schema.grammar(), nodes)).collect();
         for (fault, witness) in shown.into_iter().filter(|(fault, _)| known.insert(fault)) {
             found.push(Diagnostic { witness: Some(witness), ..fault.finding(place(&fault)) });
         }
@@ -142,13 +141,13 @@ fn start_of<'p>(flow: &Flow, program: &'p Program) -> Option<&'p Span> {
 }
 
 /// The faults that a document with such a node shows.
-fn replay(flow: &Flow, program: &Program, grammar: &Grammar, nodes: &Formula) -> Vec<(Fault, Witness)> {
+fn shown_by(flow: &Flow, program: &Program, grammar: &Grammar, nodes: &Formula) -> Vec<(Fault, Witness)> {
     let Some(witness) = flow.trees[TreeId::INPUT].solver.witness(nodes).filter(|witness| witness.exact) else {
         return Vec::new();
     };
     let document = Arc::new(witness.document);
     let faults =
-        Replay::output(flow, program, &document).map(|output| actual::faults(grammar, &output)).unwrap_or_default();
+        confirmation::output(program, &document).map(|output| actual::faults(grammar, &output)).unwrap_or_default();
     let shown = |node: Option<NodeId>| {
         describe::witness(&document, node.unwrap_or(NodeId::DOCUMENT), node.unwrap_or(NodeId::DOCUMENT), "here")
     };

@@ -23,14 +23,15 @@ use std::sync::Arc;
 
 use xpa_engine::translate::{along, kind_test};
 use xpa_engine::{Formula, NodeType, ValueTest};
+use xpa_interpret::{Item, Node};
+use xpa_ir::{Body, Term, TermId};
 use xpa_program::{Code, Diagnostic, InstructionKind, Span};
 use xpa_syntax::{Axis, ItemType, StepKind};
 use xpa_xml::{NodeId, NodeKind};
 
 use super::check::Check;
-use crate::describe;
-use crate::flow::{Count, Evaluation, Tree, TreeId, Value, address};
-use crate::replay::{Item, Replay, Target};
+use crate::flow::{Count, Evaluation, Tree, TreeId, Value};
+use crate::{confirmation, describe};
 use requirement::{Requirement, Supplier, Wanted};
 
 /// How many documents are tried for one requirement.
@@ -49,37 +50,48 @@ pub fn check(check: &mut Check) {
         return;
     }
     for requirement in requirement::all(check) {
-        let (span, address) = match requirement.supplier {
+        let body = &check.routine.body;
+        let (span, term) = match requirement.supplier {
             Supplier::Expr(expr, text) if check.is_explained(text, expr.range) => continue,
-            Supplier::Expr(expr, text) => (text.span(expr.range), address(expr)),
-            Supplier::Body(content, span) => (span.clone(), address(content)),
+            Supplier::Expr(expr, text) => (text.span(expr.range), body.term_of(expr)),
+            Supplier::Body(_, span) => (span.clone(), content_at(body, span)),
         };
-        if let Some(finding) = judge(check, &requirement, &Target { address, span: &span, routine: check.id }) {
+        if let Some(finding) = term.and_then(|term| judge(check, &requirement, term, &span)) {
             check.report(finding);
         }
     }
 }
 
-fn judge(check: &Check, requirement: &Requirement, target: &Target) -> Option<Diagnostic> {
+/// The content of the declaration that is named at `span`, before its type converts it.
+fn content_at(body: &Body, span: &Span) -> Option<TermId> {
+    body.terms().find_map(|(id, term)| match term {
+        Term::Require { operand, .. } if body.span(id) == *span => Some(*operand),
+        _ => None,
+    })
+}
+
+fn in_input(item: &Item) -> Option<NodeId> {
+    item.as_node().and_then(Node::in_input)
+}
+
+fn judge(check: &Check, requirement: &Requirement, term: TermId, span: &Span) -> Option<Diagnostic> {
     let solver = check.flow.trees[TreeId::INPUT].solver.without_wildcards();
     let is_outright = refused_family(check, requirement).is_some() || requirement.item.refuses_nodes();
     let mut unconfirmed = None;
     for probe in probes(check, requirement).into_iter().take(MOST_PROBES) {
         let Some(witness) = solver.witness(&probe.nodes) else { continue };
         let document = Arc::new(witness.document);
-        let seen = Replay::observe(check.flow, check.program, &document, target, witness.node, is_outright);
+        let seen =
+            confirmation::observe(check.flow, check.program, &document, (check.id, term), witness.node, is_outright);
         let shown = |finding: Diagnostic, context: NodeId, node: NodeId| Diagnostic {
             witness: Some(describe::witness(&document, context, node, "here")),
             ..finding
         };
-        for (context, items) in &seen.values {
-            if let Some((fault, node, code)) = fault_in(check, requirement, items) {
-                let context = context.unwrap_or(NodeId::DOCUMENT);
-                let finding = shown(
-                    finding(requirement, target.span, &fault).with_spec_code(code),
-                    context,
-                    node.unwrap_or(context),
-                );
+        for observation in &seen.observations {
+            if let Some((fault, node, code)) = fault_in(check, requirement, &observation.items) {
+                let context = observation.context.as_ref().and_then(in_input).unwrap_or(NodeId::DOCUMENT);
+                let finding =
+                    shown(finding(requirement, span, &fault).with_spec_code(code), context, node.unwrap_or(context));
                 return Some(if witness.exact {
                     finding
                 } else {
@@ -87,8 +99,8 @@ fn judge(check: &Check, requirement: &Requirement, target: &Target) -> Option<Di
                 });
             }
         }
-        if let Some(fault) = probe.fault.filter(|_| !seen.was_reached && seen.has_gaps && unconfirmed.is_none()) {
-            let finding = finding(requirement, target.span, &fault).with_spec_code(requirement.spec_code);
+        if let Some(fault) = probe.fault.filter(|_| !seen.was_reached && seen.was_skipped && unconfirmed.is_none()) {
+            let finding = finding(requirement, span, &fault).with_spec_code(requirement.spec_code);
             unconfirmed = Some(
                 shown(finding, witness.node, witness.node)
                     .unproved("it is not known whether the witness gets to this code"),
@@ -131,7 +143,7 @@ const UNTYPED: &str = "is an untyped node";
 
 /// Whether a processor that reads a schema gives the nodes types.
 fn is_schema_aware(check: &Check) -> bool {
-    check.program.modules.iter().any(|module| !module.schema_imports.is_empty())
+    check.program.core().declarations.is_schema_aware
 }
 
 /// What is wrong with a value, the input node to show, and the error's code.
@@ -140,13 +152,13 @@ fn fault_in(
     requirement: &Requirement,
     items: &[Item],
 ) -> Option<(String, Option<NodeId>, &'static str)> {
-    let known: Vec<&Item> = items.iter().filter(|item| !item.is_hole()).collect();
+    let known: Vec<&Item> = items.iter().filter(|item| item.is_one()).collect();
     let code = requirement.spec_code;
     if items.is_empty() && !requirement.occurrence.allows_empty() {
         return Some((EMPTY.into(), None, code));
     }
     if known.len() > 1 && !requirement.occurrence.allows_many() {
-        return Some((SEVERAL.into(), known[1].in_input(), code));
+        return Some((SEVERAL.into(), in_input(known[1]), code));
     }
     if let Some(family) = refused_family(check, requirement).filter(|_| !known.is_empty()) {
         return Some((format!("is {}", family.noun()), None, code));
@@ -155,8 +167,10 @@ fn fault_in(
     let checked =
         if requirement.occurrence.allows_many() && matches!(requirement.item, Wanted::Number) { 1 } else { usize::MAX };
     known.into_iter().take(checked).find_map(|item| {
-        let fault = match (requirement.item, item.node_test()) {
-            (Wanted::Type { item: wanted @ ItemType::Node(_), .. }, node) if item.is_of(wanted) == Some(false) => {
+        let fault = match (requirement.item, item.as_node().map(|node| (node.kind(), node.name()))) {
+            (Wanted::Type { item: ItemType::Node(test), .. }, node)
+                if item.is_of(&xpa_ir::ItemType::Node(test.into())) == Some(false) =>
+            {
                 match node {
                     Some((NodeKind::Element, Some(name))) => format!("can be a `{}` element", name.local),
                     Some((NodeKind::Attribute, Some(name))) => format!("can be the attribute `{}`", name.local),
@@ -174,10 +188,10 @@ fn fault_in(
                 let is_listed = misfits(check, requirement).iter().any(|(_, listed)| **listed == *value);
                 let code = if code.starts_with("XTTE") { code } else { "FORG0001" };
                 let fault = format!("can be `{}`, which is no `xs:{name}`", describe::excerpt(&value));
-                return (is_listed && !datatype.accepts(&value)).then_some((fault, item.in_input(), code));
+                return (is_listed && !datatype.accepts(&value)).then_some((fault, in_input(item), code));
             }
         };
-        Some((fault, item.in_input(), code))
+        Some((fault, in_input(item), code))
     })
 }
 

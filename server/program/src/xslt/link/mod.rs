@@ -116,6 +116,7 @@ impl Stylesheet {
             modules: modules.filter(|module| files.insert(module.source.path.clone())).collect(),
             routines,
             modes: modes(&components, &packages.public),
+            declarations: super::terms::declarations(components.iter().map(|it| (it.component, it.rank, it.presence))),
             initial_mode: self.lowered[0].default_mode.clone(),
             gap: self.gap().or_else(|| used_package.map(|component| component.span.clone())),
             diagnostics,

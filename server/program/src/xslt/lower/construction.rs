@@ -119,7 +119,11 @@ impl Lowerer<'_> {
 }
 
 /// The name that `xsl:element` or `xsl:attribute` always gives.
-fn fixed_name(element: &Element<'_>, name: &TextTemplate, namespace: Option<&TextTemplate>) -> Option<Name> {
+pub(in crate::xslt) fn fixed_name(
+    element: &Element<'_>,
+    name: &TextTemplate,
+    namespace: Option<&TextTemplate>,
+) -> Option<Name> {
     let written = name.as_fixed()?.trim();
     let local = written.rsplit(':').next().filter(|local| is_ncname(local))?;
     match namespace {

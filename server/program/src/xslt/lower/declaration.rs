@@ -9,6 +9,7 @@ use super::Lowerer;
 use crate::xslt::component::{Component, Property, name_test, without_arity};
 use crate::xslt::element::{Element, Kind};
 use crate::xslt::statics::Presence;
+use crate::xslt::terms;
 use crate::{
     Content, Located, ModeName, Precedence, Routine, RoutineKind, SchemaImport, Span, Symbol, SymbolKind, TemplateRule,
 };
@@ -33,12 +34,14 @@ impl Lowerer<'_> {
     }
 
     fn routine(&mut self, element: &Element<'_>, kind: RoutineKind, span: Span, content: Content) -> &mut Routine {
+        let declared = self.declared_type(element);
         let routine = Routine {
+            body: terms::body(element, &kind, &span, &std::mem::take(&mut self.parsed), self.aliases),
             kind,
             span,
             extent: element.extent(),
             parameters: Vec::new(),
-            declared: self.declared_type(element),
+            declared,
             content: content.into(),
             precedence: Precedence::default(),
             public: false,

@@ -14,10 +14,19 @@ const DOCUMENT_WRITERS: [(&str, &str); 5] = [
     ("http://www.jclark.com/xt", "document"),
 ];
 
+pub(in crate::xslt) fn writes_document(element: &Element<'_>) -> bool {
+    element.name() == "document" || DOCUMENT_WRITERS.iter().any(|(uri, local)| element.node.name().is(uri, local))
+}
+
+pub(in crate::xslt) fn is_function_result(element: &Element<'_>) -> bool {
+    let name = element.node.name();
+    name.is("http://exslt.org/functions", "result") || name.is("http://icl.com/saxon", "return")
+}
+
 impl Lowerer<'_> {
     pub(super) fn extension(&mut self, element: &Element<'_>) -> Lowering {
         let name = element.node.name();
-        let is_result = name.is("http://exslt.org/functions", "result") || name.is("http://icl.com/saxon", "return");
+        let is_result = is_function_result(element);
         if is_result && element.has("select") {
             return (InstructionKind::Sequence(self.content(element)), Vec::new());
         } else if is_result {
@@ -34,7 +43,7 @@ impl Lowerer<'_> {
                 operands.extend(self.template(element, node, text).expressions().cloned());
             }
         }
-        if element.name() == "document" || DOCUMENT_WRITERS.iter().any(|(namespace, local)| name.is(namespace, local)) {
+        if writes_document(element) {
             operands.extend(selected.into_iter().filter_map(|content| content.select));
             return (InstructionKind::SecondaryResult(self.body(element)), operands);
         }

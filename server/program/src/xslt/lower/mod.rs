@@ -15,11 +15,14 @@ use smol_str::SmolStr;
 use text_size::{TextRange, TextSize};
 use xpa_xml::{Document, ErrorKind, Node, NodeId, NodeKind};
 
+pub(super) use self::construction::fixed_name;
+pub(super) use self::extension::{is_function_result, writes_document};
 use super::check;
 use super::component::Component;
 use super::element::{Element, Kind, span_in};
 use super::file::{Conditions, is_stylesheet};
 use super::statics::Presence;
+use super::terms::Parsed;
 use crate::resolve::{Binder, Demand, SchemaDemand};
 use crate::{Code, Diagnostic, Directive, ModeName, Module, Routine, Span};
 
@@ -47,6 +50,7 @@ struct Lowerer<'a> {
     aliases: &'a Aliases,
     binder: Binder,
     module: Module,
+    parsed: Parsed,
     routines: Vec<(NodeId, Routine)>,
     components: Vec<Component>,
     unnamed_mode: Option<Span>,
@@ -64,6 +68,7 @@ pub(super) fn module(document: &Arc<Document>, conditions: &Conditions) -> Lower
             directives: directives(document),
             ..Module::new(document.source().clone())
         },
+        parsed: Parsed::default(),
         routines: Vec::new(),
         components: Vec::new(),
         unnamed_mode: None,

@@ -51,7 +51,9 @@ impl Lowerer<'_> {
         let snippet = self.snippet(element, node, text);
         let parsed = xpa_syntax::parse_xpath(text, &*snippet.context);
         let broken = self.is_broken(element, node, &parsed, &snippet);
-        self.register(Located { tree: parsed.tree, snippet, broken })
+        let expression = self.register(Located { tree: parsed.tree, snippet, broken });
+        self.parsed.expressions.insert(node.id(), expression.clone());
+        expression
     }
 
     fn register(&mut self, expression: Expression) -> Arc<Expression> {
@@ -116,7 +118,9 @@ impl Lowerer<'_> {
         self.binder.host = Host::Pattern;
         parsed.tree.alternatives.iter().for_each(|alternative| self.binder.expr(&alternative.expr, &snippet));
         self.binder.host = Host::Stylesheet;
-        self.module.patterns.push_mut(Arc::new(Located { tree: parsed.tree, snippet, broken })).clone()
+        let pattern = self.module.patterns.push_mut(Arc::new(Located { tree: parsed.tree, snippet, broken }));
+        self.parsed.patterns.insert(node.id(), pattern.clone());
+        pattern.clone()
     }
 
     pub(super) fn declared_type(&mut self, element: &Element<'_>) -> Option<DeclaredType> {
@@ -136,7 +140,9 @@ impl Lowerer<'_> {
                 "the context is one item, so its type has no `?`, `*` or `+`",
             );
         }
-        Some(Located { tree: parsed.tree, snippet, broken })
+        let declared = Located { tree: parsed.tree, snippet, broken };
+        self.parsed.types.insert(attribute.node.id(), declared.clone());
+        Some(declared)
     }
 
     pub(super) fn attribute_template(&mut self, element: &Element<'_>, attribute: &Attribute<'_>) -> TextTemplate {
@@ -149,12 +155,17 @@ impl Lowerer<'_> {
 
     fn computed_template(&mut self, element: &Element<'_>, node: Node<'_>, text: Option<&str>) -> TextTemplate {
         let unknown = self.computed(element, node, text, |parser, text| drop(parser.template(element, node, text)));
-        TextTemplate { parts: vec![TextPart::Computed(unknown)] }
+        self.keep(node, TextTemplate { parts: vec![TextPart::Computed(unknown)] })
+    }
+
+    fn keep(&mut self, node: Node<'_>, template: TextTemplate) -> TextTemplate {
+        self.parsed.templates.insert(node.id(), template.clone());
+        template
     }
 
     pub(super) fn template(&mut self, element: &Element<'_>, node: Node<'_>, text: &str) -> TextTemplate {
         if !text.contains(['{', '}']) {
-            return TextTemplate::fixed(text);
+            return self.keep(node, TextTemplate::fixed(text));
         }
         let snippet = self.snippet(element, node, text);
         let parsed = xpa_syntax::parse_value_template(text, &*snippet.context);
@@ -165,14 +176,15 @@ impl Lowerer<'_> {
                 TextPart::Computed(self.register(Located { tree, snippet: snippet.clone(), broken }))
             }
         };
-        TextTemplate { parts: parsed.tree.parts.into_iter().map(lower).collect() }
+        let parts = parsed.tree.parts.into_iter().map(lower).collect();
+        self.keep(node, TextTemplate { parts })
     }
 
     /// The text that `nodes`, children of `parent`, make together.
     pub(super) fn text(&mut self, parent: &Element<'_>, nodes: &[Node<'_>]) -> TextTemplate {
         let whole = || nodes.iter().map(|node| node.value()).collect::<String>();
         if !parent.settings.expands_text {
-            return TextTemplate::fixed(whole());
+            return self.keep(nodes[0], TextTemplate::fixed(whole()));
         }
         self.enter(parent);
         let is_whole = |node: &Node<'_>| {
@@ -181,7 +193,8 @@ impl Lowerer<'_> {
         if nodes.len() > 1 && !nodes.iter().all(is_whole) {
             return self.computed_template(parent, nodes[0], Some(&whole()));
         }
-        TextTemplate { parts: nodes.iter().flat_map(|node| self.template(parent, *node, node.value()).parts).collect() }
+        let parts = nodes.iter().flat_map(|node| self.template(parent, *node, node.value()).parts).collect();
+        self.keep(nodes[0], TextTemplate { parts })
     }
 
     /// The expressions in the element's attributes, other than those in `taken`.

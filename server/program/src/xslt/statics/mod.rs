@@ -1,21 +1,25 @@
 //! What is decided before a stylesheet is compiled: `use-when`, static variables and shadow attributes
 //! (XSLT 3.0, 3.13 and 9.6).
 
-mod evaluate;
+mod value;
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use xpa_ir::TermId;
 use xpa_syntax::{Expr, Parsed, TemplatePart};
 use xpa_xml::{Name, Node, NodeId};
 
-use self::evaluate::{Evaluator, Value};
+use self::value::Value;
 use super::element::is_yes;
 use super::file::{is_stylesheet, xslt_name};
 use super::graph::Level;
 use super::vocabulary::NAMESPACE;
 use crate::resolve::{Binder, Host, ImportedSchemas, undeclared};
-use crate::{Declaration, Diagnostic, Snippet, Span, StaticContext, Symbol, SymbolKind};
+use crate::terms::Terms;
+use crate::{
+    Declaration, Diagnostic, Located, Snippet, Span, StaticContext, Symbol, SymbolKind, TextPart, TextTemplate,
+};
 
 /// Whether an element is part of the stylesheet. What is inside it is at most as sure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -158,6 +162,10 @@ impl Statics {
             (None, None) if settled.value(element, "as").is_some() => Value::EMPTY,
             (None, None) => Value::of_string(""),
         };
+        if let Some(declared) = settled.value(element, "as") {
+            value = value
+                .declared_as(&(&xpa_syntax::parse_sequence_type(declared, &StaticContext::of(element)).tree).into());
+        }
         let is_parameter = element.name().local == "param";
         value.is_fixed &= !is_parameter && presence == Presence::Certain;
         let kind = if is_parameter { SymbolKind::Parameter } else { SymbolKind::Variable };
@@ -184,19 +192,21 @@ impl Statics {
     fn expression(&mut self, attribute: Node<'_>, text: &str, presence: Presence) -> Value {
         let snippet = snippet(attribute, text);
         let parsed = xpa_syntax::parse_xpath(text, &*snippet.context);
-        self.checked(&parsed, &[&parsed.tree], &snippet, presence, |evaluator| evaluator.value(&parsed.tree))
+        self.checked(&parsed, &[&parsed.tree], &snippet, presence, |terms| {
+            terms.expression(&located(&parsed.tree, &snippet))
+        })
     }
 
     fn template(&mut self, attribute: Node<'_>, presence: Presence) -> Value {
         let snippet = snippet(attribute, attribute.value());
         let parsed = xpa_syntax::parse_value_template(attribute.value(), &*snippet.context);
         let expressions: Vec<_> = parsed.tree.expressions().collect();
-        self.checked(&parsed, &expressions, &snippet, presence, |evaluator| {
-            Value::concatenation(parsed.tree.parts.iter().map(|part| match part {
-                TemplatePart::Text { value, .. } => Value::of_string(value),
-                TemplatePart::Expr(expr) => evaluator.value(expr),
-            }))
-        })
+        let part = |part: &TemplatePart| match part {
+            TemplatePart::Text { value, .. } => TextPart::Fixed(value.clone()),
+            TemplatePart::Expr(expr) => TextPart::Computed(located(expr, &snippet)),
+        };
+        let template = TextTemplate { parts: parsed.tree.parts.iter().map(part).collect() };
+        self.checked(&parsed, &expressions, &snippet, presence, |terms| terms.template(&template))
     }
 
     /// Reports the errors in static expressions, and evaluates them if there is none.
@@ -206,7 +216,7 @@ impl Statics {
         expressions: &[&Expr],
         snippet: &Snippet,
         presence: Presence,
-        evaluate: impl FnOnce(&Evaluator<'_>) -> Value,
+        lower: impl FnOnce(&mut Terms) -> TermId,
     ) -> Value {
         let mut binder = Binder { host: Host::StaticExpression, ..Binder::default() };
         if !binder.parse_errors(parsed, snippet) {
@@ -223,7 +233,7 @@ impl Statics {
             }
         }
         if errors.is_empty() {
-            return evaluate(&Evaluator::new(&snippet.context, &|name| self.lookup(name)));
+            return Value::of(snippet, &|name| self.lookup(name), lower);
         }
         errors.retain(|error| presence != Presence::Doubtful && !self.diagnostics.contains(error));
         self.diagnostics.extend(errors);
@@ -249,6 +259,10 @@ impl Statics {
         }
         self.diagnostics
     }
+}
+
+fn located(tree: &Expr, snippet: &Snippet) -> Arc<Located<Expr>> {
+    Arc::new(Located { tree: tree.clone(), snippet: snippet.clone(), broken: false })
 }
 
 /// The namespace that the standard attributes have on this element.

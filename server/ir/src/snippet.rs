@@ -20,7 +20,7 @@ pub struct Snippet {
 }
 
 /// The settings that the code is read under.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct StaticContext {
     /// The prefixes in scope, with their namespaces.
     pub prefixes: Vec<(SmolStr, SmolStr)>,
@@ -117,39 +117,5 @@ pub type DeclaredType = Located<SequenceType>;
 impl Expression {
     pub fn span(&self) -> Span {
         self.snippet.span(self.tree.range)
-    }
-}
-
-/// Literal text with expressions in it: an XSLT value template.
-#[derive(Clone, Debug, Default)]
-pub struct TextTemplate {
-    pub parts: Vec<TextPart>,
-}
-
-#[derive(Clone, Debug)]
-pub enum TextPart {
-    Fixed(SmolStr),
-    Computed(Arc<Expression>),
-}
-
-impl TextTemplate {
-    pub fn fixed(text: impl Into<SmolStr>) -> Self {
-        Self { parts: vec![TextPart::Fixed(text.into())] }
-    }
-
-    /// The value, if there is no expression in it.
-    pub fn as_fixed(&self) -> Option<&str> {
-        match self.parts.as_slice() {
-            [] => Some(""),
-            [TextPart::Fixed(text)] => Some(text),
-            _ => None,
-        }
-    }
-
-    pub fn expressions(&self) -> impl Iterator<Item = &Arc<Expression>> {
-        self.parts.iter().filter_map(|part| match part {
-            TextPart::Computed(expression) => Some(expression),
-            TextPart::Fixed(_) => None,
-        })
     }
 }

@@ -16,6 +16,12 @@ pub struct Span {
     pub range: TextRange,
 }
 
+#[derive(Clone, Debug, PartialEq)]
+pub struct Edit {
+    pub span: Span,
+    pub text: String,
+}
+
 impl Span {
     pub fn new(source: &Arc<Source>, range: TextRange) -> Self {
         Self { source: source.clone(), range }

@@ -1,0 +1,339 @@
+//! Runs the core language on a document. Internal to xpath-analyzer, with no stable interface.
+//!
+//! The interpreter has no effects, and gives the right value or a [`Hole`], never a wrong value. A branch whose test is
+//! a hole is not entered, so what it sees does happen in a real run with the default values of the parameters, unless
+//! that run fails in a hole first. An error is noted and leaves a hole too: the languages fix no order of evaluation,
+//! so a processor may as well get to the code that does not depend on it.
+
+mod cast;
+mod compare;
+mod construct;
+mod evaluate;
+mod functions;
+mod item;
+mod number;
+mod order;
+mod path;
+mod regex;
+mod routine;
+mod tree;
+mod watch;
+
+use std::path::Path;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use xpa_ir::{Body, Core, Language, ModeName, RoutineId, Space, StaticContext};
+use xpa_syntax::namespace;
+use xpa_xml::{Document, Name, NodeKind};
+
+pub use item::{Atomic, Error, Hole, Item, Items, truth};
+pub use tree::{Maker, Node};
+pub use watch::{Observation, Seen, Watch};
+
+use item::{Outcome, Stop};
+
+/// How deep terms and calls may nest. What is deeper is a hole. A level takes up to 4 KB of stack.
+const MAX_DEPTH: usize = 2000;
+
+/// Supplies what lies outside the program. What it does not give is a hole.
+pub trait Host {
+    /// A global variable that the program does not declare.
+    fn variable(&self, _name: &Name) -> Option<Items> {
+        None
+    }
+
+    /// A standard function that the interpreter lacks, by its name in the table.
+    fn call(&self, _function: &str, _arguments: &[Items], _context: &StaticContext) -> Option<Items> {
+        None
+    }
+
+    /// What `doc()` or `document()` gives in the module at `base`. The same document must give the same `Arc`.
+    fn document(&self, _uri: &str, _base: &Path) -> Option<Arc<Document>> {
+        None
+    }
+
+    /// The one document of every collection.
+    fn collection(&self) -> Option<Arc<Document>> {
+        None
+    }
+}
+
+/// Where a stylesheet starts. A query starts with its body.
+pub enum Entry {
+    /// At `xsl:initial-template` if there is one, and else with the rules.
+    Default,
+    /// With the rules of the initial mode, on the input.
+    Rules,
+    Template(Name),
+}
+
+/// The end of a run.
+pub struct Run {
+    /// Of a stylesheet, the result document.
+    pub items: Items,
+    pub error: Option<Error>,
+    /// Whether a hole was met, in which a real run may fail.
+    pub may_fail: bool,
+    /// Whether the serializer may write other markup than that of the items.
+    pub is_rewritten: bool,
+}
+
+#[derive(Clone)]
+struct Focus {
+    item: Item,
+    /// Where they are known.
+    position: Option<usize>,
+    size: Option<usize>,
+}
+
+impl Focus {
+    fn on(item: Item) -> Option<Self> {
+        Some(Self { item, position: Some(1), size: Some(1) })
+    }
+}
+
+/// The parts of the dynamic context that a template hands to those that it calls.
+#[derive(Clone)]
+struct Inherited<'p> {
+    focus: Option<Focus>,
+    mode: &'p ModeName,
+    /// The current template rule, by its place in the ranking of the mode.
+    rule: Option<usize>,
+    tunnel: Rc<Vec<(Name, Items)>>,
+    group: Option<Rc<order::Group>>,
+    /// What `regex-group()` gives.
+    captured: Option<Rc<Vec<Rc<str>>>>,
+}
+
+impl<'p> Inherited<'p> {
+    fn new(focus: Option<Focus>, mode: &'p ModeName) -> Self {
+        Self { focus, mode, rule: None, tunnel: Rc::default(), group: None, captured: None }
+    }
+}
+
+/// The value of a variable. An error in it is raised where the variable is used, since processors may be lazy.
+struct Bound {
+    items: Items,
+    error: Option<Error>,
+    /// How many attempts were open around the declaration.
+    attempts: usize,
+}
+
+type Locals = Vec<Option<Rc<Bound>>>;
+
+pub struct Interpreter<'p> {
+    core: &'p Core,
+    host: &'p dyn Host,
+    /// How much more work may be done: about one for each term, item, node, or 64 bytes of text. The rest is a hole.
+    budget: usize,
+    depth: usize,
+    input: Option<Node>,
+    global_focus: Option<Focus>,
+    inherited: Inherited<'p>,
+    /// Of the term that is being evaluated.
+    context: Option<&'p StaticContext>,
+    locals: Locals,
+    /// What the body of an `xsl:iterate` has asked for.
+    next_iteration: Option<order::Next>,
+    /// `None` while the variable is being evaluated.
+    globals: FxHashMap<RoutineId, Option<Rc<Bound>>>,
+    /// How often the default of a stylesheet parameter or an external variable has been read.
+    defaults_read: usize,
+    documents: Vec<(Arc<Document>, Node)>,
+    keys: FxHashMap<(Name, Node), Option<Rc<functions::KeyIndex>>>,
+    regexes: regex::Compiled,
+    /// The first error.
+    error: Option<Error>,
+    /// Whether the program has ended the run itself, with `error()` or a message.
+    has_stopped: bool,
+    may_fail: bool,
+    /// How many evaluations are open whose errors do not end the run: `try`, a pattern, or code that may not run.
+    attempts: usize,
+    principal: Option<Items>,
+    is_rewritten: bool,
+    watch: Option<Watch<'p>>,
+    pub seen: Seen,
+    /// Whether nothing needs the items of the term that is being evaluated.
+    discards: bool,
+}
+
+impl<'p> Interpreter<'p> {
+    pub fn new(core: &'p Core, host: &'p dyn Host, input: Option<&Arc<Document>>, budget: usize) -> Self {
+        let mut interpreter = Self {
+            core,
+            host,
+            budget,
+            depth: 0,
+            input: None,
+            global_focus: None,
+            inherited: Inherited::new(None, &core.initial_mode),
+            context: None,
+            locals: Vec::new(),
+            next_iteration: None,
+            globals: FxHashMap::default(),
+            defaults_read: 0,
+            documents: Vec::new(),
+            keys: FxHashMap::default(),
+            regexes: FxHashMap::default(),
+            error: None,
+            has_stopped: false,
+            may_fail: core.declarations.may_fail,
+            attempts: 0,
+            principal: None,
+            is_rewritten: core.declarations.rewrites_result,
+            watch: None,
+            seen: Seen::default(),
+            discards: false,
+        };
+        interpreter.input = input.map(|input| interpreter.tree_of(input));
+        interpreter.set_global_focus(interpreter.input.clone().map(Item::Node));
+        for body in &core.context_item {
+            let (items, error) = interpreter.isolated(|interpreter| interpreter.evaluate(body));
+            interpreter.may_fail |= error.is_some() || items.len() != 1;
+            interpreter.set_global_focus(Some(<[Item; 1]>::try_from(items).map_or(Item::UNKNOWN, |[item]| item)));
+        }
+        interpreter
+    }
+
+    fn set_global_focus(&mut self, item: Option<Item>) {
+        self.global_focus = item.and_then(Focus::on);
+        self.inherited.focus = self.global_focus.clone();
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.error.is_some()
+    }
+
+    /// The input's document node, after white space has been stripped.
+    pub fn input(&self) -> Option<&Node> {
+        self.input.as_ref()
+    }
+
+    fn tree_of(&mut self, document: &Arc<Document>) -> Node {
+        let known = self.documents.iter().position(|(known, _)| Arc::ptr_eq(known, document));
+        let at = known.unwrap_or_else(|| {
+            let is_input = self.documents.is_empty() && self.depth == 0;
+            self.documents.push((document.clone(), Node::read(document, &self.core.declarations.space, is_input)));
+            self.documents.len() - 1
+        });
+        self.documents[at].1.clone()
+    }
+
+    /// The value of a body that is no routine of the program.
+    pub fn evaluate(&mut self, body: &'p Body) -> Items {
+        self.enter(body, &[], "XPTY0004")
+    }
+
+    pub fn start(&mut self, entry: Entry) -> Items {
+        let (core, initial) = (self.core, Name::new(namespace::XSLT, "initial-template"));
+        let main = core.routines.iter().find(|routine| routine.body.code.role == xpa_ir::Role::Main);
+        let items = match (main, entry) {
+            _ if core.declarations.is_opaque => Err(self.skip_calls()),
+            (Some(main), _) => Ok(self.evaluate(&main.body)),
+            _ if core.language == Language::XQuery => Ok(Vec::new()),
+            (_, Entry::Template(name)) => self.call_template(&name, &[]),
+            (_, Entry::Default) if !core.named(Space::Template, &initial).is_empty() => {
+                self.call_template(&initial, &[])
+            }
+            _ => self.apply(&core.initial_mode, 0.., &[]),
+        };
+        self.settle(items, Hole::Items)
+    }
+
+    /// Runs the program to its end.
+    pub fn run(mut self, entry: Entry) -> Run {
+        let mut items = self.start(entry);
+        // A processor may evaluate a global variable that nothing uses.
+        let variables =
+            self.core.routines.iter().filter(|it| matches!(it.body.code.role, xpa_ir::Role::Variable { .. }));
+        if variables.count() > self.globals.len() {
+            self.doubt();
+        }
+        if self.core.language == Language::Xslt {
+            items = match self.principal.take() {
+                Some(principal) if items.is_empty() => principal,
+                Some(_) => vec![Item::UNKNOWN],
+                None => self.document_of(items),
+            };
+        }
+        Run { items, error: self.error, may_fail: self.may_fail, is_rewritten: self.is_rewritten }
+    }
+
+    /// A document node with these items as its content.
+    pub fn document_of(&mut self, items: Items) -> Items {
+        let document = self.parent(NodeKind::Document, None, items, None);
+        self.settle(document, Hole::Items)
+    }
+
+    fn spend(&mut self, work: usize) -> Outcome<()> {
+        self.budget = self.budget.saturating_sub(work);
+        if self.budget == 0 { Err(Stop::Unknown) } else { Ok(()) }
+    }
+
+    /// XSLT 1.0, or a later version in backwards-compatible mode.
+    fn is_compatible(&self) -> bool {
+        self.context.is_some_and(|context| context.backwards_compatible)
+    }
+
+    /// The items, or else a hole of this shape, with the reason for it noted.
+    fn settle(&mut self, outcome: Outcome<Items>, shape: Hole) -> Items {
+        match outcome {
+            Ok(items) => items,
+            // Processors of XSLT 1.0 recover from most errors, each in its own way.
+            Err(Stop::Error(error)) if error.is_deliberate || !self.is_compatible() => {
+                self.raise(*error);
+                vec![Item::UNKNOWN]
+            }
+            Err(_) => {
+                self.doubt();
+                vec![Item::Hole(shape)]
+            }
+        }
+    }
+
+    fn raise(&mut self, error: Error) {
+        self.has_stopped |= error.is_deliberate;
+        self.error.get_or_insert(error);
+    }
+
+    /// Notes that a real run may fail here. The holes that an error leaves are no new doubt.
+    fn doubt(&mut self) {
+        self.may_fail |= self.error.is_none();
+    }
+
+    /// Does the work, and gives its error in place of raising it.
+    fn isolated<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> (T, Option<Error>) {
+        let outer = (self.error.take(), self.has_stopped);
+        let result = work(self);
+        let error = self.error.take();
+        (self.error, self.has_stopped) = outer;
+        (result, error)
+    }
+
+    /// The same for work whose errors do not end the run. It also tells whether the work may fail in a hole.
+    fn attempt<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> (T, Option<Error>, bool) {
+        let outer = std::mem::take(&mut self.may_fail);
+        self.attempts += 1;
+        let (result, error) = self.isolated(work);
+        self.attempts -= 1;
+        (result, error, std::mem::replace(&mut self.may_fail, outer))
+    }
+
+    /// Does the work with some of the inherited context changed.
+    fn with<T>(&mut self, change: impl FnOnce(&mut Inherited<'p>), work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.inherited.clone();
+        change(&mut self.inherited);
+        let result = work(self);
+        self.inherited = outer;
+        result
+    }
+
+    fn with_focus<T>(&mut self, focus: Option<Focus>, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.inherited.focus, focus);
+        let result = work(self);
+        self.inherited.focus = outer;
+        result
+    }
+}
