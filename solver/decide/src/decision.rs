@@ -1,4 +1,6 @@
-use xpa_engine::problem::Outcome;
+use std::time::Duration;
+
+use xpa_engine::problem::{self, Example, Outcome};
 
 /// The answer to a question.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -27,25 +29,60 @@ pub struct Decision {
     answer: Answer,
     witness: Option<Witness>,
     reason: Option<String>,
+    tier: Tier,
+}
+
+/// The ways of deciding, from the cheapest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Tier {
+    /// Sets of types were moved along the graph of the schema.
+    TypeFlow,
+    /// A short search built a tree.
+    CandidateTree,
+    /// The logic was decided on BDDs.
+    Fixpoint,
+}
+
+/// What the fixpoint takes for a question by itself, with no help from the other tiers.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Measurement {
+    /// The modal entries and label bits of the Lean.
+    pub lean_size: usize,
+    /// The rounds of the fixpoint.
+    pub rounds: usize,
+    /// The nodes of all the distinct BDDs that were built.
+    pub bdd_nodes: usize,
+    /// The time on the clock.
+    pub time: Duration,
+}
+
+impl Measurement {
+    pub(crate) fn new(problem::Measurement { stats, time }: problem::Measurement) -> Self {
+        Measurement { lean_size: stats.lean_size, rounds: stats.rounds, bdd_nodes: stats.bdd_nodes, time }
+    }
 }
 
 impl Decision {
-    /// `shown` is the answer that a witness shows.
-    pub(crate) fn new(outcome: Outcome, shown: Answer) -> Self {
-        match outcome {
-            Outcome::Example(example) => {
-                let path = |node| example.document.path_of(node);
-                let (context, target) = (path(example.context.unwrap_or(example.target)), path(example.target));
-                let witness = Witness { xml: example.document.to_xml(), context, target };
-                Decision { answer: shown, witness: Some(witness), reason: None }
-            }
-            Outcome::NoExample => Decision {
-                answer: if shown == Answer::Yes { Answer::No } else { Answer::Yes },
-                witness: None,
-                reason: None,
-            },
-            Outcome::Unknown(reason) => Decision { answer: Answer::Unknown, witness: None, reason: Some(reason) },
-        }
+    pub(crate) fn new(decision: problem::Decision, witness_shows_yes: bool) -> Self {
+        let yes_if = |is_yes| if is_yes { Answer::Yes } else { Answer::No };
+        let (answer, witness, reason) = match decision.outcome {
+            Outcome::Example(example) => (yes_if(witness_shows_yes), Some(Witness::new(*example)), None),
+            Outcome::NoExample => (yes_if(!witness_shows_yes), None, None),
+            Outcome::Unknown(reason) => (Answer::Unknown, None, Some(reason)),
+        };
+        let tier = match decision.tier {
+            xpa_engine::Tier::Flow => Tier::TypeFlow,
+            xpa_engine::Tier::Candidate => Tier::CandidateTree,
+            xpa_engine::Tier::Fixpoint => Tier::Fixpoint,
+        };
+        Decision { answer, witness, reason, tier }
+    }
+
+    /// The last tier that worked on the question.
+    pub fn tier(&self) -> Tier {
+        self.tier
     }
 
     /// Yes, no or unknown.
@@ -70,9 +107,41 @@ pub struct Witness {
     xml: String,
     context: String,
     target: String,
+    indented: String,
+    violation: Option<String>,
+    propositions: Vec<(String, Vec<String>)>,
 }
 
 impl Witness {
+    fn new(example: Example) -> Self {
+        let (document, indented) = (&example.document, example.indented());
+        let propositions =
+            example.propositions.into_iter().map(|(name, nodes)| (name, document.paths_of(nodes).collect()));
+        Witness {
+            xml: document.to_xml(),
+            context: document.path_of(example.context.unwrap_or(example.target)),
+            target: document.path_of(example.target),
+            indented,
+            violation: example.violation,
+            propositions: propositions.collect(),
+        }
+    }
+
+    /// The document laid out for people, with comments that mark the context and the target.
+    pub fn indented(&self) -> &str {
+        &self.indented
+    }
+
+    /// For a type check, why the target is not valid.
+    pub fn violation(&self) -> Option<&str> {
+        self.violation.as_deref()
+    }
+
+    /// For a formula, the name of each proposition, with expressions that select the nodes at which it holds.
+    pub fn propositions(&self) -> &[(String, Vec<String>)] {
+        &self.propositions
+    }
+
     /// The exact text of the document, with no DOCTYPE.
     pub fn xml(&self) -> &str {
         &self.xml

@@ -12,22 +12,49 @@ use xpa_engine::problem::InputError;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Error {
+    kind: ErrorKind,
     message: String,
-    range: Option<Range<usize>>,
+    input: Option<InputError>,
+}
+
+/// What an [`Error`] is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// An expression or a formula does not parse, has a static error, or selects no nodes.
+    Expression,
+    /// The file of a schema cannot be read.
+    Unreadable,
+    /// A schema is faulty, or needs a part that cannot be read.
+    Schema,
+    /// The schema has no document element of a name that was given.
+    Root,
+    /// The question cannot be written in the language that was asked for.
+    Unsupported,
 }
 
 impl Error {
-    pub(crate) fn in_schema(cause: impl fmt::Display) -> Self {
-        Error { message: cause.to_string(), range: None }
+    pub(crate) fn new(kind: ErrorKind, cause: impl fmt::Display) -> Self {
+        Error { kind, message: cause.to_string(), input: None }
     }
 
     pub(crate) fn in_expression(cause: InputError) -> Self {
-        Error { message: cause.to_string(), range: Some(cause.range()) }
+        Error { kind: ErrorKind::Expression, message: cause.to_string(), input: Some(cause) }
+    }
+
+    /// What it is about.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// For a fault in an expression, the text around it and a line of carets to print under that.
+    pub fn excerpt(&self) -> Option<[String; 2]> {
+        self.input.as_ref().map(InputError::excerpt)
     }
 
     /// For a fault in an expression, its bytes.
     pub fn range(&self) -> Option<Range<usize>> {
-        self.range.clone()
+        self.input.as_ref().map(InputError::range)
     }
 }
 

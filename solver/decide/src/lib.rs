@@ -17,14 +17,22 @@
 //! ```
 //!
 //! The expressions of a question share one context node, which can be any node of a valid document.
+//!
+//! It can be called on a stack of any size: each call does its work on a thread with a large one, and waits for it.
 #![deny(missing_docs)]
 
 mod decision;
 mod error;
 mod expression;
+mod question;
 mod schema;
+mod stack;
+mod types;
 
-pub use decision::{Answer, Decision, Witness};
-pub use error::Error;
-pub use expression::Expression;
-pub use schema::Schema;
+pub use decision::{Answer, Decision, Measurement, Tier, Witness};
+pub use error::{Error, ErrorKind};
+pub use expression::{Expression, Formula};
+pub use question::Question;
+pub use schema::{Language, Schema};
+pub use stack::assume_large_stack;
+pub use types::{TypedStep, Types};

@@ -22,8 +22,10 @@ fn binding(text: &str) -> Result<(String, String), String> {
 
 /// Reports an error in an expression with an excerpt and carets, and passes other errors on.
 pub fn report(error: anyhow::Error) -> anyhow::Result<ExitCode> {
-    let error: InputError = error.downcast()?;
-    let [text, carets] = error.excerpt();
+    let of_library = || error.downcast_ref::<xpath_analyzer_decide::Error>()?.excerpt();
+    let Some([text, carets]) = error.downcast_ref().map(InputError::excerpt).or_else(of_library) else {
+        return Err(error);
+    };
     eprintln!("error: {}\n  {}\n  {carets}", printable(&error.to_string()), printable(&text));
     Ok(ExitCode::from(crate::FAILURE))
 }

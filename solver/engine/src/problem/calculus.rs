@@ -6,7 +6,7 @@ use xpa_logic::{Budget, Direction, Field, Formula as Logic, Model, Parsed, Probl
 use xpa_schema::{Grammar, NameClass, Sketch, SketchElement, SketchId, TypeId};
 use xpa_xml::{Document, Name, Node, NodeId, is_ncname};
 
-use super::{Decision, Example, InputError, Measurement, Outcome, WORK};
+use super::{Decision, Example, InputError, Measurement, Outcome};
 use crate::draft::representatives;
 use crate::fixpoint::{Symbol, Trees};
 use crate::formula::{Kinds, NodeTest};
@@ -27,7 +27,7 @@ impl Calculus {
         }
     }
 
-    pub fn decide(&self, solver: &Solver) -> (Decision, Measurement) {
+    pub fn decide(&self, solver: &Solver, work: u64) -> (Decision, Measurement) {
         let (grammar, start) = (solver.grammar(), Instant::now());
         let trees = Trees::of_elements(grammar);
         let mut formulas = self.0.formulas.clone();
@@ -38,7 +38,7 @@ impl Calculus {
         let labels: Vec<Logic> = trees.symbols.iter().map(label).collect();
         let (goal, automaton) = (self.0.formula, &trees.automaton);
         let problem = Problem { formulas: &mut formulas, goal, invariant: Logic::TRUE, automaton, labels: &labels };
-        let solution = problem.solve(&Budget::new(WORK)).expect("the parser refuses a formula with a cycle");
+        let solution = problem.solve(&Budget::new(work)).expect("the parser refuses a formula with a cycle");
         let outcome = match solution.outcome {
             xpa_logic::Outcome::Unsatisfiable => Outcome::NoExample,
             xpa_logic::Outcome::GaveUp(reason) => Outcome::Unknown(reason.to_string()),

@@ -23,8 +23,8 @@ use crate::formula::Formula;
 use crate::solver::{Found, Solver, Tier};
 use crate::witness::{FreeValues, Witness};
 
-/// The steps of the fixpoint that one search may take: some seconds.
-const WORK: u64 = 200_000_000;
+/// The steps of the fixpoint that one search may take by default: some seconds.
+pub const WORK: u64 = 200_000_000;
 
 /// A valid document that has been checked to show what was asked.
 #[derive(Clone, Debug)]
@@ -85,6 +85,7 @@ impl Solver {
         &self,
         formulas: &[Formula],
         doubt: Option<&str>,
+        work: u64,
         mut confirm: impl FnMut(Witness) -> Option<Example>,
     ) -> Decision {
         let mut widened = None;
@@ -93,7 +94,7 @@ impl Solver {
             if witness.doubt.is_none() { confirm(witness) } else { None }
         };
         let values = &[FreeValues::Usual, FreeValues::Rising, FreeValues::Falling];
-        let (found, tier) = self.search(&formulas[0], &Budget::new(WORK), values, &mut accept);
+        let (found, tier) = self.search(&formulas[0], &Budget::new(work), values, &mut accept);
         let reason = match found {
             Found::Witness(example) => return self.decided(Outcome::Example(Box::new(example)), tier),
             Found::Impossible => return self.decided(Outcome::NoExample, tier),
@@ -101,7 +102,7 @@ impl Solver {
             Found::Unconfirmed => None,
         };
         for narrower in formulas[1..].iter().filter(|&formula| *formula != formulas[0]) {
-            if let (Found::Witness(example), tier) = self.search(narrower, &Budget::new(WORK / 4), values, &mut accept)
+            if let (Found::Witness(example), tier) = self.search(narrower, &Budget::new(work / 4), values, &mut accept)
             {
                 return self.decided(Outcome::Example(Box::new(example)), tier);
             }
@@ -133,9 +134,9 @@ impl Solver {
         Decision { outcome, tier }
     }
 
-    fn measure(&self, formula: &Formula) -> Measurement {
+    fn measure(&self, formula: &Formula, work: u64) -> Measurement {
         let start = Instant::now();
-        let stats = self.fixpoint.solve(&self.flow, formula, &Budget::new(WORK)).1;
+        let stats = self.fixpoint.solve(&self.flow, formula, &Budget::new(work)).1;
         Measurement { stats, time: start.elapsed() }
     }
 }

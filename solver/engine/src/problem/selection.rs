@@ -46,14 +46,15 @@ impl Question<'_> {
         }
     }
 
-    pub fn decide(&self, solver: &Solver) -> Decision {
+    pub fn decide(&self, solver: &Solver, work: u64) -> Decision {
         let mut decisions = Vec::new();
         for case in self.cases() {
             let targets = case.targets(Translator::new(&Standalone));
-            let decision = solver.find_example(&[targets.upper, targets.lower], targets.reason.as_deref(), |witness| {
-                let (context, target) = case.confirm(&witness.document, &witness.marked, witness.node, |_| true)?;
-                Some(Example::new(witness.document, Some(context), target))
-            });
+            let decision =
+                solver.find_example(&[targets.upper, targets.lower], targets.reason.as_deref(), work, |witness| {
+                    let (context, target) = case.confirm(&witness.document, &witness.marked, witness.node, |_| true)?;
+                    Some(Example::new(witness.document, Some(context), target))
+                });
             if matches!(decision.outcome, Outcome::Example(_)) {
                 return decision;
             }
@@ -63,8 +64,11 @@ impl Question<'_> {
         decisions.into_iter().max_by_key(weight).expect("every claim has a case")
     }
 
-    pub fn measure(&self, solver: &Solver) -> Measurement {
-        solver.measure(&Formula::any(self.cases().iter().map(|case| case.targets(Translator::new(&Standalone)).upper)))
+    pub fn measure(&self, solver: &Solver, work: u64) -> Measurement {
+        solver.measure(
+            &Formula::any(self.cases().iter().map(|case| case.targets(Translator::new(&Standalone)).upper)),
+            work,
+        )
     }
 }
 

@@ -20,7 +20,7 @@ pub struct Typecheck<'a> {
 impl Typecheck<'_> {
     /// Inclusion between the grammars settles most cases. The fixpoint is left with those in which the predicates of
     /// the expression have a say in the subtree.
-    pub fn decide(&self, solver: &Solver) -> Decision {
+    pub fn decide(&self, solver: &Solver, work: u64) -> Decision {
         if let Basis::Partial(missing) = self.expected.basis() {
             let outcome = Outcome::Unknown(format!("the expected schema is incomplete: {missing}"));
             return Decision { outcome, tier: Tier::Flow };
@@ -43,7 +43,7 @@ impl Typecheck<'_> {
             return solver.decided(Outcome::Example(Box::new(example)), Tier::Candidate);
         }
         let targets = self.targets(solver);
-        solver.find_example(&[targets.upper, targets.lower], targets.reason.as_deref(), |witness| {
+        solver.find_example(&[targets.upper, targets.lower], targets.reason.as_deref(), work, |witness| {
             self.confirm(witness.document, &witness.marked, witness.node)
         })
     }
@@ -61,8 +61,8 @@ impl Typecheck<'_> {
         })
     }
 
-    pub fn measure(&self, solver: &Solver) -> Measurement {
-        solver.measure(&self.targets(solver).upper)
+    pub fn measure(&self, solver: &Solver, work: u64) -> Measurement {
+        solver.measure(&self.targets(solver).upper, work)
     }
 
     fn case(&self) -> Case<'_> {

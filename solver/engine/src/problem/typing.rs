@@ -11,8 +11,8 @@ use xpa_logic::Budget;
 use xpa_schema::{TypeId, TypeSet};
 use xpa_syntax::{Comparison, Expr, ExprKind, PathStart, StepKind};
 
+use super::Expression;
 use super::selection::Case;
-use super::{Expression, WORK};
 use crate::flow::LEAVES;
 use crate::formula::{Formula, Kinds};
 use crate::solver::{Answer, Solver};
@@ -41,6 +41,7 @@ enum PartKind {
 pub struct Typing<'a> {
     solver: &'a Solver,
     expression: &'a Expression,
+    work: u64,
     parts: Vec<Part>,
     /// Why more may be listed than is possible.
     pub doubt: Option<String>,
@@ -50,8 +51,8 @@ pub struct Typing<'a> {
 type Choices = Vec<Option<usize>>;
 
 impl<'a> Typing<'a> {
-    pub fn new(solver: &'a Solver, expression: &'a Expression) -> Self {
-        let mut typing = Typing { solver, expression, parts: Vec::new(), doubt: None };
+    pub fn new(solver: &'a Solver, expression: &'a Expression, work: u64) -> Self {
+        let mut typing = Typing { solver, expression, work, parts: Vec::new(), doubt: None };
         let whole = Translator::new(&Standalone).selection(&Formula::mark(), &expression.tree);
         typing.doubt = whole.reason.map(|reason| format!("{reason} is outside the exact fragment"));
         typing.collect(&expression.tree, &[]);
@@ -146,7 +147,7 @@ impl<'a> Typing<'a> {
             }
         }
         let case = Case { selecting: &[self.expression], missing: &[] };
-        self.solver.decide(&case.targets(Translator::new(&Standalone).pinned(&pins)).upper, &Budget::new(WORK))
+        self.solver.decide(&case.targets(Translator::new(&Standalone).pinned(&pins)).upper, &Budget::new(self.work))
     }
 }
 

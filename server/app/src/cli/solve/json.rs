@@ -3,36 +3,37 @@
 use std::time::Duration;
 
 use serde_json::{Value, json};
-use xpa_engine::problem::{Example, Outcome};
+use xpath_analyzer_decide::Witness;
 
-use super::request::Task;
+use super::request::{Problem, Task};
 
 pub fn reply(task: &Task) -> Value {
     let reply = task.solve();
     let mut object = json!({"answer": reply.answer, "milliseconds": milliseconds(reply.time)});
-    let typing = task.typing();
-    match &reply.outcome {
-        Outcome::Example(example) if typing.is_none() => object["witness"] = witness(example),
-        Outcome::Unknown(reason) => object["reason"] = json!(reason),
-        _ => {}
+    if let Some(found) = reply.decision.witness().filter(|_| reply.types.is_none()) {
+        object["witness"] = witness(found, task.request.problem);
+    } else if let Some(reason) = reply.decision.reason() {
+        object["reason"] = json!(reason);
     }
-    if let Some(typing) = typing {
+    if let Some(types) = reply.types {
         let text = &task.request.expressions[0];
-        let column = |offset| text[..usize::from(offset)].chars().count() + 1;
-        let steps = typing
-            .steps()
-            .map(|step| json!({"step": text[step.range], "column": column(step.range.start()), "types": step.types}));
-        let mut combinations = typing.combinations();
+        let column = |offset: usize| text[..offset].chars().count() + 1;
+        let steps = types.steps.iter();
+        let steps = steps.map(
+            |step| json!({"step": text[step.range.clone()], "column": column(step.range.start), "types": step.types}),
+        );
         object["steps"] = steps.collect();
-        object["combinations"] = combinations.by_ref().take(task.request.limit).map(|types| json!(types)).collect();
-        object["more"] = json!(combinations.next().is_some());
-        object["exact"] = json!(typing.doubt.is_none());
-        object["milliseconds"] = json!(milliseconds(task.elapsed()));
+        object["combinations"] = json!(types.combinations);
+        object["more"] = json!(types.has_more);
+        object["exact"] = json!(types.doubt.is_none());
     }
     if let Some((tier, fixpoint)) = reply.stats {
-        let (stats, time) = (fixpoint.stats, milliseconds(fixpoint.time));
         object["stats"] = json!({
-            "tier": tier, "lean_size": stats.lean_size, "rounds": stats.rounds, "bdd_nodes": stats.bdd_nodes, "milliseconds": time
+            "tier": tier,
+            "lean_size": fixpoint.lean_size,
+            "rounds": fixpoint.rounds,
+            "bdd_nodes": fixpoint.bdd_nodes,
+            "milliseconds": milliseconds(fixpoint.time),
         });
     }
     object
@@ -42,17 +43,16 @@ pub fn milliseconds(time: Duration) -> f64 {
     time.as_micros() as f64 / 1000.0
 }
 
-fn witness(example: &Example) -> Value {
-    let document = &example.document;
-    let mut object = json!({"xml": document.to_xml(), "target": document.path_of(example.target)});
-    if let Some(context) = example.context {
-        object["context"] = json!(document.path_of(context));
+fn witness(witness: &Witness, problem: Problem) -> Value {
+    let mut object = json!({"xml": witness.xml(), "target": witness.target()});
+    if problem != Problem::Formula {
+        object["context"] = json!(witness.context());
     }
-    if let Some(violation) = &example.violation {
+    if let Some(violation) = witness.violation() {
         object["violation"] = json!(violation);
     }
-    for (name, nodes) in &example.propositions {
-        object["propositions"][name] = document.paths_of(nodes.iter().copied()).collect();
+    for (name, nodes) in witness.propositions() {
+        object["propositions"][name] = json!(nodes);
     }
     object
 }

@@ -50,6 +50,7 @@ enum Language {
 }
 
 pub fn run(arguments: Arguments) -> anyhow::Result<ExitCode> {
+    xpath_analyzer_decide::assume_large_stack();
     let Arguments { problem, expressions, schema, root, expect, namespaces, limit, stats, emit, format } = arguments;
     let request = Request { problem, expressions, schema, root, expect, namespaces: namespaces.bindings, limit, stats };
     let (mut schemas, mut stdout) = (Schemas::default(), anstream::stdout().lock());

@@ -2,15 +2,11 @@
 
 use std::collections::HashMap;
 use std::path::PathBuf;
-use std::rc::Rc;
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, bail, ensure};
 use clap::ValueEnum;
-use xpa_engine::problem::{Calculus, Claim, Decision, Expression, Measurement, Outcome, Question, Typecheck, Typing};
-use xpa_engine::{Solver, Tier};
-use xpa_schema::Grammar;
+use xpath_analyzer_decide::{Answer, Decision, Expression, Formula, Measurement, Question, Schema, Tier, Types};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -40,15 +36,6 @@ impl Problem {
     fn name(self) -> String {
         self.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
     }
-
-    fn claim(self) -> Option<Claim> {
-        match self {
-            Problem::Sat | Problem::Overlap => Some(Claim::All),
-            Problem::Contains | Problem::Covers => Some(Claim::OnlyFirst),
-            Problem::Equiv => Some(Claim::OnlyOne),
-            _ => None,
-        }
-    }
 }
 
 #[derive(Clone)]
@@ -66,40 +53,41 @@ pub struct Request {
 /// Loads each schema once.
 #[derive(Default)]
 pub struct Schemas {
-    grammars: HashMap<PathBuf, Arc<Grammar>>,
-    solvers: HashMap<(Vec<PathBuf>, Vec<String>), Rc<Solver>>,
+    files: HashMap<PathBuf, Schema>,
+    prepared: HashMap<(Vec<PathBuf>, Vec<String>), Schema>,
 }
 
 impl Schemas {
-    fn grammar(&mut self, path: &PathBuf) -> anyhow::Result<Arc<Grammar>> {
-        if !self.grammars.contains_key(path) {
-            self.grammars.insert(path.clone(), crate::cli::validate::load(path)?.grammar);
+    fn file(&mut self, path: &PathBuf) -> anyhow::Result<Schema> {
+        if !self.files.contains_key(path) {
+            self.files.insert(path.clone(), Schema::of_grammar(crate::cli::validate::load(path)?.grammar));
         }
-        Ok(self.grammars[path].clone())
+        Ok(self.files[path].clone())
     }
 
-    fn solver(&mut self, paths: &[PathBuf], roots: &[String]) -> anyhow::Result<Rc<Solver>> {
+    fn prepared(&mut self, paths: &[PathBuf], roots: &[String]) -> anyhow::Result<Schema> {
         let key = (paths.to_vec(), roots.to_vec());
-        if !self.solvers.contains_key(&key) {
-            let grammars: Vec<_> = paths.iter().map(|path| self.grammar(path)).collect::<anyhow::Result<_>>()?;
-            let grammar = if grammars.is_empty() { Grammar::any() } else { Grammar::union(&grammars) };
-            let solver = Solver::new(grammar.with_roots(roots)?);
-            solver.prepare();
-            self.solvers.insert(key.clone(), Rc::new(solver));
+        if !self.prepared.contains_key(&key) {
+            let all: Vec<_> = paths.iter().map(|path| self.file(path)).collect::<anyhow::Result<_>>()?;
+            let schema = all.split_first().map_or_else(Schema::any, |(first, others)| first.or(others));
+            let schema = schema.with_roots(&Vec::from_iter(roots.iter().map(String::as_str)))?;
+            schema.prepare();
+            self.prepared.insert(key.clone(), schema);
         }
-        Ok(self.solvers[&key].clone())
+        Ok(self.prepared[&key].clone())
     }
 }
 
 enum Subject {
+    /// As many as the problem takes.
     Expressions(Vec<Expression>),
-    Typecheck(Expression, Arc<Grammar>),
-    Formula(Calculus),
+    Typecheck(Expression, Schema),
+    Formula(Formula),
 }
 
 pub struct Task<'r> {
     pub request: &'r Request,
-    solver: Rc<Solver>,
+    schema: Schema,
     subject: Subject,
     /// When the schemas had been loaded.
     start: Instant,
@@ -117,91 +105,80 @@ impl Request {
         }
         let expected = match (self.problem, &self.expect) {
             (Problem::Typecheck, path) => {
-                Some(schemas.grammar(path.as_ref().context("`typecheck` needs a schema to expect")?)?)
+                Some(schemas.file(path.as_ref().context("`typecheck` needs a schema to expect")?)?)
             }
             (_, Some(_)) => bail!("only `typecheck` takes a schema to expect"),
             (_, None) => None,
         };
-        let solver = schemas.solver(&self.schema, &self.root)?;
+        let schema = schemas.prepared(&self.schema, &self.root)?;
         let start = Instant::now();
-        let read = |text: &String| Expression::selection(text, &self.namespaces);
+        let namespaces: Vec<_> = self.namespaces.iter().map(|(prefix, uri)| (prefix.as_str(), uri.as_str())).collect();
+        let read = |text: &String| Expression::parse_with_namespaces(text, &namespaces);
         let subject = match (self.problem, expected) {
-            (Problem::Formula, _) => Subject::Formula(Calculus::parse(&self.expressions[0])?),
+            (Problem::Formula, _) => Subject::Formula(Formula::parse(&self.expressions[0])?),
             (_, Some(expected)) => Subject::Typecheck(read(&self.expressions[0])?, expected),
             (_, None) => Subject::Expressions(self.expressions.iter().map(read).collect::<Result<_, _>>()?),
         };
-        Ok(Task { request: self, solver, subject, start })
+        Ok(Task { request: self, schema, subject, start })
     }
 }
 
 pub struct Reply {
     /// `yes`, `no` or `unknown`.
     pub answer: &'static str,
-    pub outcome: Outcome,
+    pub decision: Decision,
+    pub types: Option<Types>,
     pub time: Duration,
     /// The tier that answered and the fixpoint's figures, if they were asked for.
     pub stats: Option<(&'static str, Measurement)>,
 }
 
 impl Task<'_> {
-    /// For `types`, this answers whether the expression is satisfiable.
+    /// For `types`, this asks whether the expression is satisfiable.
+    fn question(&self) -> Question<'_> {
+        match (&self.subject, self.request.problem) {
+            (Subject::Formula(formula), _) => Question::Formula(formula),
+            (Subject::Typecheck(expression, expected), _) => Question::Typecheck(expression, expected),
+            (Subject::Expressions(all), Problem::Overlap) => Question::Overlap(&all[0], &all[1]),
+            (Subject::Expressions(all), Problem::Equiv) => Question::Equivalent(&all[0], &all[1]),
+            (Subject::Expressions(all), Problem::Contains | Problem::Covers) => Question::Covers(&all[0], &all[1..]),
+            (Subject::Expressions(all), _) => Question::Satisfiable(&all[0]),
+        }
+    }
+
     pub fn solve(&self) -> Reply {
-        let (solver, problem) = (&*self.solver, self.request.problem);
-        let claim = problem.claim().unwrap_or(Claim::All);
-        match &self.subject {
-            Subject::Expressions(expressions) => {
-                let question = Question { claim, expressions: expressions.iter().collect() };
-                self.reply(question.decide(solver), claim == Claim::All, || question.measure(solver))
-            }
-            Subject::Typecheck(expression, expected) => {
-                let question = Typecheck { expression, expected };
-                self.reply(question.decide(solver), false, || question.measure(solver))
-            }
-            Subject::Formula(formula) => {
-                let (decision, measurement) = formula.decide(solver);
-                self.reply(decision, true, || measurement)
-            }
-        }
-    }
-
-    fn reply(&self, decision: Decision, example_means_yes: bool, measure: impl FnOnce() -> Measurement) -> Reply {
-        let answer = match &decision.outcome {
-            Outcome::Unknown(_) => "unknown",
-            outcome if matches!(outcome, Outcome::Example(_)) == example_means_yes => "yes",
-            _ => "no",
-        };
-        let tier = match decision.tier {
-            Tier::Flow => "type flow",
-            Tier::Candidate => "candidate tree",
-            Tier::Fixpoint => "fixpoint",
-        };
-        Reply {
-            answer,
-            outcome: decision.outcome,
-            time: self.start.elapsed(),
-            stats: self.request.stats.then(|| (tier, measure())),
-        }
-    }
-
-    pub fn typing(&self) -> Option<Typing<'_>> {
-        match &self.subject {
-            Subject::Expressions(all) if self.request.problem == Problem::Types => {
-                Some(Typing::new(&self.solver, &all[0]))
+        let decision = self.schema.decide(self.question());
+        let types = match (self.question(), self.request.problem) {
+            (Question::Satisfiable(expression), Problem::Types) => {
+                Some(self.schema.types(expression, self.request.limit))
             }
             _ => None,
+        };
+        let answer = match decision.answer() {
+            Answer::Yes => "yes",
+            Answer::No => "no",
+            _ => "unknown",
+        };
+        let tier = match decision.tier() {
+            Tier::TypeFlow => "type flow",
+            Tier::CandidateTree => "candidate tree",
+            _ => "fixpoint",
+        };
+        let time = self.start.elapsed();
+        Reply {
+            answer,
+            decision,
+            types,
+            time,
+            stats: self.request.stats.then(|| (tier, self.schema.measure(self.question()))),
         }
-    }
-
-    pub fn elapsed(&self) -> Duration {
-        self.start.elapsed()
     }
 
     pub fn mona(&self) -> anyhow::Result<String> {
-        let (Some(claim), Subject::Expressions(expressions)) = (self.request.problem.claim(), &self.subject) else {
-            bail!("`--emit` works for `sat`, `overlap`, `contains`, `equiv` and `covers`");
-        };
-        Question { claim, expressions: expressions.iter().collect() }
-            .mona(self.solver.grammar())
-            .map_err(anyhow::Error::msg)
+        ensure!(
+            !matches!(self.request.problem, Problem::Typecheck | Problem::Types | Problem::Formula | Problem::Batch),
+            "`--emit` works for `sat`, `overlap`, `contains`, `equiv` and `covers`"
+        );
+        Ok(self.schema.to_mona(self.question())?)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::io::{Result, Write};
 
-use xpa_engine::problem::{Outcome, Typing};
+use xpath_analyzer_decide::Types;
 
 use super::json::milliseconds;
 use super::request::{Problem, Task};
@@ -10,12 +10,12 @@ use crate::output::printable;
 
 pub fn write(out: &mut impl Write, task: &Task) -> Result<()> {
     let reply = task.solve();
-    match (&reply.outcome, task.typing()) {
-        (_, Some(typing)) if reply.answer != "no" => types(out, task, &typing)?,
-        (Outcome::Unknown(reason), _) => writeln!(out, "unknown: {}", printable(reason))?,
-        (Outcome::NoExample, _) => writeln!(out, "{}: {}", reply.answer, meanings(task.request.problem)[0])?,
-        (Outcome::Example(example), _) => {
-            let violation = example.violation.as_ref().map(|violation| format!(": {}", printable(violation)));
+    match (&reply.types, reply.decision.reason(), reply.decision.witness()) {
+        (Some(listed), ..) if reply.answer != "no" => types(out, &task.request.expressions[0], listed)?,
+        (_, Some(reason), _) => writeln!(out, "unknown: {}", printable(reason))?,
+        (.., None) => writeln!(out, "{}: {}", reply.answer, meanings(task.request.problem)[0])?,
+        (.., Some(witness)) => {
+            let violation = witness.violation().map(|violation| format!(": {}", printable(violation)));
             writeln!(
                 out,
                 "{}: {}{}\n",
@@ -23,17 +23,13 @@ pub fn write(out: &mut impl Write, task: &Task) -> Result<()> {
                 meanings(task.request.problem)[1],
                 violation.unwrap_or_default()
             )?;
-            example.indented().lines().try_for_each(|line| writeln!(out, "{}", printable(line)))?;
+            witness.indented().lines().try_for_each(|line| writeln!(out, "{}", printable(line)))?;
         }
     }
     if let Some((tier, fixpoint)) = reply.stats {
         writeln!(out, "\nanswered by: {tier}, in {} ms", milliseconds(reply.time))?;
-        writeln!(
-            out,
-            "the fixpoint alone:\n  Lean size: {}\n  rounds:    {}",
-            fixpoint.stats.lean_size, fixpoint.stats.rounds
-        )?;
-        writeln!(out, "  BDD nodes: {}\n  time:      {} ms", fixpoint.stats.bdd_nodes, milliseconds(fixpoint.time))?;
+        writeln!(out, "the fixpoint alone:\n  Lean size: {}\n  rounds:    {}", fixpoint.lean_size, fixpoint.rounds)?;
+        writeln!(out, "  BDD nodes: {}\n  time:      {} ms", fixpoint.bdd_nodes, milliseconds(fixpoint.time))?;
     }
     Ok(())
 }
@@ -57,19 +53,17 @@ fn meanings(problem: Problem) -> [&'static str; 2] {
     }
 }
 
-fn types(out: &mut impl Write, task: &Task, typing: &Typing) -> Result<()> {
-    let (text, limit) = (&task.request.expressions[0], task.request.limit);
-    for (step, number) in typing.steps().zip(1..) {
+fn types(out: &mut impl Write, text: &str, typing: &Types) -> Result<()> {
+    for (step, number) in typing.steps.iter().zip(1..) {
         let types = if step.types.is_empty() { "none".to_owned() } else { step.types.join(" | ") };
-        writeln!(out, "{}", printable(&format!("step {number}, `{}`: {types}", &text[step.range])))?;
+        writeln!(out, "{}", printable(&format!("step {number}, `{}`: {types}", &text[step.range.clone()])))?;
     }
     writeln!(out, "\ncombinations:")?;
-    let mut combinations = typing.combinations();
-    for combination in combinations.by_ref().take(limit) {
-        let types: Vec<&str> = combination.into_iter().map(|name| name.unwrap_or("-")).collect();
+    for combination in &typing.combinations {
+        let types: Vec<&str> = combination.iter().map(|name| name.as_deref().unwrap_or("-")).collect();
         writeln!(out, "  {}", printable(&types.join(" / ")))?;
     }
-    if combinations.next().is_some() {
+    if typing.has_more {
         writeln!(out, "  and more: raise --limit to see them")?;
     }
     typing.doubt.iter().try_for_each(|doubt| writeln!(out, "\nSome of these may be impossible: {}.", printable(doubt)))
