@@ -3,17 +3,15 @@
 Usage: soundness.py BINARY FIRST_SEED COUNT
 """
 
-import json
 import random
 import re
 import shutil
-import subprocess
 import sys
 import tempfile
 from collections import Counter
 from pathlib import Path
-from typing import Any
 
+from judge.product import Edit, Finding, edited, proved_findings, span
 from lxml import etree
 
 SCHEMA = Path(__file__).parent.parent / "fixtures/library/schema/library.dtd"
@@ -31,7 +29,6 @@ NAMES = sorted({name for parts in MODELS.values() for part in parts for name in 
 AXES = ["ancestor", "ancestor-or-self", "descendant", "following-sibling", "preceding-sibling", "self", "following"]
 MODES = ["", ' mode="a"', ' mode="b"']
 RAN = "<!--ran-->"
-Finding = dict[str, Any]
 
 
 def document(chance: random.Random) -> etree._Element:
@@ -177,21 +174,19 @@ class Generator:
 def with_probes(text: str, findings: list[Finding]) -> str:
     """Makes a run call `p:refute` wherever it contradicts a finding."""
     lines = text.split("\n")
-    insertions: list[tuple[int, int, str]] = []
+    edits: list[Edit] = []
     for number, finding in enumerate(findings):
-        row, start, end = finding["line"] - 1, finding["column"] - 1, finding["end_column"] - 1
-        is_in_pattern = lines[row].startswith("<xsl:template match")
+        start, end = span(finding, text)
+        is_in_pattern = lines[finding["line"] - 1].startswith("<xsl:template match")
         if finding["code"] == "empty-path" and not is_in_pattern:
-            insertions.append((row, end, f"[p:refute({number}, true(), true())]"))
+            edits.append(Edit(end, end, f"[p:refute({number}, true(), true())]"))
         elif finding["code"] == "constant-test":
             refuting = "true()" if "always false" in finding["message"] else "false()"
-            insertions += [(row, start, f"p:refute({number}, {refuting}, boolean("), (row, end, "))")]
+            edits += [Edit(start, start, f"p:refute({number}, {refuting}, boolean("), Edit(end, end, "))")]
         elif finding["code"].endswith(("-template", "-branch")):
-            probe = f'<xsl:if test="p:refute({number}, true(), true())"/>'
-            insertions.append((row, lines[row].index(RAN), probe))
-    for row, column, addition in sorted(insertions, reverse=True):
-        lines[row] = lines[row][:column] + addition + lines[row][column:]
-    return "\n".join(lines)
+            mark = text.index(RAN, start)
+            edits.append(Edit(mark, mark, f'<xsl:if test="p:refute({number}, true(), true())"/>'))
+    return edited(text, edits)
 
 
 def outputs(text: str, documents: list[etree._Element], refuted: set[int]) -> list[str]:
@@ -211,14 +206,13 @@ def try_seed(binary: str, seed: int, folder: Path, counts: Counter[str]) -> list
         return [f"seed {seed}: a document is not valid"]
     path = folder / "main.xsl"
     path.write_text(text)
-    command = [binary, "check", "--schema", str(SCHEMA), "--root", "library", "--format", "json", str(path)]
-    report = json.loads(subprocess.run(command, capture_output=True, check=False, text=True).stdout)
-    findings = [finding for finding in report["diagnostics"] if finding["proved"]]
+    arguments = ["--schema", str(SCHEMA), "--root", "library", str(path)]
+    findings = proved_findings(binary, Path.cwd(), *arguments)
     counts.update(finding["code"] for finding in findings)
     refuted: set[int] = {number for number, finding in enumerate(findings) if finding["severity"] == "error"}
     before = outputs(with_probes(text, findings), documents, refuted)
     failures = [f"seed {seed}, line {findings[number]['line']}: {findings[number]['message']}" for number in refuted]
-    subprocess.run([*command, "--fix"], capture_output=True, check=False)
+    proved_findings(binary, Path.cwd(), "--fix", *arguments)
     if outputs(path.read_text(), documents, set()) != before:
         failures.append(f"seed {seed}: --fix changed an output")
     if failures:
