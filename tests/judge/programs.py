@@ -27,7 +27,7 @@ def program(seed: int) -> Program:
     chance = random.Random(seed)
     is_query, schema = chance.random() < 0.3, chance.choice(["depot.dtd", "depot.dtd", "depot.xsd"])
     directive, main = f'schema="{schema}" root="depot"', "%main%"
-    if chance.random() < 0.08:
+    if chance.random() < 0.1:
         directive, main = f'{directive} output-schema="sheet.dtd" output-root="sheet"', "%checked-main%"
     expander = Expander(XQUERY if is_query else XSLT, chance)
     body, settings = expander.expand(main), expander.expand("%settings%")

@@ -47,6 +47,12 @@ def has_fix(finding: Finding) -> bool:
     return any(fix["kind"] == "equivalent" for fix in finding.get("fixes", []))
 
 
+def has_other_entry(text: str) -> bool:
+    """A mode that nothing applies, or a template that nothing calls, may be where the witness's run starts."""
+    uses = {"mode=.m.": 'apply-templates [^\n]*?mode="m"', 'name="callee"': "<xsl:call-template"}
+    return any(re.search(declared, text) and not re.search(used, text) for declared, used in uses.items())
+
+
 def change(before: Run, after: Run) -> str:
     return " became ".join(run.error or f"{run.output[-200:]!r} {sorted(run.marks)}" for run in (before, after))
 
@@ -94,6 +100,9 @@ class Trial:
         code, xml = finding["code"], finding["witness"]["xml"]
         if not is_valid(xml, self.program.schema):
             yield Refutation(self.program, finding, "the witness is not valid", xml)
+            return
+        if has_other_entry(self.program.text):
+            self.tally.unprobed[f"{code} in a program with another entry point"] += 1
             return
         run = self.run(xml)
         if code == "ambiguous-match":

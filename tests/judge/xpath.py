@@ -110,6 +110,7 @@ comparison
   3* %attribute% «>¦=¦!=¦>=» «0¦1¦5¦7»
   3* «%attribute%¦%attribute%¦.¦label¦part» «=¦!=» «''¦'a'¦'A'¦'open'¦'Open'¦'7'¦' '»
   %attribute% «eq¦ne¦lt¦gt¦>» «'a'¦'open'¦'7'¦''»
+  2* @code «=¦!=» «@size¦@kind»
   %attribute% «=¦!=» «@code¦@kind¦label¦('a', 'open')¦(1, 7)¦true()¦()»
 test
   4* %nodes%
@@ -119,8 +120,7 @@ test
   2* «exists¦empty»(%items%)
   3* %number% «=¦!=¦>¦>=¦lt¦eq» %number%
   2* %string% «=¦!=¦eq¦lt» %string%
-  count(%name%) «+ 0.1 + 0.2 = 1.3¦* 0.1 * 3 = 0.3¦+ 0.1e0 + 0.2 = 0.3¦+ 9007199254740992 = 9007199254740993»
-  string(«1e6¦1e-7¦1.0¦-0e0¦1 div 4¦1e0 div 0») = «'1.0E6'¦'1.0E-7'¦'1'¦'-0'¦'0.25'¦'INF'»
+  2* %arithmetic%
   «contains¦starts-with¦ends-with»(%string%, %string%«¦, '%collation%'»)
   2* (%items%) instance of %type%
   . instance of %kind-test%
@@ -129,6 +129,10 @@ test
   (%nodes%)[1] «is¦>>» (%nodes%)[last()]
   «has-children()¦deep-equal(part[1], part[last()])¦matches(@code, '^a', 'i')¦normalize-space()»
   (%test%) = «true¦false»()
+arithmetic
+  count(%name%) «+ 0.1 + 0.2 = 2.3¦+ 0.7 + 0.1 = 0.8¦* 0.1 * 3 = 0.3¦+ 0.1e0 + 0.2 = 0.3¦+ 9007199254740992 = 9007199254740993»
+  string(«1e6¦1e-7¦1.0¦-0e0¦1 div 4¦1e0 div 0») = «'1.0E6'¦'1.0E-7'¦'1'¦'-0'¦'0.25'¦'INF'»
+  «string-length(string(1e7)) = 5¦2.5 mod 0.1 = 0¦round(-2.5) = -2¦1 div 3 * 3 = 1¦'10' > '9'¦'a' = 'A'»
 items
   6* %nodes%
   %string%

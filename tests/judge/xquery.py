@@ -31,6 +31,8 @@ body
   %instruction% ;; %instruction% ;; %instruction%
 instruction
   4* count(%nodes%),
+  2* let $a := <row/> let $t := <row>{ «.¦*¦(., ..)»«/¦ ! »(«$a, $a¦<cell/>, $a, $a¦$a | $a») }</row> return count($t[count(*) = «1¦2¦3»]),
+  2* let $w as element() := if (%test%) then <row/> else () return name($w),
   4* if (%test%) then ( [[ 'yes', ;; %inner% ]] ()) else 'no',
   2* if (%test%) then 1 else if (%test%) then 2 else 3,
   8* %clauses% return ( [[ %use% ;; %inner% ]] ()),

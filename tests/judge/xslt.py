@@ -3,6 +3,7 @@
 NEEDS = [
     # A rule writes its own mode in single quotes, since it is no use of the mode.
     ('mode="m"', "rules"),
+    ("$late", "late-global"),
     ('name="callee"', "callee"),
     ("f:pick", "function"),
     ("accumulator-", "accumulator"),
@@ -63,7 +64,16 @@ option
   «» use-when="«true()¦false()¦system-property('xsl:version') = '3.0'»"
 instruction
   5* <xsl:value-of select="count(%nodes%)"%option%/>
-  <xsl:value-of _select="«count(%step%)¦count(f:pick(%name%))¦{'count($v)'}»"/>
+  3* <xsl:if test="«not(%comparison%)¦%comparison%»"%option%> [[ <xsl:if test="%comparison%"«¦ default-collation="%collation%"¦ version="1.0"»>both</xsl:if> ]] </xsl:if>
+  2* <xsl:variable name="w" as="element()"><xsl:if test="«%test%¦%arithmetic%»"%option%><row/></xsl:if></xsl:variable><xsl:message select="name($w)"/>
+  2* <xsl:variable name="w" as="«node()¦node()¦node()?¦item()¦text()?»">%leaf%</xsl:variable><xsl:message select="count(reverse($w))"/>
+  2* <xsl:variable name="w" as="«element()*¦element()?¦element()+¦node()?»" select="«node()¦text()¦* | text()¦label/text()¦%nodes%»"/><xsl:message select="count(reverse($w))"/>
+  2* <xsl:variable name="w" as="element()+" select="key('k', %key-value%)"/><xsl:message select="count(reverse($w))"/>
+  2* <xsl:value-of select="count(f:pick(«.¦lock¦%nodes%»))"/>
+  2* <xsl:value-of select="count($late)"/>
+  4* <xsl:variable name="t"><xsl:apply-templates select="«.¦.¦part»" mode="m"/></xsl:variable> ;; %inspect% ;; %inspect%
+  3* <xsl:variable name="t"> [[ %repeater% ]] </xsl:variable> ;; <xsl:value-of select="count($t/«row[2]¦*[2]¦cell¦row/following-sibling::*¦.[not(*)]»)"/>
+  <xsl:value-of _select="«count(%step%)¦count(f:pick(%name%))¦count(f:pick(..))¦{'count($v)'}»"/>
   <xsl:value-of select="'plain'" _select="count(%step%)"/>
   <said xsl:expand-text="yes" n="{count(%step%)}">{ count(%nodes%) }</said>
   5* <xsl:if test="%test%"%option%> [[ <yes/> ;; %inner% ]] </xsl:if>
@@ -120,26 +130,34 @@ build
   3* <xsl:«copy-of¦sequence» select="%items%"/>
   <xsl:copy-of select="«.¦part¦*»" copy-«accumulators="yes"¦namespaces="no"»/>
   <xsl:value-of select="«%string%¦()¦%nodes%»"/>
-  «<xsl:text/>¦<xsl:text> </xsl:text>¦<xsl:text>a</xsl:text>¦<xsl:comment/>¦<xsl:processing-instruction name="p"/>»
-  «<xsl:attribute name="size">7</xsl:attribute>¦<xsl:namespace name="n">urn:n</xsl:namespace>»
+  2* %leaf%
+  4* %repeater%
   <xsl:element name="«row¦{name(/*)}¦{'cell'}»"«¦¦ namespace="urn:n"»/>
   <xsl:copy«¦ select="lock"¦ select="@size"¦ select="/"»> [[ %build% ]] </xsl:copy>
   <xsl:document> [[ %build% ]] </xsl:document>
   2* <xsl:if test="%test%"%option%> [[ %build% ]] </xsl:if>
   <xsl:for-each select="%nodes%"> [[ %build% ]] </xsl:for-each>
   2* <xsl:for-each-group %grouping%> [[ %build% ]] </xsl:for-each-group>
-  <xsl:for-each-group select="." group-by="«tokenize(@code)¦@*¦part»"><row/></xsl:for-each-group>
   <xsl:iterate select="%nodes%"> [[ «¦<xsl:on-completion><cell/></xsl:on-completion>» ;; %build% ;; «¦<xsl:break/>¦<xsl:break><cell/></xsl:break>» ]] </xsl:iterate>
   <xsl:try> [[ %build% ;; <xsl:if test="@code > 1"><row/></xsl:if> ;; <xsl:catch><!--caught--><cell/></xsl:catch> ]] </xsl:try>
-  <xsl:analyze-string select="string(@code)" regex="a|0"><xsl:matching-substring><row/></xsl:matching-substring><xsl:non-matching-substring><cell/></xsl:non-matching-substring></xsl:analyze-string>
-  <xsl:merge>%sources%<xsl:merge-action><row/></xsl:merge-action></xsl:merge>
   <xsl:where-populated> [[ %build% ]] </xsl:where-populated>
   <xsl:sequence> [[ %build% ;; «<xsl:on-empty><cell/></xsl:on-empty>¦<xsl:on-non-empty><cell/></xsl:on-non-empty>» ]] </xsl:sequence>
   <xsl:perform-sort select="%nodes%"><xsl:sort select="name()"/></xsl:perform-sort>
-  <xsl:fork><xsl:sequence><row/></xsl:sequence><xsl:sequence><cell/></xsl:sequence></xsl:fork>
   «<xsl:number/>¦<xsl:message><row/></xsl:message>¦<xsl:evaluate xpath="'*'" context-item="."/>»
   4* <xsl:apply-templates select="«.¦part¦*¦node()¦%nodes%»" mode="m"/>
   <xsl:call-template name="callee"/>
+repeater
+  <xsl:for-each-group select="." group-by="«tokenize(@code)¦@*¦part»"><row/></xsl:for-each-group>
+  <xsl:analyze-string select="string(@code)" regex="a|0"><xsl:matching-substring><row/></xsl:matching-substring><xsl:non-matching-substring><cell/></xsl:non-matching-substring></xsl:analyze-string>
+  <xsl:merge>%sources%<xsl:merge-action><row/></xsl:merge-action></xsl:merge>
+  <xsl:fork><xsl:sequence><row/></xsl:sequence><xsl:sequence><cell/></xsl:sequence></xsl:fork>
+  <xsl:for-each-group %grouping%><row/></xsl:for-each-group>
+  <xsl:iterate select="«.¦lock¦part»"><xsl:on-completion><cell/></xsl:on-completion><row/></xsl:iterate>
+  <xsl:for-each select="«., .¦lock, lock¦* ! ..¦[., .]?*¦1 to 2»"><row/></xsl:for-each>
+leaf
+  «<xsl:text/>¦<xsl:text> </xsl:text>¦<xsl:text>a</xsl:text>¦<xsl:value-of select="()"/>¦<xsl:number/>»
+  «<xsl:comment/>¦<xsl:processing-instruction name="p"/>¦<xsl:document/>¦<xsl:map/>»
+  «<xsl:attribute name="size">7</xsl:attribute>¦<xsl:namespace name="n">urn:n</xsl:namespace>»
 apply
   <got/>
   6* <got><xsl:apply-templates select="«.¦., *¦node()¦descendant-or-self::node() | @*¦., namespace::*¦%items%»" mode="m"> [[ %argument% ]] </xsl:apply-templates></got>
@@ -162,7 +180,12 @@ alternative
 pattern
   3* %alternative%
   %alternative% | %alternative%
+live-pattern
+  «bin¦bin¦*¦part»«¦[@code]¦[..]¦[lock]¦[@size]» «|¦|¦except¦intersect» «bin¦*»«¦[@code]¦[lock]¦[@size]»
 rules
+  %mode% ;; <xsl:template match="%live-pattern%" mode="m"><!--ran--> [[ <row><xsl:next-match/></row> ]] </xsl:template> ;; «¦%rule%¦<xsl:template match="%live-pattern%" mode="m" priority="0.3"><!--ran--></xsl:template>»
+  %mode% ;; <xsl:template match="«bin¦part¦*»" mode="m" as="«xs:string*¦xs:anyAtomicType*¦item()*»"><!--ran--> [[ «<row>a</row>¦<xsl:sequence select="."/>¦%build%» ]] </xsl:template>
+  <xsl:template match="«(row)¦(row|cell)¦row¦self::row¦(.)¦/row»/«cell¦*¦node()»" mode="m"><!--ran--></xsl:template> ;; %rule%
   %mode% ;; %rule% ;; %rule% ;; «¦%rule%» ;; «¦%rule%»
   %mode% ;; %rule%
   <xsl:template match="«bin¦part»[%comparison%]" mode="m" priority="3"><!--ran--></xsl:template> ;; <xsl:template match="*[not(%comparison%)]" mode="m" priority="2"><!--ran--></xsl:template> ;; %rule%
@@ -182,6 +205,7 @@ rule-body
   <xsl:copy><xsl:apply-templates mode="#current"/></xsl:copy>
   <xsl:value-of select="count($v/%step%)"/>
 callee
+  <xsl:template name="callee"><xsl:param name="v" select="/*" tunnel="yes"/> [[ <xsl:variable name="w" as="element()" select="$v"/><xsl:message select="name($w)"/> ]] </xsl:template>
   <xsl:template name="callee"«¦¦ as="%wide-type%"»><xsl:param name="v" select="«.¦()¦/*»"«¦ tunnel="yes"»/> [[ «%body%¦%build%» ]] </xsl:template>
 function
   <xsl:function name="f:pick" visibility="public"«¦ as="%wide-type%"»><xsl:param name="n"«¦ as="%wide-type%"»/> [[ <xsl:sequence select="$n«¦/%step%¦%filter%»"/> ]] </xsl:function>
@@ -190,9 +214,11 @@ function
 accumulator
   <xsl:mode use-accumulators="#all"/> ;; <xsl:accumulator name="sum" initial-value="«0¦count(row)¦count(*/%built-name%)»"> [[ <xsl:accumulator-rule match="%pattern%" select="$value + 1 + count(%step%)"«¦ phase="end"»/> ;; <xsl:accumulator-rule match="«bin/part¦depot/bin¦row»" select="$value + 100"/> ]] </xsl:accumulator>
 key
-  <xsl:key name="k" match="«%pattern%¦depot¦row¦bin»" use="«@code¦@size¦'a'¦@kind, @code¦name()¦tokenize(@code)»"«¦ collation="%collation%"¦ composite="yes"»/>
+  <xsl:key name="k" match="«%pattern%¦depot¦depot¦row¦bin»" use="«@code¦@size¦'a'¦'a'¦@kind, @code¦name()¦tokenize(@code)»"«¦ collation="%collation%"¦ composite="yes"»/>
 key-value
   «'a'¦'A'¦'7'¦7¦('open', 'a')¦'ROW'»
+late-global
+  <xsl:variable name="late"><xsl:call-template name="callee"/></xsl:variable>
 global
   3* <xsl:variable name="v" select="«//bin¦/depot¦//part¦(//bin)[1]/@*»"/>
   <xsl:variable name="v"><row><part/></row></xsl:variable>
