@@ -26,8 +26,8 @@ impl Host for Modules<'_> {
             .then(|| vec![Item::boolean(true)])
     }
 
-    fn document(&self, uri: &str, base: &Path) -> Option<Arc<Document>> {
-        let module = self.0.module(base).filter(|_| uri.is_empty())?.document.clone()?;
+    fn document(&self, function: &str, uri: &str, base: &Path) -> Option<Arc<Document>> {
+        let module = self.0.module(base).filter(|_| uri.is_empty() && function != "collection")?.document.clone()?;
         (!module.names().iter().any(|name| name.name.is(XML_NAMESPACE, "base"))).then_some(module)
     }
 }

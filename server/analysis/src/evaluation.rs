@@ -25,7 +25,7 @@ pub struct Evaluated {
     pub is_cut_short: bool,
 }
 
-/// The document also stands for those that the code reads.
+/// The document also stands for those that `doc()` and `collection()` read.
 struct Documents<'p>(Modules<'p>, &'p Arc<Document>);
 
 impl Host for Documents<'_> {
@@ -33,15 +33,8 @@ impl Host for Documents<'_> {
         self.0.call(function, arguments, context)
     }
 
-    fn document(&self, uri: &str, base: &Path) -> Option<Arc<Document>> {
-        match self.0.0.language {
-            xpa_program::Language::Xslt => self.0.document(uri, base),
-            xpa_program::Language::XQuery => self.collection(),
-        }
-    }
-
-    fn collection(&self) -> Option<Arc<Document>> {
-        Some(self.1.clone())
+    fn document(&self, function: &str, uri: &str, base: &Path) -> Option<Arc<Document>> {
+        self.0.document(function, uri, base).or_else(|| (function != "document").then(|| self.1.clone()))
     }
 }
 

@@ -34,7 +34,7 @@ pub use watch::{Observation, Seen, Watch};
 
 use item::{Outcome, Stop};
 
-/// How deep terms and calls may nest. What is deeper is a hole. A level takes up to 4 KB of stack.
+/// How deep terms and calls may nest. What is deeper is a hole. The stack must have room for that many levels.
 const MAX_DEPTH: usize = 2000;
 
 /// Supplies what lies outside the program. What it does not give is a hole.
@@ -49,13 +49,9 @@ pub trait Host {
         None
     }
 
-    /// What `doc()` or `document()` gives in the module at `base`. The same document must give the same `Arc`.
-    fn document(&self, _uri: &str, _base: &Path) -> Option<Arc<Document>> {
-        None
-    }
-
-    /// The one document of every collection.
-    fn collection(&self) -> Option<Arc<Document>> {
+    /// The one document that `doc`, `document` or `collection` gives in the module at `base`. The same document must
+    /// give the same `Arc`.
+    fn document(&self, _function: &str, _uri: &str, _base: &Path) -> Option<Arc<Document>> {
         None
     }
 }

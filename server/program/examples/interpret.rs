@@ -31,9 +31,10 @@ impl Files<'_> {
 }
 
 impl Host for Files<'_> {
-    fn document(&self, uri: &str, base: &Path) -> Option<Arc<Document>> {
+    fn document(&self, function: &str, uri: &str, base: &Path) -> Option<Arc<Document>> {
         let is_rebased = std::fs::read_to_string(base).is_ok_and(|text| text.contains("xml:base"));
         match self.uris[uri].as_str() {
+            _ if function == "collection" => None,
             Some(path) => self.read(path.as_ref()),
             None if is_rebased || uri.contains(['#', ':', '?', '%']) => None,
             None if uri.is_empty() => self.read(base),

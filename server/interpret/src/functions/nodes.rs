@@ -71,11 +71,11 @@ impl Interpreter<'_> {
             ("key", [key, values, _]) => return self.key(key, values, known(node)?).map(Some),
             ("doc" | "document", [uri]) if uri.is_empty() => None,
             // The URI in a node is relative to that node.
-            ("doc" | "document", [uri]) if matches!(uri[..], [Item::Atomic(Atomic::String(..))]) => {
-                let document = known(self.host.document(&self.text_of(uri)?, span.path()))?;
-                return one(Item::Node(self.tree_of(&document)));
+            ("document", [uri]) if !matches!(uri[..], [Item::Atomic(Atomic::String(..))]) => return Ok(None),
+            ("doc" | "document" | "collection", [] | [_]) => {
+                let document = self.host.document(name, &self.text_of(&arguments.concat())?, span.path());
+                return one(Item::Node(self.tree_of(&known(document)?)));
             }
-            ("collection", _) => return one(Item::Node(self.tree_of(&known(self.host.collection())?))),
             _ => return Ok(None),
         };
         Ok(Some(Vec::from_iter(item)))

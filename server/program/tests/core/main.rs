@@ -42,6 +42,6 @@ fn run(files: &[(&str, &str)]) -> String {
         run.error.map_or(items.join(" "), |error| error.code.local.to_string())
     };
     std::thread::scope(|scope| {
-        std::thread::Builder::new().stack_size(64 << 20).spawn_scoped(scope, work).unwrap().join().unwrap()
+        std::thread::Builder::new().stack_size(256 << 20).spawn_scoped(scope, work).unwrap().join().unwrap()
     })
 }

@@ -106,6 +106,12 @@ fn loops_and_attempts_run() {
 }
 
 #[test]
+fn a_message_ends_the_run_if_its_value_template_says_so() {
+    assert_eq!(at_root(r#"<xsl:message terminate="{count(//part) = 3}"/>on"#), "XTMM9000");
+    assert_eq!(at_root(r#"<xsl:message terminate="{count(//part) = 2}"/>on"#), "on");
+}
+
+#[test]
 fn a_key_is_known_unless_it_has_options() {
     let with = |options: &str| {
         let first = "//part[generate-id() = generate-id(key('k', @kind)[1])]/@n";

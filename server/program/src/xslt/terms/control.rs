@@ -1,7 +1,7 @@
 //! The instructions that direct the flow of a transformation.
 
 use xpa_ir::{Argument, Arm, Catch, Collation, Grouping, ItemType, NodeTest, SequenceType, SortKey, Term, TermId};
-use xpa_syntax::{Axis, Occurrence, namespace};
+use xpa_syntax::{Axis, Comparison, Occurrence, Relation, namespace};
 use xpa_xml::Name;
 
 use super::{Lowerer, has_body};
@@ -197,7 +197,11 @@ impl Lowerer<'_> {
         let stop = self.terms.call("error", &[code]);
         let end = match self.computed(element, "terminate") {
             Some(computed) => {
-                let (test, otherwise) = (self.terms.opaque(vec![computed]), self.terms.empty());
+                let yes = ["yes", "true", "1"].map(|word| self.terms.string(word)).to_vec();
+                let (value, yes) = (self.terms.call("normalize-space", &[computed]), self.terms.sequence(yes));
+                let test = self.push(Term::Compare(Comparison::General(Relation::Equal), value, yes));
+                // Any other value than one for "no" is an error.
+                let otherwise = self.unknown();
                 let end = self.push(Term::If(vec![Arm { test, body: stop }], otherwise));
                 self.push(Term::Emit(end))
             }
