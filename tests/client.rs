@@ -88,8 +88,13 @@ impl<'a> Client<'a> {
 
     /// Starts the server with these parameters of `initialize`.
     pub fn start_with(project: &'a Project, parameters: Value) -> Self {
-        let mut server =
-            project.command(&["lsp", "--stdio"]).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        Self::start_logging(project, parameters, Stdio::inherit())
+    }
+
+    /// Like [`start_with`](Self::start_with), with a place for standard error.
+    pub fn start_logging(project: &'a Project, parameters: Value, log: Stdio) -> Self {
+        let mut command = project.command(&["lsp", "--stdio"]);
+        let mut server = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(log).spawn().unwrap();
         let (input, mut stdout) = (server.stdin.take().unwrap(), BufReader::new(server.stdout.take().unwrap()));
         let (sender, output) = mpsc::channel();
         thread::spawn(move || {

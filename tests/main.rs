@@ -21,6 +21,7 @@ mod limits;
 mod logic;
 mod lsp;
 mod navigation;
+mod observing;
 mod other_trees;
 mod output;
 mod relax_ng;

@@ -140,10 +140,8 @@ fn markup_that_is_written_as_text_leaves_a_fault_unproved() {
     for_each_book(
         r#"
 <xsl:value-of select="'&lt;list>'" disable-output-escaping="yes"/><entry key="a"/>
- ^^^^^^^^^^^^ invalid-output?
                                                                    ^^^^^ invalid-output?
-<xsl:value-of select="'&lt;/list>'" disable-output-escaping="yes"/>
- ^^^^^^^^^^^^ invalid-output?"#,
+<xsl:value-of select="'&lt;/list>'" disable-output-escaping="yes"/>"#,
     )
     .check();
 }

@@ -410,15 +410,11 @@ fn the_example_on_each_manual_page_shows_its_rule() {
 fn the_page_of_rules_is_up_to_date() {
     let path = repository_path("docs/rules.md");
     let written = std::fs::read_to_string(&path).unwrap().replace("\r\n", "\n");
-    let marker = "<!-- What follows is made from the doc comments in server/analysis/src/rules. -->\n";
+    let marker = "<!-- What follows is made from the doc comments in server/lints/src/rules. -->\n";
     let mut expected = format!("{}{marker}", written.split(marker).next().unwrap());
     for code in xpa_program::Code::ALL {
-        expected += &format!(
-            "\n## {}\n\nSeverity: {}.\n\n{}",
-            code.name(),
-            code.severity().name(),
-            xpa_analysis::manual(*code)
-        );
+        expected +=
+            &format!("\n## {}\n\nSeverity: {}.\n\n{}", code.name(), code.severity().name(), xpa_lints::manual(*code));
     }
     if std::env::var_os("UPDATE_DOCS").is_some() {
         std::fs::write(path, &expected).unwrap();

@@ -3,6 +3,7 @@
 mod cli;
 mod lsp;
 mod output;
+mod trace;
 
 use std::process::ExitCode;
 use std::{io, panic, thread};

@@ -8,7 +8,9 @@ use text_size::TextRange;
 use xpa_syntax::Expr;
 use xpa_xml::{Name, Source};
 
-use crate::{Expression, LocalId, MatchPattern, ModeName, SequenceType, Span, StaticContext, Term, TermId};
+use crate::{
+    Expression, LocalId, MatchPattern, ModeName, SequenceType, Space, Span, StaticContext, Term, TermId, Text,
+};
 
 #[derive(Debug)]
 pub struct Body {
@@ -30,6 +32,32 @@ pub struct Code {
     /// Each with the settings that it is read under.
     pub terms: Vec<(Term, Arc<StaticContext>)>,
     pub locals: u32,
+    /// What its opaque terms may call.
+    pub escapes: Vec<Escape>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Escape {
+    /// `f:total#1` or `f:total(?)`, with the arity.
+    Function(Name, usize),
+    /// As `xsl:evaluate` can.
+    AnyFunction,
+    AnyTemplate,
+}
+
+impl Code {
+    /// What references to the routine call it.
+    pub fn name(&self) -> Option<(Space, &Name)> {
+        Some(match &self.role {
+            Role::Template { name, .. } => (Space::Template, name.as_ref()?),
+            Role::Function { name, .. } => (Space::Function(self.parameters.len()), name),
+            Role::Variable { name, .. } => (Space::Variable, name),
+            Role::AttributeSet(name) => (Space::AttributeSet, name),
+            Role::Key(name, _) => (Space::Key, name),
+            Role::Accumulator(name, _) => (Space::Accumulator, name),
+            Role::Main | Role::Anonymous => return None,
+        })
+    }
 }
 
 #[derive(Debug, PartialEq, Eq, Hash)]
@@ -53,9 +81,11 @@ pub enum Role {
     AttributeSet(Name),
     /// The result is the values that a node is found by, if it passes the test.
     Key(Name, TermId),
+    /// The initial value of an accumulator, or its next one at the nodes that pass the test.
+    Accumulator(Name, Option<TermId>),
     /// The body of a query.
     Main,
-    /// No name leads to it: a static expression, an accumulator's rule, or the context item of a query.
+    /// No name leads to it: a static expression, or the context item of a query.
     Anonymous,
 }
 
@@ -84,6 +114,8 @@ pub struct Parameter {
 pub struct Origin {
     /// In the file: an expression or step, the name in a tag, or the name of a variable for its content.
     pub range: TextRange,
+    /// The whole expression or element.
+    pub extent: TextRange,
     /// For a term with the value of one of the parser's expressions: which of [`Body::trees`] holds it, and at what
     /// range.
     pub syntax: Option<(u32, TextRange)>,
@@ -94,6 +126,15 @@ pub enum Tree {
     Expression(Arc<Expression>),
     /// With the number of an alternative.
     Pattern(Arc<MatchPattern>, usize),
+}
+
+impl Tree {
+    pub fn root(&self) -> &Expr {
+        match self {
+            Self::Expression(expression) => &expression.tree,
+            Self::Pattern(pattern, alternative) => &pattern.tree.alternatives[*alternative].expr,
+        }
+    }
 }
 
 impl Body {
@@ -109,14 +150,86 @@ impl Body {
         Span::new(&self.source, self.origins[id.0 as usize].range)
     }
 
+    pub fn extent(&self, id: TermId) -> Span {
+        Span::new(&self.source, self.origins[id.0 as usize].extent)
+    }
+
+    /// The expression or pattern that a term is written in. `None` for one that stands for an instruction, or that
+    /// lowering has added.
+    pub fn tree(&self, id: TermId) -> Option<&Tree> {
+        Some(&self.trees[self.origins[id.0 as usize].syntax?.0 as usize])
+    }
+
+    pub fn text(&self, id: TermId) -> Option<Text<'_>> {
+        Some(match self.tree(id)? {
+            Tree::Expression(expression) => Text::of(expression),
+            Tree::Pattern(pattern, _) => Text::of(pattern),
+        })
+    }
+
+    /// The whole expression that a term is, with any parentheses around it. `None` if it is only a part of one.
+    pub fn whole(&self, id: TermId) -> Option<&Expr> {
+        let (root, (_, range)) = (self.tree(id)?.root(), self.origins[id.0 as usize].syntax?);
+        Some(root).filter(|root| root.unparenthesized().range == range)
+    }
+
+    /// The local name of a variable, as a reference to it is written.
+    pub fn written_name(&self, reference: TermId) -> &str {
+        let range = self.origins[reference.0 as usize].syntax.map(|(_, range)| range);
+        let written = self.text(reference).zip(range).map_or("", |(text, range)| text.snippet.slice(range));
+        written.rsplit(['$', ':', '}']).next().unwrap_or(written).trim()
+    }
+
+    /// The term inside what lowering has put around an expression, such as the binding of `current()`.
+    pub fn unwrapped(&self, id: TermId) -> TermId {
+        let Term::Sequence(parts) = &self[id] else { return id };
+        let is_current = |first: TermId| matches!(self[first], Term::Bind(_, item) if self[item] == Term::ContextItem && self.tree(item).is_none());
+        match parts[..] {
+            _ if self.tree(id).is_some() => id,
+            [only] => self.unwrapped(only),
+            [first, value] if is_current(first) => self.unwrapped(value),
+            _ => id,
+        }
+    }
+
+    /// The tests for the alternatives of the pattern of a template rule, a key or an accumulator rule.
+    pub fn pattern(&self) -> Option<Vec<TermId>> {
+        match &self.code.role {
+            Role::Template { rules, .. } if !rules.is_empty() => Some(rules.iter().map(|rule| rule.test).collect()),
+            Role::Key(_, test) | Role::Accumulator(_, Some(test)) => match &self[*test] {
+                Term::Or(tests) => Some(tests.clone()),
+                _ => Some(vec![*test]),
+            },
+            _ => None,
+        }
+    }
+
+    /// The path of the test for one alternative, and what `current()` stands for in it. That of a pattern which does
+    /// not parse is a guess.
+    pub fn alternative(&self, test: TermId) -> Option<(TermId, Option<LocalId>)> {
+        match &self[test] {
+            Term::Match(path, current) => Some((*path, *current)),
+            Term::Opaque { operands, refocused } if let ([], [guess]) = (&operands[..], &refocused[..]) => {
+                self.alternative(*guess).filter(|(path, _)| self.text(*path).is_some_and(|text| text.broken))
+            }
+            _ => None,
+        }
+    }
+
+    /// [`syntax`](Self::syntax) for every term.
+    pub fn syntaxes(&self) -> Vec<Option<&Expr>> {
+        let mut found = rustc_hash::FxHashMap::default();
+        for (at, tree) in (0..).zip(&self.trees) {
+            tree.root().walk(&mut |expr| _ = found.entry((at, expr.range)).or_insert(expr));
+        }
+        self.origins.iter().map(|origin| found.get(&origin.syntax?).copied()).collect()
+    }
+
     /// The parser's tree for a term, which is what the solver translates. The steps and predicates of a path or a
     /// filter are in the order of the term's.
     pub fn syntax(&self, id: TermId) -> Option<&Expr> {
         let (tree, range) = self.origins[id.0 as usize].syntax?;
-        let mut expr = match &self.trees[tree as usize] {
-            Tree::Expression(expression) => &expression.tree,
-            Tree::Pattern(pattern, alternative) => &pattern.tree.alternatives[*alternative].expr,
-        };
+        let mut expr = self.trees[tree as usize].root();
         while expr.range != range {
             let mut inner = None;
             expr.for_each_child(|child| inner = inner.or(child.range.contains_range(range).then_some(child)));

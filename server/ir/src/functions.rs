@@ -31,6 +31,25 @@ pub enum Nodes {
     Among(&'static [usize]),
     /// They are the nodes of the first argument, or a new text node for a string.
     NodeSet,
+    /// They are new copies of those of the first argument.
+    Copies,
+    /// It is the top of the tree of the first argument.
+    Root,
+    /// They are elements in the tree of the second argument, found by their IDs.
+    Identified,
+    /// They are the elements or attributes there that refer to an ID.
+    Referring,
+    /// They are those that a key matches in the tree of the third argument, or of the context node.
+    Key,
+    /// It is the value of an accumulator, whose rules run on the tree of the context node.
+    Accumulator,
+    /// They are among the items that are being grouped.
+    Group,
+    /// It is a document that a URI names.
+    Document,
+    /// The same, or any node of it that a fragment identifier selects.
+    Fragment,
+    Collection,
     Unknown,
 }
 
@@ -38,7 +57,7 @@ const EXSLT_COMMON: &str = "http://exslt.org/common";
 const EXSLT_SETS: &str = "http://exslt.org/sets";
 
 /// The functions whose result type says less about their nodes than is known.
-const NODES: [(Nodes, &str); 4] = [
+const NODES: &[(Nodes, &str)] = &[
     (
         Nodes::Among(&[0]),
         "exactly-one filter head innermost one-or-more outermost remove reverse sort subsequence tail trace unordered \
@@ -47,6 +66,16 @@ const NODES: [(Nodes, &str); 4] = [
     (Nodes::Among(&[0, 2]), "insert-before"),
     (Nodes::Among(&[]), "error"),
     (Nodes::NodeSet, "exsl:node-set"),
+    (Nodes::Copies, "copy-of"),
+    (Nodes::Root, "root"),
+    (Nodes::Identified, "id element-with-id"),
+    (Nodes::Referring, "idref"),
+    (Nodes::Key, "key"),
+    (Nodes::Accumulator, "accumulator-before accumulator-after"),
+    (Nodes::Group, "current-group"),
+    (Nodes::Document, "doc"),
+    (Nodes::Fragment, "document"),
+    (Nodes::Collection, "collection"),
 ];
 
 /// The extensions that give nodes, each with its namespace, its name and its parameters.
@@ -58,6 +87,13 @@ const EXTENSIONS: [(&str, &str, &[&str]); 6] = [
     (EXSLT_SETS, "set:leading", &["node()*", "node()*"]),
     (EXSLT_SETS, "set:trailing", &["node()*", "node()*"]),
 ];
+
+/// Whether a standard or a vendor's function of this local name calls what its arguments name.
+pub fn may_call_any(local: &str) -> bool {
+    "function-lookup evaluate evaluate-node eval eval-inline expression function closure map value"
+        .split(' ')
+        .any(|it| it == local)
+}
 
 pub fn find(uri: &str, local: &str, arity: usize) -> Option<&'static Function> {
     let (uri, local, arity) = match local {
@@ -116,7 +152,7 @@ mod tests {
         let standard = |local, arity| find(namespace::FN, local, arity).unwrap();
         assert_eq!(standard("head", 1).nodes, Nodes::Among(&[0]));
         assert_eq!(standard("head", 1).result.occurrence, xpa_syntax::Occurrence::Optional);
-        assert_eq!((standard("concat", 5).nodes, standard("doc", 1).nodes), (Nodes::None, Nodes::Unknown));
+        assert_eq!((standard("concat", 5).nodes, standard("parse-xml", 1).nodes), (Nodes::None, Nodes::Unknown));
         assert!(
             standard("name", 0).takes_focus && !standard("name", 1).takes_focus && !standard("last", 0).takes_focus
         );

@@ -65,6 +65,11 @@ pub struct Linked {
     pub precedence: Precedence,
     /// Whether it is part of the program only for some processors or static parameters.
     pub conditional: bool,
+    /// Whether code that is not in the program may call it.
+    pub public: bool,
+    /// Its name as written, or else its pattern, and the names of its parameters.
+    pub span: Span,
+    pub parameters: Vec<Span>,
 }
 
 /// What the declarations that hold no code say of a run.
@@ -95,6 +100,7 @@ pub enum Space {
     Variable,
     AttributeSet,
     Key,
+    Accumulator,
 }
 
 /// A rule in the ranking of a mode.
@@ -117,6 +123,8 @@ pub struct Core {
     /// Each gives the context item of a query from the one before.
     pub context_item: Vec<Arc<Body>>,
     pub declarations: Declarations,
+    /// A place where code is missing from the program, which may call anything.
+    pub gap: Option<Span>,
     named: FxHashMap<(Space, Name), Vec<RoutineId>>,
     /// `None` has the rules of a mode that no rule names.
     rankings: FxHashMap<Option<ModeName>, Vec<Ranked>>,
@@ -149,6 +157,7 @@ impl Core {
                 Role::Variable { name, .. } => add(Space::Variable, name),
                 Role::AttributeSet(name) => add(Space::AttributeSet, name),
                 Role::Key(name, _) => add(Space::Key, name),
+                Role::Accumulator(name, _) => add(Space::Accumulator, name),
                 Role::Main | Role::Anonymous => {}
             }
         }
@@ -161,8 +170,18 @@ impl Core {
                 None => rankings.values_mut().for_each(|ranking| ranking.push(ranked)),
             }
         }
-        let (modes, context_item, declarations) = Default::default();
-        Self { language, routines, modes, initial_mode: ModeName::Unnamed, context_item, declarations, named, rankings }
+        let (modes, context_item, declarations, gap) = Default::default();
+        Self {
+            language,
+            routines,
+            modes,
+            initial_mode: ModeName::Unnamed,
+            context_item,
+            declarations,
+            gap,
+            named,
+            rankings,
+        }
     }
 
     pub fn routine(&self, id: RoutineId) -> &Linked {
@@ -172,6 +191,42 @@ impl Core {
     /// Every declaration of the name, by rising precedence and then in the order of the program.
     pub fn named(&self, space: Space, name: &Name) -> &[RoutineId] {
         self.named.get(&(space, name.clone())).map_or(&[], |ids| ids)
+    }
+
+    pub fn ids(&self) -> impl Iterator<Item = RoutineId> + use<> {
+        (0..self.routines.len() as u32).map(RoutineId)
+    }
+
+    /// The declarations that a reference to the name can mean: those that no other surely overrides.
+    pub fn candidates(&self, space: Space, name: &Name) -> &[RoutineId] {
+        let all = self.named(space, name);
+        let rank = |id: &RoutineId| self.routine(*id).precedence.rank;
+        let adds_up = matches!(space, Space::AttributeSet | Space::Key | Space::Accumulator);
+        match all.iter().rfind(|id| !adds_up && !self.routine(**id).conditional) {
+            Some(winner) => &all[all.partition_point(|id| rank(id) < rank(winner))..],
+            None => all,
+        }
+    }
+
+    /// Whether a reference to the routine's name can mean it.
+    pub fn is_candidate(&self, id: RoutineId) -> bool {
+        self.routine(id).body.code.name().is_some_and(|(space, name)| self.candidates(space, name).contains(&id))
+    }
+
+    /// Whether the missing code may override what is there. In a query it only has other names.
+    pub fn gap_overrides(&self) -> bool {
+        self.gap.is_some() && self.language == Language::Xslt
+    }
+
+    /// The routines that a run starts with in place of applying templates: `xsl:initial-template`, or a query's body.
+    pub fn starts(&self) -> Vec<RoutineId> {
+        let initial = self.candidates(Space::Template, &Name::new(xpa_syntax::namespace::XSLT, "initial-template"));
+        initial.iter().copied().chain(self.ids().filter(|id| self.routine(*id).body.code.role == Role::Main)).collect()
+    }
+
+    /// Whether a run starts by applying templates to the input, unless it has one of the [`starts`](Self::starts).
+    pub fn applies_templates(&self) -> bool {
+        self.language == Language::Xslt
     }
 
     /// The declaration that surely overrides all others of the name.

@@ -110,6 +110,27 @@ pub struct Located<T> {
     pub broken: bool,
 }
 
+/// The text that an expression is part of.
+#[derive(Clone, Copy)]
+pub struct Text<'p> {
+    pub snippet: &'p Snippet,
+    pub broken: bool,
+}
+
+impl<'p> Text<'p> {
+    pub fn of<T>(located: &'p Located<T>) -> Self {
+        Self { snippet: &located.snippet, broken: located.broken }
+    }
+
+    pub fn span(self, range: TextRange) -> Span {
+        self.snippet.span(range)
+    }
+
+    pub fn is(self, other: Text) -> bool {
+        std::ptr::eq(self.snippet, other.snippet)
+    }
+}
+
 pub type Expression = Located<Expr>;
 pub type MatchPattern = Located<Pattern>;
 pub type DeclaredType = Located<SequenceType>;

@@ -167,7 +167,8 @@ pub enum Clause {
     Where(TermId),
     OrderBy(Vec<SortKey>),
     Count(LocalId),
-    /// Any tuples, with these variables bound to anything.
+    /// Any tuples. Each of these variables gets any number of atomic values, and of the items that it had or, if it
+    /// is new, of those of the first term.
     Opaque(Vec<LocalId>, Vec<TermId>),
 }
 
@@ -217,6 +218,15 @@ pub enum NodeName {
     },
 }
 
+impl NodeName {
+    pub fn fixed(&self) -> Option<&Name> {
+        match self {
+            Self::Fixed(QName { name, .. }) | Self::Aliased(name) => Some(name),
+            Self::Computed { .. } => None,
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Argument {
     pub name: Name,
@@ -227,6 +237,16 @@ pub struct Argument {
 impl Term {
     pub const EMPTY: Self = Self::Sequence(Vec::new());
     pub const UNKNOWN: Self = Self::Opaque { operands: Vec::new(), refocused: Vec::new() };
+
+    /// The local name and the arguments of a call of a standard function.
+    pub fn standard_call(&self) -> Option<(&str, &[TermId])> {
+        match self {
+            Self::Call(name, arguments) if name.namespace == xpa_syntax::namespace::FN => {
+                Some((&name.local, arguments))
+            }
+            _ => None,
+        }
+    }
 
     /// The terms directly inside this one.
     pub fn parts(&self) -> Vec<TermId> {

@@ -27,6 +27,11 @@ impl NodeTest {
         Self { kind: Some(kind), namespace, local, document_element: None, is_partial }
     }
 
+    /// The whole name, if both its parts are tested.
+    pub fn name(&self) -> Option<Name> {
+        Some(Name::new(self.namespace.clone()?, self.local.clone()?))
+    }
+
     pub fn accepts_name(&self, name: &Name) -> bool {
         self.local.as_ref().is_none_or(|local| *local == name.local)
             && self.namespace.as_ref().is_none_or(|namespace| *namespace == name.namespace)

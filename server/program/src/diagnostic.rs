@@ -69,6 +69,7 @@ codes! {
     InvalidOutput "invalid-output" Warning,
     SchemaChange "schema-change" Warning,
     UnusedDeclaration "unused-declaration" Hint,
+    InternalError "internal-error" Error,
 }
 
 impl Code {
@@ -80,10 +81,8 @@ impl Code {
     /// stands only if it holds in each. The other rules show one run that goes wrong.
     pub fn is_universal(self) -> bool {
         use Code::*;
-        !matches!(
-            self,
-            SyntaxError | StaticError | SchemaError | AmbiguousMatch | TypeMismatch | InvalidOutput | SchemaChange
-        )
+        self.severity() != Severity::Error
+            && !matches!(self, AmbiguousMatch | TypeMismatch | InvalidOutput | SchemaChange)
     }
 }
 

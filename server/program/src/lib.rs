@@ -11,6 +11,7 @@ mod resolve;
 mod routine;
 mod symbol;
 mod terms;
+pub mod visit;
 pub mod xquery;
 pub mod xslt;
 
@@ -23,5 +24,5 @@ pub use routine::*;
 pub use symbol::*;
 pub use xpa_ir::{
     BuiltIn, DeclaredType, Edit, Expression, Language, Located, MatchPattern, Mode, ModeName, NameError, Precedence,
-    RoutineId, Snippet, Span, StaticContext,
+    RoutineId, Snippet, Span, StaticContext, Text,
 };

@@ -29,7 +29,7 @@ pub struct Program {
     /// Syntax errors and static errors.
     pub diagnostics: Vec<Diagnostic>,
     pub(crate) declarations: Declarations,
-    pub(crate) core: OnceLock<Core>,
+    pub(crate) core: OnceLock<Arc<Core>>,
 }
 
 impl Program {
@@ -49,21 +49,24 @@ impl Program {
     }
 
     /// The program in the core language. Its routines have the same ids.
-    pub fn core(&self) -> &Core {
+    pub fn core(&self) -> &Arc<Core> {
         self.core.get_or_init(|| {
             let link = |routine: &Routine| Linked {
                 body: routine.body.clone(),
                 precedence: routine.precedence,
                 conditional: routine.conditional,
+                public: routine.public,
+                span: routine.span.clone(),
+                parameters: routine.parameters.iter().map(|parameter| parameter.span.clone()).collect(),
             };
             let mut core = Core::link(self.language, self.routines.iter().map(link).collect());
             (core.modes, core.initial_mode) = (self.modes.clone(), self.initial_mode.clone());
             core.context_item = self.modules.iter().filter_map(|module| module.context_item.clone()).collect();
             core.declarations = self.declarations.clone();
             core.declarations.is_schema_aware |= self.modules.iter().any(|module| !module.schema_imports.is_empty());
-            // What a query lacks has names, and a stylesheet may lack rules and overriding declarations too.
-            core.declarations.is_opaque |= self.gap.is_some() && self.language == Language::Xslt;
-            core
+            core.gap = self.gap.clone();
+            core.declarations.is_opaque |= core.gap_overrides();
+            Arc::new(core)
         })
     }
 

@@ -6,8 +6,8 @@ use std::path::Path;
 
 use anyhow::{Context, ensure};
 use serde::{Deserialize, Serialize};
-use xpa_analysis::project::{Report, relative};
 use xpa_program::Diagnostic;
+use xpa_project::{Report, relative};
 use xpa_xml::{Disk, Files, normalize_path};
 
 const VERSION: u64 = 1;

@@ -3,12 +3,10 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::time::Duration;
 
 use anyhow::Context;
-use indicatif::{ProgressBar, ProgressStyle};
-use xpa_analysis::project::{Choice, Options, Report, Workspace};
-use xpa_program::Severity;
+use xpa_program::{Code, Severity};
+use xpa_project::{Choice, Options, Report, Workspace};
 
 use super::baseline::Baseline;
 use crate::output::{self, Format};
@@ -50,6 +48,9 @@ pub struct Arguments {
     /// Show every finding in text, and not each cause of an error or warning once
     #[arg(long)]
     all: bool,
+    /// Print the time of each phase and program on standard error
+    #[arg(long)]
+    timings: bool,
     /// Exit with 0 despite findings
     #[arg(long)]
     exit_zero: bool,
@@ -62,8 +63,13 @@ pub fn run(arguments: Arguments) -> anyhow::Result<ExitCode> {
         open(Options { input, output, proved_only: arguments.proved_only, ..Options::default() }, &arguments.paths)?;
     let baseline = arguments.baseline.as_deref().map(absolute).transpose()?;
     let known = baseline.as_deref().filter(|_| !arguments.update_baseline).map(Baseline::read).transpose()?;
-    let mut report = if arguments.fix { fix(&workspace, &paths)? } else { check(&workspace, &paths)? };
+    let mut report = super::progress::watching(arguments.timings, |observer| {
+        if arguments.fix { fix(&workspace, &paths) } else { Ok(workspace.check(&paths, observer)?) }
+    })??;
+    let has_failed = report.diagnostics.iter().any(|finding| finding.code == Code::InternalError);
     match (baseline, known) {
+        // Findings are missing, so the baseline would lose some.
+        (Some(_), None) if has_failed => {}
         (Some(path), Some(known)) => known.remove_known(&path, &mut report.diagnostics),
         (Some(path), None) => {
             let count = Baseline::update(&path, &mut report)?;
@@ -76,7 +82,7 @@ pub fn run(arguments: Arguments) -> anyhow::Result<ExitCode> {
     let fails = !arguments.exit_zero && report.diagnostics.iter().any(|finding| finding.severity >= Severity::Warning);
     // Freeing the programs and the solver's caches takes longer than anything that is left to do.
     std::mem::forget((workspace, report));
-    Ok(ExitCode::from(u8::from(fails)))
+    Ok(ExitCode::from(if has_failed { crate::FAILURE } else { fails.into() }))
 }
 
 /// A workspace around the working folder, and `paths` in the form that it needs.
@@ -94,21 +100,6 @@ pub fn open(options: Options, paths: &[PathBuf]) -> anyhow::Result<(Workspace, V
 fn absolute(path: &Path) -> anyhow::Result<PathBuf> {
     let absolute = std::path::absolute(path).with_context(|| format!("`{}` is not a path", path.display()))?;
     Ok(xpa_xml::normalize_path(&absolute))
-}
-
-fn check(workspace: &Workspace, paths: &[PathBuf]) -> anyhow::Result<Report> {
-    // The bar draws itself only on a terminal.
-    let style = ProgressStyle::with_template("{spinner} Checking {bar:30} {pos}/{len} programs")?;
-    let bar = ProgressBar::new(1).with_style(style);
-    if !bar.is_hidden() {
-        bar.enable_steady_tick(Duration::from_millis(100));
-    }
-    let report = workspace.check(paths, &|programs| {
-        bar.set_length(programs as u64);
-        bar.inc(1);
-    });
-    bar.finish_and_clear();
-    Ok(report?)
 }
 
 fn fix(workspace: &Workspace, paths: &[PathBuf]) -> anyhow::Result<Report> {

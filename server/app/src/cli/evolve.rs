@@ -6,9 +6,9 @@ use std::process::ExitCode;
 use std::sync::Arc;
 
 use serde_json::{Value, json};
-use xpa_analysis::Schema;
-use xpa_analysis::project::{Choice, Options};
+use xpa_infer::Schema;
 use xpa_program::{Diagnostic, Severity};
+use xpa_project::{Choice, Options};
 use xpa_schema::{Grammar, GrammarBuilder, Included};
 
 use super::check::open;

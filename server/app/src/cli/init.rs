@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Context, ensure};
-use xpa_analysis::project::{CONFIGURATION_FILE, Options};
+use xpa_project::{CONFIGURATION_FILE, Options};
 
 use crate::output::{count, shown};
 

@@ -7,6 +7,7 @@ mod evolve;
 mod explain;
 mod expression;
 mod init;
+mod progress;
 mod solve;
 mod validate;
 

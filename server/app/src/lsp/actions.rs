@@ -4,8 +4,8 @@ use serde_json::json;
 use tower_lsp_server::ls_types::{
     CodeAction, CodeActionOrCommand, CodeActionParams, CodeActionTriggerKind, Command, TextDocumentPositionParams,
 };
-use xpa_analysis::project::{Allowing, Role, remove_dead_code, silence};
 use xpa_program::{Code, Diagnostic, Edit, FixKind};
+use xpa_project::{Allowing, Role, remove_dead_code, silence};
 
 use super::snapshot::{File, Snapshot};
 use super::{commands, documents};

@@ -9,7 +9,7 @@ use tower_lsp_server::jsonrpc::{Error, ErrorCode, Result};
 use tower_lsp_server::ls_types::{
     ExecuteCommandParams, MessageActionItem, MessageType, ShowDocumentParams, TextDocumentPositionParams, Uri,
 };
-use xpa_analysis::project::{Allowing, name_schema, relative};
+use xpa_project::{Allowing, name_schema, relative};
 
 use super::documents;
 use super::session::Session;

@@ -6,7 +6,7 @@ use tower_lsp_server::ls_types::{
     CompletionItem, CompletionItemKind, Documentation, InsertTextFormat, ParameterInformation, ParameterLabel,
     SignatureHelp, SignatureInformation, TextDocumentPositionParams, TextEdit,
 };
-use xpa_analysis::completion::{self, Completion, CompletionKind, Signature};
+use xpa_ide::completion::{self, Completion, CompletionKind, Signature};
 use xpa_program::Span;
 
 use super::documents;

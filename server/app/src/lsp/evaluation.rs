@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use tower_lsp_server::jsonrpc::Result;
 use tower_lsp_server::ls_types::{TextDocumentPositionParams, Uri};
-use xpa_analysis::{Evaluated, evaluate};
+use xpa_ide::{Evaluated, evaluate};
 use xpa_interpret::{Item, Observation};
 use xpa_xml::{Document, Node, NodeId, escape_text};
 

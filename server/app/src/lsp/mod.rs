@@ -9,6 +9,7 @@ mod documents;
 mod evaluation;
 mod hover;
 mod input;
+mod log;
 mod markdown;
 mod navigation;
 mod pages;

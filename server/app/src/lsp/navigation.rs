@@ -5,7 +5,7 @@ use tower_lsp_server::ls_types::{
     self as lsp, DocumentHighlight, DocumentHighlightKind, DocumentLink, DocumentSymbol, DocumentSymbolResponse,
     Location, Range, SymbolInformation, TextDocumentPositionParams, Uri, WorkspaceEdit,
 };
-use xpa_analysis::navigation::{self, Occurrence, OutlineItem};
+use xpa_ide::navigation::{self, Occurrence, OutlineItem};
 use xpa_program::{Place, Program, SymbolKind};
 
 use super::commands::refusal;

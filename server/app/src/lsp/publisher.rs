@@ -10,10 +10,10 @@ use tokio::sync::oneshot;
 use tokio::time::timeout;
 use tower_lsp_server::Client;
 use tower_lsp_server::ls_types::{Diagnostic, ProgressToken, Uri};
-use xpa_analysis::project::Workspace;
+use xpa_project::Workspace;
 
 use super::session::Session;
-use super::snapshot::Snapshot;
+use super::snapshot::{Finder, Snapshot};
 
 /// How often the disk is looked at, for changes that the client does not watch.
 const POLL_INTERVAL: Duration = Duration::from_secs(1);
@@ -96,15 +96,11 @@ impl Publisher {
         Some(())
     }
 
-    /// `None` if the snapshot is outdated. After a panic the file has no diagnostics.
-    async fn compute(
-        &self,
-        snapshot: &Arc<Snapshot>,
-        path: &Path,
-        find: fn(&Snapshot, &Path) -> Option<Vec<xpa_program::Diagnostic>>,
-    ) -> Option<Vec<Diagnostic>> {
+    /// `None` if the snapshot is outdated.
+    async fn compute(&self, snapshot: &Arc<Snapshot>, path: &Path, find: Finder) -> Option<Vec<Diagnostic>> {
         let path = (!snapshot.is_outdated()).then(|| path.to_path_buf())?;
-        let found = self.session.in_background(snapshot, move |it| Some(it.diagnostics(&find(it, &path)?))).await;
+        let found =
+            self.session.in_background(snapshot, move |it| Some(it.diagnostics(&it.guarded(&path, find)?))).await;
         (!snapshot.is_outdated()).then(|| found.flatten().unwrap_or_default())
     }
 

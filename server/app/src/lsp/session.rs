@@ -10,8 +10,8 @@ use tokio::sync::{Notify, OwnedSemaphorePermit, Semaphore};
 use tower_lsp_server::Client;
 use tower_lsp_server::jsonrpc::{Error, Result};
 use tower_lsp_server::ls_types::{DidChangeTextDocumentParams, MessageType, TextDocumentItem, Uri};
-use xpa_analysis::project::{Options, Workspace};
 use xpa_program::Language;
+use xpa_project::{Options, Workspace};
 
 use super::capabilities::Abilities;
 use super::documents::{self, OpenDocument};
@@ -29,6 +29,8 @@ pub struct Session {
     /// Wakes the publisher.
     pub changed: Notify,
     pub is_shut_down: AtomicBool,
+    /// Whether a panic was shown. Later ones, which may come with every keystroke, are only logged.
+    has_failed: AtomicBool,
     workers: Arc<Semaphore>,
     state: Mutex<State>,
 }
@@ -45,7 +47,8 @@ impl Session {
         let snapshot = Arc::new(Snapshot::new(workspace.clone(), pages.clone(), Context::default()));
         let state = Mutex::new(State { context: Context::default(), texts: HashMap::new(), snapshot });
         let workers = Arc::new(Semaphore::new(WORKERS));
-        Self { client, workspace, pages, changed: Notify::new(), is_shut_down: AtomicBool::new(false), workers, state }
+        let (changed, is_shut_down, has_failed) = Default::default();
+        Self { client, workspace, pages, changed, is_shut_down, has_failed, workers, state }
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -70,6 +73,7 @@ impl Session {
     }
 
     pub fn set_settings(&self, settings: Settings) {
+        super::log::set_level(settings.log_level);
         if self.snapshot().context.settings != settings {
             self.reconfigure(|context| context.settings = settings);
         }
@@ -196,7 +200,11 @@ impl Session {
         match tokio::task::spawn_blocking(move || work(&snapshot)).await {
             Ok(result) => Some(result),
             Err(error) => {
-                self.client.log_message(MessageType::ERROR, format!("This is a bug in xpath-analyzer: {error}")).await;
+                let message = format!("This is a bug in xpath-analyzer: {error}");
+                self.client.log_message(MessageType::ERROR, &message).await;
+                if !self.has_failed.swap(true, Ordering::Relaxed) {
+                    self.client.show_message(MessageType::ERROR, message).await;
+                }
                 None
             }
         }

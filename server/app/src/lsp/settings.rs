@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 use serde_json::Value;
-use xpa_analysis::project::Choice;
+use xpa_project::Choice;
 
 pub const SECTION: &str = "xpath-analyzer";
 
@@ -20,6 +20,7 @@ pub struct Settings {
     pub inlay_hints: Option<bool>,
     /// Adds a hint for all of a dead template or branch, which not every editor shows as no more than grey text.
     pub grey_whole_blocks: bool,
+    pub log_level: super::log::LogLevel,
 }
 
 impl Settings {

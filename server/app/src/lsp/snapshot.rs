@@ -7,8 +7,8 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use text_size::TextSize;
 use tower_lsp_server::ls_types::{Location, TextDocumentPositionParams, TextEdit, Uri, WorkspaceEdit};
-use xpa_analysis::project::{Unit, Workspace};
 use xpa_program::{Diagnostic, Edit, Module, Span};
+use xpa_project::{Unit, Workspace};
 
 use super::capabilities::Abilities;
 use super::documents::{self, OpenDocument};
@@ -44,6 +44,9 @@ impl Context {
         self.document(path).map(|document| document.uri.clone()).or_else(|| Uri::from_file_path(path))
     }
 }
+
+/// A way to get the findings of a file, or `None` if a change came in between.
+pub type Finder = fn(&Snapshot, &Path) -> Option<Vec<Diagnostic>>;
 
 type Units = Arc<[Arc<Unit>]>;
 
@@ -118,6 +121,12 @@ impl Snapshot {
         }
     }
 
+    /// What `find` gives for a file. If it panics, a finding says so, and the file does not look clean.
+    pub fn guarded(&self, path: &Path, find: Finder) -> Option<Vec<Diagnostic>> {
+        let _span = tracing::info_span!("findings", path = %path.display()).entered();
+        self.workspace.guarded(path, || find(self, path)).unwrap_or_else(|failure| Some(vec![*failure]))
+    }
+
     pub fn location(&self, span: &Span) -> Option<Location> {
         Some(Location::new(self.context.uri(span.path())?, documents::range(span)))
     }
@@ -133,5 +142,19 @@ impl Snapshot {
             changes.entry(self.context.uri(edit.span.path())?).or_default().push(change);
         }
         Some(WorkspaceEdit::new(changes))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_is_a_finding_of_the_file() {
+        let workspace = Workspace::new(Default::default(), Vec::new());
+        let snapshot = Snapshot::new(workspace.into(), Arc::default(), Context::default());
+        let found = snapshot.guarded(Path::new("/a.xsl"), |_, _| panic!("out of range")).unwrap();
+        assert_eq!((found[0].code.name(), found[0].span.path()), ("internal-error", Path::new("/a.xsl")));
+        assert!(found[0].message.ends_with("out of range"));
     }
 }

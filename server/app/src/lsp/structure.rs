@@ -1,7 +1,7 @@
 //! Folding ranges and semantic tokens.
 
 use tower_lsp_server::ls_types::{FoldingRange, FoldingRangeKind, Position, SemanticToken, SemanticTokens, Uri};
-use xpa_analysis::navigation::{self, TokenKind};
+use xpa_ide::navigation::{self, TokenKind};
 use xpa_program::Span;
 
 use super::documents;

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, HashMap};
 use std::fmt::Write;
 
 use rayon::prelude::*;
-use xpa_analysis::project::{Report, Role};
 use xpa_program::{Code, Diagnostic, FixKind, Severity, Sign};
+use xpa_project::{Report, Role, SchemaUse};
 
 use super::{count, describe_use, printable, shown, text};
 
@@ -134,19 +134,29 @@ fn wider_vocabulary(report: &Report) -> String {
     }
 }
 
+/// One line for each schema. Where its programs have it for different reasons, that of the first stands for all.
 fn schemas(report: &Report) -> String {
-    let mut uses: Vec<(String, Vec<String>)> = Vec::new();
+    let mut groups: Vec<Vec<&SchemaUse>> = Vec::new();
+    let key = |used: &SchemaUse| (used.role, used.name.clone(), used.roots.clone(), used.is_guess);
     for used in &report.schemas {
-        let description = printable(&describe_use(used));
-        match uses.iter_mut().find(|known| known.0 == description) {
-            Some(known) => known.1.push(shown(&used.entry)),
-            None => uses.push((description, vec![shown(&used.entry)])),
+        match groups.iter_mut().find(|group| key(group[0]) == key(used)) {
+            Some(group) => group.push(used),
+            None => groups.push(vec![used]),
         }
     }
-    if !report.without_schema.is_empty() {
-        uses.push(("no schema".into(), report.without_schema.iter().map(|entry| shown(entry)).collect()));
+    let mut lines = String::new();
+    for group in groups {
+        let (mut first, entries) = (group[0].clone(), Vec::from_iter(group.iter().map(|used| shown(&used.entry))));
+        if group.iter().any(|used| used.reason != first.reason) {
+            first.reason.insert_str(0, "for the first, ");
+        }
+        _ = writeln!(lines, "{}: {}", some(&entries, PROGRAMS, ", "), printable(&describe_use(&first)));
     }
-    uses.iter().map(|(description, entries)| format!("{}: {description}\n", some(entries, PROGRAMS, ", "))).collect()
+    if !report.without_schema.is_empty() {
+        let entries = Vec::from_iter(report.without_schema.iter().map(|entry| shown(entry)));
+        _ = writeln!(lines, "{}: no schema", some(&entries, PROGRAMS, ", "));
+    }
+    lines
 }
 
 fn totals(report: &Report, hidden: usize) -> String {
@@ -184,6 +194,9 @@ fn next_step(report: &Report) -> Option<String> {
     let inputs = || report.schemas.iter().filter(|used| used.role == Role::Input);
     let (lacking, programs) = (report.without_schema.len(), report.without_schema.len() + inputs().count());
     Some(match () {
+        () if with(Severity::Error).any(|error| error.code == Code::InternalError) => {
+            "Next: please report the internal error. Findings are missing because of it.".into()
+        }
         () if with(Severity::Error).any(|error| error.code == Code::SchemaError) => {
             "Next: mend the schema errors, since what does not load allows anything.".into()
         }

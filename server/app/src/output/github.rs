@@ -1,7 +1,7 @@
 //! `--format github`: workflow commands of GitHub Actions.
 
-use xpa_analysis::project::Report;
 use xpa_program::{Diagnostic, Severity};
+use xpa_project::Report;
 
 use super::{describe_use, long_message, path_text, positions, printable};
 

@@ -1,13 +1,14 @@
 //! `--format json`.
 
 use serde_json::{Value, json};
-use xpa_analysis::project::{Report, SchemaUse};
 use xpa_program::{Diagnostic, Fix, FixKind, Place, Related, Span};
+use xpa_project::{Report, SchemaUse};
 
 use super::{path_text, positions};
 
 pub(super) fn report(report: &Report) -> Value {
     let stats = report.stats;
+    let capped = xpa_infer::Cap::ALL.iter().zip(stats.capped).filter(|(_, count)| *count > 0);
     json!({
         "diagnostics": Value::from_iter(report.diagnostics.iter().map(diagnostic)),
         "schemas": Value::from_iter(report.schemas.iter().map(schema)),
@@ -18,6 +19,7 @@ pub(super) fn report(report: &Report) -> Value {
             "skipped": stats.skipped,
             "constructors": stats.constructors,
             "unmodelled": stats.unmodelled,
+            "capped": Value::from_iter(capped.map(|(cap, count)| (cap.name(), count))),
         },
     })
 }

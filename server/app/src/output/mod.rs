@@ -9,8 +9,8 @@ pub mod text;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
-use xpa_analysis::project::{Report, SchemaUse};
 use xpa_program::{Code, Diagnostic, Place, Span};
+use xpa_project::{Report, SchemaUse};
 use xpa_xml::{Disk, Files, Position};
 
 static WORKING_FOLDER: LazyLock<PathBuf> = LazyLock::new(|| std::env::current_dir().unwrap_or_default());
@@ -66,12 +66,12 @@ pub fn count(number: usize, noun: &str) -> String {
 
 /// A rule's manual page with its heading, in Markdown.
 pub fn manual_page(code: Code) -> String {
-    format!("# {}\n\n{}\n", code.name(), xpa_analysis::manual(code).trim())
+    format!("# {}\n\n{}\n", code.name(), xpa_lints::manual(code).trim())
 }
 
 /// The first sentence of a rule's manual page.
 pub fn summary(code: Code) -> String {
-    let page = xpa_analysis::manual(code);
+    let page = xpa_lints::manual(code);
     let paragraph =
         page.split("\n\n").map(str::trim).find(|it| !it.is_empty() && !it.starts_with('#')).unwrap_or_default();
     let paragraph = paragraph.replace('\n', " ");

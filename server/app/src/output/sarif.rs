@@ -4,8 +4,8 @@ use std::path::Path;
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
-use xpa_analysis::project::Report;
 use xpa_program::{Code, Diagnostic, Fix, Severity, Span};
+use xpa_project::Report;
 
 use super::{long_message, path_text, positions, span_of, summary};
 
@@ -41,7 +41,7 @@ pub(super) fn report(report: &Report) -> Value {
 }
 
 fn rule(code: Code) -> Value {
-    let manual = xpa_analysis::manual(code).replace('{', "{{").replace('}', "}}");
+    let manual = xpa_lints::manual(code).replace('{', "{{").replace('}', "}}");
     json!({
         "id": code.name(),
         "shortDescription": message(&summary(code)),

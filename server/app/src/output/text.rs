@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use annotate_snippets::{AnnotationKind, Element, Level, Origin, Renderer, Snippet};
-use xpa_analysis::UNKNOWN_SOURCE;
+use xpa_lints::UNKNOWN_SOURCE;
 use xpa_program::{Diagnostic, Place, Severity, Span};
 
 use super::{positions, printable, shown};

@@ -17,7 +17,11 @@ use crate::{Expression, MatchPattern, Snippet, TextPart, TextTemplate};
 impl Terms {
     pub fn expression(&mut self, expression: &Arc<Expression>) -> TermId {
         self.trees.push(Tree::Expression(expression.clone()));
-        let value = self.whole(&expression.tree, expression.broken);
+        let mut value = self.expr(&expression.tree);
+        if expression.broken {
+            // What does not parse is only a guess, which is kept for the editor.
+            value = self.at(expression.tree.range, |terms| terms.opaque_around(vec![value]));
+        }
         // `current()` is a variable that holds the context item of the whole.
         let Some(current) = self.current.take() else { return value };
         let item = self.push(Term::ContextItem);
@@ -29,8 +33,11 @@ impl Terms {
     pub fn pattern(&mut self, pattern: &Arc<MatchPattern>) -> Vec<Rule> {
         let rule = |(at, alternative): (usize, &xpa_syntax::Alternative)| {
             self.trees.push(Tree::Pattern(pattern.clone(), at));
-            let (path, current) = (self.whole(&alternative.expr, pattern.broken), self.current.take());
-            let test = self.push(Term::Match(path, current));
+            let (path, current) = (self.expr(&alternative.expr), self.current.take());
+            let mut test = self.push(Term::Match(path, current));
+            if pattern.broken {
+                test = self.push(Term::Opaque { operands: Vec::new(), refocused: vec![test] });
+            }
             let last = if let ExprKind::Path(path) = &alternative.expr.kind { path.steps.last() } else { None };
             let local = match last.and_then(Step::as_axis).map(|step| &step.test) {
                 Some(xpa_syntax::NodeTest::Name(NameTest::Name(name))) if !pattern.broken => Some(name.local.clone()),
@@ -67,15 +74,11 @@ impl Terms {
         })
     }
 
-    /// The last of the trees. One that does not parse is only a guess.
-    fn whole(&mut self, expr: &Expr, broken: bool) -> TermId {
-        if broken { self.at(expr.range, |terms| terms.push(Term::UNKNOWN)) } else { self.expr(expr) }
-    }
-
     /// Places the terms that `build` makes at a range of the snippet, in a scope of their own.
     pub(super) fn at<T>(&mut self, range: TextRange, build: impl FnOnce(&mut Self) -> T) -> T {
         let (outer, scope) = (self.origin, self.scope.len());
-        self.origin = Origin { range: self.in_file(range), syntax: None };
+        let range = self.in_file(range);
+        self.origin = Origin { range, extent: range, syntax: None };
         let built = build(self);
         self.origin = outer;
         self.scope.truncate(scope);

@@ -8,7 +8,8 @@ use std::sync::Arc;
 use smol_str::SmolStr;
 use text_size::TextRange;
 use xpa_ir::{
-    Arm, Body, Code, ErrorCode, ItemType, LocalId, NodeName, Origin, Parameter, Role, SequenceType, Term, TermId, Tree,
+    Arm, Body, Code, ErrorCode, Escape, ItemType, LocalId, NodeName, Origin, Parameter, Role, SequenceType, Term,
+    TermId, Tree,
 };
 use xpa_syntax::{Occurrence, namespace};
 use xpa_xml::{Name, NodeKind, Source};
@@ -22,6 +23,7 @@ pub(crate) struct Terms {
     origins: Vec<Origin>,
     trees: Vec<Tree>,
     locals: u32,
+    pub escapes: Vec<Escape>,
     /// The variables in scope, innermost last.
     pub scope: Vec<(Name, LocalId)>,
     /// What `current()` stands for.
@@ -33,15 +35,15 @@ pub(crate) struct Terms {
 
 impl Terms {
     pub fn new(span: &Span, context: Arc<StaticContext>) -> Self {
-        let (terms, origins, trees, scope) = Default::default();
-        let (source, origin) = (span.source.clone(), Origin { range: span.range, syntax: None });
-        Self { source, terms, origins, trees, locals: 0, scope, current: None, origin, context }
+        let (terms, origins, trees, scope, escapes) = Default::default();
+        let (source, origin) = (span.source.clone(), Origin { range: span.range, extent: span.range, syntax: None });
+        Self { source, terms, origins, trees, locals: 0, escapes, scope, current: None, origin, context }
     }
 
     pub fn finish(mut self, role: Role, parameters: Vec<Parameter>, result: TermId) -> Arc<Body> {
         self.terms.shrink_to_fit();
         self.origins.shrink_to_fit();
-        let code = Code { role, parameters, result, terms: self.terms, locals: self.locals };
+        let code = Code { role, parameters, result, terms: self.terms, locals: self.locals, escapes: self.escapes };
         Arc::new(Body { code, source: self.source, origins: self.origins, trees: self.trees })
     }
 
@@ -55,9 +57,10 @@ impl Terms {
         self.terms.iter().any(|(term, _)| test(term))
     }
 
-    /// Places the next terms at a range of the file, and gives the range that they had.
-    pub fn move_to(&mut self, range: TextRange) -> TextRange {
-        std::mem::replace(&mut self.origin, Origin { range, syntax: None }).range
+    /// Places the next terms in the file, and gives the range and the extent that they had.
+    pub fn move_to(&mut self, (range, extent): (TextRange, TextRange)) -> (TextRange, TextRange) {
+        let outer = std::mem::replace(&mut self.origin, Origin { range, extent, syntax: None });
+        (outer.range, outer.extent)
     }
 
     /// A variable that no name refers to.

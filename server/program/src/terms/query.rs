@@ -56,6 +56,13 @@ impl Terms {
                 return self.opaque(parts);
             }
             _ => {
+                let item = match &expr.kind {
+                    FunctionReference { name, arity } => Some((&**name, *arity)),
+                    Call(partial) => Some((&partial.name, partial.arguments.len())),
+                    _ => None,
+                };
+                self.escapes
+                    .extend(item.and_then(|(name, arity)| Some(xpa_ir::Escape::Function(expanded(name)?, arity))));
                 let mut operands = Vec::new();
                 expr.for_each_child(|operand| operands.push(self.expr(operand)));
                 let is_strict = matches!(expr.kind, Map(_) | Array { .. } | DynamicCall { .. } | Lookup { .. });
@@ -185,13 +192,16 @@ impl Terms {
 
     /// A constructor, placed at its name.
     fn named_node(&mut self, kind: NodeKind, name: &QName, content: TermId) -> TermId {
-        self.at(name.range, |terms| match expanded(name) {
+        let extent = self.origin.extent;
+        let id = self.at(name.range, |terms| match expanded(name) {
             Some(expanded) => {
                 let name = xpa_xml::QName { prefix: name.prefix.clone(), name: expanded };
                 terms.construct(kind, Some(NodeName::Fixed(name)), content)
             }
             None => terms.opaque(vec![content]),
-        })
+        });
+        self.origins[id.0 as usize].extent = extent;
+        id
     }
 
     fn direct_element(&mut self, element: &DirectElement) -> TermId {

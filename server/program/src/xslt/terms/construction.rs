@@ -31,7 +31,11 @@ impl Lowerer<'_> {
                 return Some(if is_raw { self.push(Term::Unescaped(node)) } else { node });
             }
             "number" => {
-                let (operands, refocused) = self.attribute_code(element);
+                let (mut operands, patterns) = self.attribute_code(element);
+                // With a `select`, the patterns are tried in the tree of that node.
+                let (own, refocused) =
+                    if element.has("select") { (Vec::new(), patterns) } else { (patterns, Vec::new()) };
+                operands.extend(own.into_iter().map(|pattern| self.terms.perhaps(pattern)));
                 let number = self.push(Term::Opaque { operands, refocused });
                 (NodeKind::Text, self.terms.join(number, ""))
             }

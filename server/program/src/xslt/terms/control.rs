@@ -20,7 +20,7 @@ impl Lowerer<'_> {
             "if" => Term::If(vec![self.arm(element)], self.terms.empty()),
             "choose" => {
                 let arms = self.parts(element, "when", Self::arm);
-                let otherwise = self.parts(element, "otherwise", Self::body);
+                let otherwise = self.parts(element, "otherwise", Self::branch);
                 Term::If(arms, self.terms.sequence(otherwise))
             }
             "for-each" => {
@@ -53,7 +53,18 @@ impl Lowerer<'_> {
     }
 
     fn arm(&mut self, element: &Element<'_>) -> Arm {
-        Arm { test: self.required(element, "test"), body: self.body(element) }
+        let mut test = self.required(element, "test");
+        if element.is_conditional && element.name() == "when" {
+            let is_there = self.unknown();
+            test = self.push(Term::And(vec![is_there, test]));
+        }
+        Arm { test, body: self.branch(element) }
+    }
+
+    /// The instructions of a branch, in a term that is placed at the branch's element.
+    fn branch(&mut self, element: &Element<'_>) -> TermId {
+        let body = self.body(element);
+        self.push(Term::Sequence(vec![body]))
     }
 
     fn arguments(&mut self, element: &Element<'_>) -> Vec<Argument> {

@@ -92,9 +92,14 @@ impl<'a> Lowerer<'a> {
                 let is_assignable = element.node.attributes().any(|attribute| attribute.name().local == "assignable");
                 // A static variable sees the static ones before it, where a run may see others of their names.
                 let is_early = self.is_yes(element, "static") && self.terms.has(|term| matches!(term, Term::Global(_)));
-                let value = value
-                    .filter(|_| !is_assignable && !is_early)
-                    .unwrap_or_else(|| self.terms.opaque_around(Vec::from_iter(value)));
+                let value = match value {
+                    Some(value) if is_assignable || is_early => self.terms.opaque_around(vec![value]),
+                    Some(value) => value,
+                    None => {
+                        let given = self.unknown();
+                        self.typed(element, given, "XTTE0590")
+                    }
+                };
                 (Role::Variable { name: name.clone(), external: *external }, value)
             }
             RoutineKind::AttributeSet { name, .. } => {
@@ -106,11 +111,17 @@ impl<'a> Lowerer<'a> {
                 let values = self.expression(element, "use").unwrap_or_else(|| self.body(element));
                 (Role::Key(name.clone(), test), values)
             }
-            RoutineKind::AccumulatorRule { .. } | RoutineKind::Main => {
+            RoutineKind::AccumulatorRule { name, pattern } => {
+                let test = pattern.as_ref().and_then(|_| self.pattern(element, "match"));
                 let (local, previous) = (self.terms.declare(Name::local("value")), self.unknown());
-                let parts = vec![self.push(Term::Bind(local, previous)), self.opaque(element, true)];
-                (Role::Anonymous, self.terms.sequence(parts))
+                let bound = self.push(Term::Bind(local, previous));
+                let value = match test {
+                    Some(_) => self.content(element),
+                    None => self.required(element, "initial-value"),
+                };
+                (Role::Accumulator(name.clone(), test), self.terms.sequence(vec![bound, value]))
             }
+            RoutineKind::Main => (Role::Main, self.template_body(element)),
         };
         (role, parameters, result)
     }
@@ -155,7 +166,9 @@ impl<'a> Lowerer<'a> {
     /// Places the terms that `build` makes at `span`, under the settings of `element`.
     fn at<T>(&mut self, element: &Element<'_>, span: &Span, build: impl FnOnce(&mut Self) -> T) -> T {
         let context = std::mem::replace(&mut self.terms.context, element.settings.context.clone());
-        let range = self.terms.move_to(span.range);
+        // The name of an element or of a variable stands for the whole element.
+        let is_head = *span == element.span() || element.attribute("name").is_some_and(|name| name.span() == *span);
+        let range = self.terms.move_to((span.range, if is_head { element.extent().range } else { span.range }));
         let built = build(self);
         self.terms.move_to(range);
         self.terms.context = context;
@@ -324,6 +337,9 @@ impl<'a> Lowerer<'a> {
 
     /// An element that is not modelled, with all the code in it. With `keeps_focus`, its content has its own focus.
     fn opaque(&mut self, element: &Element<'_>, keeps_focus: bool) -> TermId {
+        let local = &element.node.name().local;
+        self.terms.escapes.extend((local == "evaluate").then_some(xpa_ir::Escape::AnyFunction));
+        self.terms.escapes.extend((local == "call-template").then_some(xpa_ir::Escape::AnyTemplate));
         let (mut operands, mut refocused) = self.attribute_code(element);
         for part in element.elements().filter(|child| is_part(child)) {
             refocused.push(self.at(part, &part.span(), |lowerer| lowerer.opaque(part, false)));

@@ -1,0 +1,183 @@
+//! What reaches a template, and which rules an instruction can fire.
+
+use std::path::Path;
+use std::sync::atomic::AtomicBool;
+
+use rayon::prelude::*;
+use text_size::TextSize;
+use xpa_engine::Formula;
+use xpa_ir::Term;
+use xpa_program::{RoutineId, RoutineKind, Span, StaticContext};
+
+use super::{Block, ContextHint, Cursor};
+use xpa_infer::flow::{Cell, ModeId, Prover, TreeId, Value, Walker, passed_on};
+use xpa_lints::describe;
+
+use super::Insight;
+
+impl Insight<'_> {
+    /// The name of the `xsl:apply-templates`, `xsl:next-match` or `xsl:apply-imports` at the cursor, and the rules
+    /// that it can fire, those that built-in rules lead to included.
+    pub fn fired_rules(&self, path: &Path, offset: TextSize) -> Option<(Span, Vec<RoutineId>)> {
+        self.at(path, offset, |cursor| {
+            let flow = cursor.prover.flow;
+            let (facts, body) = (&cursor.facts, cursor.facts.body);
+            let current = flow.graph.current_modes(cursor.id).to_vec();
+            let mut here = facts.instructions().filter(|(id, _)| body.span(*id).touches(path, offset));
+            let (id, modes, nodes, after) = here.find_map(|(id, focus)| match &body[id] {
+                Term::Apply { items, mode, .. } => {
+                    let modes = mode.as_ref().map_or(current.clone(), |mode| vec![flow.index.mode_id(mode)]);
+                    Some((id, modes, facts.value_of(*items)?, None))
+                }
+                Term::NextMatch { imports_only, .. } => Some((id, current.clone(), focus, Some(*imports_only))),
+                _ => None,
+            })?;
+            let mut rules = Vec::new();
+            for mode in modes {
+                nodes.nodes().for_each(|(tree, nodes)| cursor.add_fired(mode, tree, nodes, after, &mut rules));
+            }
+            rules.sort_unstable();
+            rules.dedup();
+            Some((body.span(id), rules))
+        })
+    }
+
+    /// For named templates and loops, whose text does not say what their context is.
+    pub fn context_hints(&self, path: &Path) -> Vec<ContextHint> {
+        let (program, never) = (&**self.0.program(), AtomicBool::new(false));
+        let (Some(flow), Some(document)) =
+            (self.0.flow(&never), program.module(path).and_then(|module| module.document.as_ref()))
+        else {
+            return Vec::new();
+        };
+        let hint = |extent: &Span, focus: &Value, context: &StaticContext| {
+            let mut tests = describe::item_tests(flow, focus, context);
+            if tests.len() > 3 {
+                tests.splice(3.., [format!("{} more", tests.len() - 3)]);
+            }
+            tests.extend(focus.on(TreeId::UNKNOWN).map(|_| "unknown".to_owned()));
+            let tag = document.node_at(extent.range.start() + TextSize::new(1)).start_tag_range();
+            (!tests.is_empty()).then(|| ContextHint { span: extent.with_range(tag), text: tests.join(" | ") })
+        };
+        let routines: Vec<_> = program.routines().filter(|(_, routine)| routine.span.path() == path).collect();
+        let hints = routines.into_par_iter().flat_map_iter(|(id, routine)| {
+            let prover = Prover::new(flow, &never);
+            let facts = Walker::judge(&prover, id);
+            let context = facts.expressions.first().map(|first| first.text.snippet.context.clone()).unwrap_or_default();
+            let is_named = matches!(routine.kind, RoutineKind::Template { name: Some(_), .. });
+            let loops = facts.instructions().filter_map(|(id, _)| match &facts.body[id] {
+                Term::ForEach(items, _) | Term::ForEachGroup { items, .. } | Term::Iterate { items, .. } => {
+                    hint(&facts.body.extent(id), facts.value_of(*items)?, &context)
+                }
+                _ => None,
+            });
+            hint(&routine.extent, &facts.focus, &context)
+                .filter(|_| is_named)
+                .into_iter()
+                .chain(loops)
+                .collect::<Vec<_>>()
+        });
+        let mut hints: Vec<ContextHint> = hints.collect();
+        hints.sort_by(|a, b| a.span.cmp(&b.span));
+        hints
+    }
+}
+
+impl Cursor<'_> {
+    /// `after` is set for the rules that are weaker than the current one, and is true if they must be imported too.
+    fn add_fired(&self, mode: ModeId, id: TreeId, nodes: &Formula, after: Option<bool>, rules: &mut Vec<RoutineId>) {
+        let (flow, tree) = (self.prover.flow, &self.prover.flow.trees[id]);
+        let (ranking, table) = (flow.ranking(mode), flow.table(mode, id));
+        let own = ranking.places_of(self.id).first().copied().filter(|_| after.is_some());
+        let (mut left, types) = (nodes.clone(), tree.types(nodes));
+        for (place, contender) in
+            ranking.contenders.iter().enumerate().filter(|(place, _)| table.wins[*place].intersects(&types))
+        {
+            let is_excluded = own.is_some_and(|own| {
+                place <= own
+                    || contender.rule == self.id
+                    || (after == Some(true) && contender.rank == ranking.contenders[own].rank)
+            });
+            if !is_excluded && self.prover.may_hold(id, &left.and(&contender.bounds.upper)) {
+                rules.push(contender.rule);
+                let is_tied = ranking.contenders.get(place + 1).is_some_and(|next| {
+                    next.ties_with(contender) && table.matches[place + 1].intersects(&table.matches[place])
+                });
+                // With many types at once, the table says enough.
+                if types.elements().len() <= 16 && !is_tied && left.conjuncts().len() < 12 {
+                    left = left.and(&!&contender.bounds.lower);
+                }
+            }
+        }
+        let mut unmatched = types.intersection(&table.unmatched);
+        if !self.prover.may_hold(id, &left.and(&tree.solver.formula(&unmatched))) {
+            return;
+        }
+        loop {
+            let below = tree.types(&passed_on(flow.index.mode(mode).built_in, &tree.solver.formula(&unmatched)));
+            if !unmatched.union_with(&below.intersection(&table.unmatched)) {
+                return rules.extend(flow.rules_run_on(mode, id, &below));
+            }
+        }
+    }
+
+    /// What reaches the template, from where, and which rules override it.
+    pub(super) fn reach(&self) -> Vec<Block> {
+        let (flow, program) = (self.prover.flow, self.program);
+        let focus = flow.carried_matches(self.id).or(&flow.carried_value(&Cell::Called(self.id)));
+        let context = program.routine(self.id).rule().map(|rule| rule.pattern.snippet.context.clone());
+        let context = context
+            .or_else(|| self.facts.expressions.first().map(|first| first.text.snippet.context.clone()))
+            .unwrap_or_default();
+        let mut lines = vec![if self.prover.is_empty(&focus) {
+            "No node reaches this template.".to_owned()
+        } else {
+            format!("The template runs on {}.", self.items(&focus, &context))
+        }];
+
+        let mut sources: Vec<String> = flow
+            .sources(&Cell::Called(self.id))
+            .iter()
+            .filter_map(|call| call.span.as_ref())
+            .map(describe::place)
+            .collect();
+        let (mut overriding, mut by_built_in) = (Vec::new(), false);
+        for &mode in flow.index.modes_of(self.id) {
+            for (tree, nodes) in focus.nodes() {
+                for (source, _) in flow.senders(mode, tree, &flow.trees[tree].types(nodes)) {
+                    by_built_in |= source.is_none();
+                    sources.extend(source.and_then(|source| source.span.as_ref()).map(describe::place));
+                }
+            }
+            let (ranking, table) = (flow.ranking(mode), flow.table(mode, TreeId::INPUT));
+            for &place in ranking.places_of(self.id) {
+                let own = &ranking.contenders[place];
+                let rivals = ranking
+                    .rivals(place, table)
+                    .into_iter()
+                    .map(|at| &ranking.contenders[at])
+                    .filter(|rival| rival.rule != self.id);
+                let overlapping = rivals
+                    .take(64)
+                    .filter(|rival| self.prover.may_hold(TreeId::INPUT, &rival.bounds.upper.and(&own.bounds.upper)));
+                overriding.extend(overlapping.map(|rival| describe::place(&program.routine(rival.rule).span)));
+            }
+        }
+        for places in [&mut sources, &mut overriding] {
+            let mut seen = rustc_hash::FxHashSet::default();
+            places.retain(|place| seen.insert(place.clone()));
+        }
+        match (sources.is_empty(), by_built_in) {
+            (true, false) => {}
+            (true, true) => lines.push("It is reached from a built-in rule.".into()),
+            (false, _) => {
+                let built_in = if by_built_in { ", and from a built-in rule" } else { "" };
+                lines.push(format!("It is reached from {}{built_in}.", describe::list(&sources, "and")));
+            }
+        }
+        if !overriding.is_empty() {
+            lines.push(format!("On some of its nodes it is overridden by {}.", describe::list(&overriding, "and")));
+        }
+        lines.into_iter().map(Block::Line).collect()
+    }
+}

@@ -1,0 +1,31 @@
+//! Which vocabulary the paths from each variable use.
+
+use rustc_hash::FxHashMap;
+use smol_str::SmolStr;
+use xpa_ir::{Body, Core, Term, TermId};
+
+/// By local name, the paths that use the input's names less those that do not. Authors name like things alike, so
+/// variables of one name vote together.
+#[derive(Default)]
+pub struct Votes(FxHashMap<SmolStr, i32>);
+
+impl Votes {
+    pub fn new(core: &Core, speaks: impl Fn(&Body, &[TermId]) -> Option<bool>) -> Self {
+        let mut votes = Self::default();
+        for body in core.routines.iter().map(|routine| &routine.body) {
+            for (_, term) in body.terms() {
+                if let Term::Path(start, steps) = term
+                    && matches!(body[*start], Term::Local(_) | Term::Global(_))
+                    && let Some(is_own) = speaks(body, steps)
+                {
+                    *votes.0.entry(body.written_name(*start).into()).or_default() += if is_own { 1 } else { -1 };
+                }
+            }
+        }
+        votes
+    }
+
+    pub fn verdict(&self, local: &str) -> Option<bool> {
+        self.0.get(local).map(|votes| *votes >= 0)
+    }
+}

@@ -1,0 +1,292 @@
+//! One walk over one routine, computing an upper bound on each value in it.
+
+mod call;
+mod clause;
+mod condition;
+mod path;
+mod routine;
+mod template;
+mod term;
+
+use std::rc::Rc;
+
+use xpa_engine::{Formula, Kinds};
+use xpa_ir::{Body, Core, ItemType, LocalId, RoutineId, SequenceType, Span, Term, TermId};
+use xpa_syntax::{Expr, Occurrence};
+use xpa_xml::NodeKind;
+
+use super::cell::{Cell, Contribution, Producer};
+use super::facts::{Definition, Facts};
+use super::plan::node_test;
+use super::prover::Prover;
+use super::tree::TreeId;
+use super::value::{Cause, Site, Value};
+use super::{Flow, Plan};
+
+pub struct Walker<'p> {
+    flow: &'p Flow,
+    core: &'p Core,
+    routine: RoutineId,
+    body: &'p Body,
+    plan: &'p Plan,
+    purpose: Purpose<'p>,
+    /// The context item. Where there is none, or nothing is known of it, it may be any item that is not a node.
+    focus: Rc<Value>,
+    group: Option<Rc<Value>>,
+    /// By their ids. One that is not bound yet is `None`.
+    locals: Vec<Option<Local>>,
+    /// What conditions have replaced, to be put back when their branches end.
+    trail: Vec<condition::Replaced>,
+    reads: Vec<Cell>,
+    contributions: Vec<Contribution>,
+    /// The parser's expression for each term, while facts are recorded.
+    syntax: Vec<Option<&'p Expr>>,
+    facts: Facts<'p>,
+}
+
+#[derive(Clone, Copy)]
+enum Purpose<'p> {
+    /// To find the routine's contributions. Only types decide what can run.
+    Contribute,
+    /// The same, reading the complete cells with the formulas of their sources.
+    Carry,
+    /// To record facts while the flow is incomplete, by types alone.
+    Sketch,
+    /// To record facts about the code that can run.
+    Judge(&'p Prover<'p>),
+    /// To record facts about all code, as if what cannot run could.
+    Explore(&'p Prover<'p>),
+}
+
+#[derive(Clone)]
+struct Local {
+    value: Rc<Value>,
+    definition: Definition,
+    /// It is another name for this variable, so that what a test says of one holds of both.
+    alias: Option<LocalId>,
+}
+
+impl<'p> Walker<'p> {
+    fn new(flow: &'p Flow, routine: RoutineId, body: &'p Body, plan: &'p Plan, purpose: Purpose<'p>) -> Self {
+        let mut walker = Self {
+            flow,
+            core: &flow.core,
+            routine,
+            body,
+            plan,
+            purpose,
+            focus: Rc::new(Value::other()),
+            group: None,
+            locals: vec![None; body.code.locals as usize],
+            trail: Vec::new(),
+            reads: Vec::new(),
+            contributions: Vec::new(),
+            syntax: Vec::new(),
+            facts: Facts::new(body),
+        };
+        if walker.records() {
+            walker.syntax = body.syntaxes();
+            walker.facts.terms = vec![None; body.code.terms.len()];
+        }
+        walker
+    }
+
+    fn walked(flow: &'p Flow, id: RoutineId, purpose: Purpose<'p>) -> Self {
+        let mut walker = Self::new(flow, id, flow.body(id), flow.plan(id), purpose);
+        walker.routine();
+        walker
+    }
+
+    /// The cells that the routine reads, and what it puts into others.
+    pub(super) fn contributions(flow: &'p Flow, id: RoutineId) -> (Vec<Cell>, Vec<Contribution>) {
+        let walker = Self::walked(flow, id, Purpose::Contribute);
+        (walker.reads, walker.contributions)
+    }
+
+    /// What the routine gives to those that it calls by name.
+    pub(super) fn calls(flow: &'p Flow, id: RoutineId) -> Vec<Contribution> {
+        let mut calls = Self::walked(flow, id, Purpose::Carry).contributions;
+        calls.retain(|contribution| matches!(contribution.cell, Cell::Called(_) | Cell::Argument(..)));
+        calls
+    }
+
+    /// The facts of the code that can run.
+    pub fn judge(prover: &'p Prover<'p>, id: RoutineId) -> Facts<'p> {
+        Self::walked(prover.flow, id, Purpose::Judge(prover)).facts
+    }
+
+    /// Like [`Walker::judge`], from types alone.
+    pub fn sketch(flow: &'p Flow, id: RoutineId) -> Facts<'p> {
+        Self::walked(flow, id, Purpose::Sketch).facts
+    }
+
+    /// The facts of all the code, as if what cannot run could.
+    pub fn explore(prover: &'p Prover<'p>, id: RoutineId) -> Facts<'p> {
+        Self::walked(prover.flow, id, Purpose::Explore(prover)).facts
+    }
+
+    fn records(&self) -> bool {
+        !matches!(self.purpose, Purpose::Contribute | Purpose::Carry)
+    }
+
+    /// Whether cells are read with the formulas of their sources, and not only as types.
+    fn carries(&self) -> bool {
+        matches!(self.purpose, Purpose::Carry | Purpose::Judge(_) | Purpose::Explore(_))
+    }
+
+    fn explores(&self) -> bool {
+        matches!(self.purpose, Purpose::Explore(_))
+    }
+
+    fn is_empty(&self, value: &Value) -> bool {
+        match self.purpose {
+            Purpose::Judge(prover) | Purpose::Explore(prover) => prover.is_empty(value),
+            Purpose::Contribute | Purpose::Carry | Purpose::Sketch => self.flow.trees.rule_out(value),
+        }
+    }
+
+    fn read(&mut self, cell: Cell) -> Value {
+        let value = if self.carries() { self.flow.carried_value(&cell) } else { self.flow.value(&cell).clone() };
+        if !self.records() {
+            self.reads.push(cell);
+        }
+        value
+    }
+
+    fn is_set(&mut self, cell: Cell) -> bool {
+        self.read(cell).other
+    }
+
+    /// `from` is the call or instruction.
+    fn write(&mut self, cell: Cell, value: &Value, from: Option<TermId>) {
+        if !self.records() && !value.is_nothing() {
+            let span = from.map(|term| self.body.span(term));
+            self.contributions.push(Contribution { cell, value: value.clone(), span, from: Some(self.routine) });
+        }
+    }
+
+    fn set(&mut self, cell: Cell) {
+        self.write(cell, &Value::other(), None);
+    }
+
+    /// The result of a template or a mode, which is only followed once something reads it.
+    fn result(&mut self, producer: Producer) -> Value {
+        self.set(Cell::Wanted(producer));
+        self.read(Cell::Result(producer))
+    }
+
+    /// Any items, as from `transform()` or a map.
+    fn opaque(&self, id: TermId) -> Value {
+        self.flow.alike(Value::unknown(self.body.span(id), Cause::Opaque))
+    }
+
+    /// The same items, with the new nodes among them described by the grammar of built trees.
+    fn open(&mut self, mut value: Value) -> Value {
+        for site in value.take_fresh() {
+            self.write(Cell::Opened, &Value::built_at(site), None);
+            value.add(&self.nodes_of(site));
+        }
+        value
+    }
+
+    /// The nodes of a constructor. The configuration can give a variable's a schema, by its name.
+    fn nodes_of(&self, site: Site) -> Value {
+        let flow = self.flow;
+        let (span, is_variable) = match site {
+            // After an edit, a draft may still hold the number of a term that is gone.
+            Site::Parent(id, term) if let Some((built, _)) = flow.body(id).code.terms.get(term.0 as usize) => {
+                (flow.body(id).span(term), matches!(built, Term::Construct { kind: NodeKind::Document, .. }))
+            }
+            _ => (self.core.routine(self.routine).span.clone(), false),
+        };
+        let span = first_word(span);
+        let is_named = |name: &globset::GlobMatcher| is_variable && name.is_match(span.text());
+        let configured = flow.schemas.parameters.iter().find(|one| one.name.as_ref().is_some_and(is_named));
+        match (configured, flow.built.as_ref().and_then(|built| built.nodes_of(site))) {
+            (Some(one), _) => flow.incoming(flow.trees.of_schema(&one.schema), Formula::kind(Kinds::DOCUMENT), &span),
+            (None, Some((nodes, false))) => Value::of(TreeId::BUILT, nodes),
+            (None, Some((nodes, true))) => {
+                let alike = Formula::constant(flow.schemas.input.is_some()).and(&Formula::kind(nodes.kinds()));
+                Value::blocked(TreeId::BUILT, nodes, span, Cause::Built).or(&Value::of(TreeId::ALIKE, alike))
+            }
+            (None, None) => flow.alike(Value::unknown_nodes(Formula::truth(), span, Cause::Built)),
+        }
+    }
+
+    /// The new node of a constructor. One in the initial value of a query's context item belongs to no routine.
+    fn built_at(&self, id: TermId) -> Value {
+        match std::ptr::eq(self.body, self.flow.body(self.routine)) {
+            true => Value::built_at(Site::Parent(self.routine, id)),
+            false => self.opaque(id),
+        }
+    }
+
+    /// Runs `work` with each item of `items` as the context item, if there is one.
+    fn for_each(&mut self, items: Value, work: impl FnOnce(&mut Self) -> Value) -> Value {
+        if !self.explores() && self.is_empty(&items) {
+            return Value::default();
+        }
+        self.with_focus(items, work)
+    }
+
+    fn with_focus<T>(&mut self, items: Value, work: impl FnOnce(&mut Self) -> T) -> T {
+        let items = Rc::new(self.open(items));
+        let outer = std::mem::replace(&mut self.focus, items);
+        let result = self.scoped(work);
+        self.focus = outer;
+        result
+    }
+
+    /// Runs `work`, and then forgets the conditions that it assumed.
+    fn scoped<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let trail = self.trail.len();
+        let result = work(self);
+        self.retract(trail);
+        result
+    }
+
+    fn bind(&mut self, local: LocalId, value: Value, definition: Definition) {
+        self.locals[local.0 as usize] = Some(Local { value: Rc::new(value), definition, alias: None });
+    }
+
+    /// The variable that holds the value, which is another if this is only a second name for it.
+    fn resolved(&self, local: LocalId) -> Option<(LocalId, &Local)> {
+        let id = self.locals[local.0 as usize].as_ref()?.alias.unwrap_or(local);
+        Some((id, self.locals[id.0 as usize].as_ref()?))
+    }
+
+    /// What a declaration in missing code may give in place of one that is known.
+    fn overridden_by_gap(&self) -> Value {
+        let gap = self.core.gap.as_ref().filter(|_| self.core.gap_overrides());
+        gap.map_or_else(Value::default, |gap| Value::unknown(gap.clone(), Cause::Gap))
+    }
+}
+
+/// The name that a constructor starts with.
+fn first_word(span: Span) -> Span {
+    let word =
+        span.text().split(|next: char| next.is_whitespace() || "\"'>/{(".contains(next)).next().unwrap_or_default();
+    span.with_range(text_size::TextRange::at(span.range.start(), text_size::TextSize::of(word)))
+}
+
+/// What is left of a value once it is converted to a declared type.
+fn converted(value: Value, declared: Option<&SequenceType>) -> Value {
+    match declared.map(|declared| &declared.item) {
+        None | Some(ItemType::Item) => value,
+        Some(ItemType::Unknown) => value.or(&Value::other()),
+        Some(ItemType::Nothing) => Value::default(),
+        Some(ItemType::Node(test)) => {
+            let property = node_test(test).upper;
+            let mut nodes = value.narrowed(&property);
+            nodes.keep_fresh(property.kinds());
+            // Namespace nodes are outside the logic, and count as other items.
+            nodes.other &= test.is_partial && test.kind.is_none();
+            nodes
+        }
+        Some(ItemType::Atomic(_) | ItemType::Function) => Value::other(),
+    }
+}
+
+fn is_single(declared: &SequenceType) -> bool {
+    declared.item != ItemType::Nothing && declared.occurrence == Occurrence::One
+}

@@ -1,0 +1,11 @@
+//! The rules, their wording and their severity. Internal to xpath-analyzer, with no stable interface.
+
+mod analysis;
+pub mod confirmation;
+pub mod describe;
+mod evolve;
+mod rules;
+
+pub use analysis::{Analysis, Findings, Stats};
+pub use describe::UNKNOWN_SOURCE;
+pub use rules::{manual, policy};

@@ -1,0 +1,146 @@
+//! The rules. Each is one file, with its manual page at the top, and serves both languages.
+
+/// Makes its doc comment the manual page of the rule.
+macro_rules! manual {
+    ($(#[doc = $line:literal])*) => { pub const MANUAL: &[&str] = &[$($line),*]; };
+    ($name:ident: $(#[doc = $line:literal])*) => { pub const $name: &[&str] = &[$($line),*]; };
+}
+
+mod ambiguous_match;
+mod assumption;
+mod branch;
+mod cause;
+mod check;
+mod constant_test;
+mod dead_pattern;
+mod dead_template;
+mod edit;
+mod elsewhere;
+mod empty_path;
+mod invalid_output;
+mod lexicon;
+mod listed;
+pub mod policy;
+mod prefix;
+mod redundant_predicate;
+mod repair;
+mod shadowed_template;
+mod signs;
+mod spelling;
+mod suspect;
+#[cfg(test)]
+mod testing;
+mod tokens;
+mod type_mismatch;
+mod unhandled_mode;
+mod unreachable_branch;
+mod unreachable_template;
+mod unused_declaration;
+
+use std::path::Path;
+use std::sync::OnceLock;
+
+use xpa_program::{Code, Diagnostic, Program, RoutineId, Sign};
+
+pub use lexicon::Lexicon;
+
+use crate::Stats;
+use check::Check;
+use xpa_infer::flow::{Prover, Walker};
+use xpa_program::Text;
+
+/// One cause gives one finding, so a rule keeps quiet about what an earlier one has explained.
+const ROUTINE_RULES: &[fn(&mut Check)] = &[
+    dead_template::check,
+    shadowed_template::check,
+    unreachable_template::check,
+    ambiguous_match::check,
+    dead_pattern::check,
+    unhandled_mode::check,
+    empty_path::check,
+    constant_test::check_comparisons,
+    unreachable_branch::check,
+    constant_test::check,
+    constant_test::check_tokens,
+    redundant_predicate::check,
+    type_mismatch::check,
+];
+
+pub fn check_routine(
+    prover: &Prover,
+    program: &Program,
+    lexicon: &OnceLock<Lexicon>,
+    id: RoutineId,
+) -> Vec<Diagnostic> {
+    let facts = Walker::judge(prover, id);
+    let mut check = Check::new(prover, program, lexicon, id, &facts);
+    for rule in ROUTINE_RULES {
+        if !check.is_dead {
+            rule(&mut check);
+        }
+    }
+    if facts.focus.is_nothing() && check.found.is_empty() {
+        return slips_in_idle(prover, program, lexicon, id);
+    }
+    check.found
+}
+
+/// A routine that does not run here, as when it is overridden, runs in other programs or is about to. Its typos count.
+fn slips_in_idle(prover: &Prover, program: &Program, lexicon: &OnceLock<Lexicon>, id: RoutineId) -> Vec<Diagnostic> {
+    if prover.flow.schemas.input.is_none() {
+        return Vec::new();
+    }
+    let facts = Walker::explore(prover, id);
+    let mut check = Check::new(prover, program, lexicon, id, &facts);
+    // Its pattern was judged already.
+    facts
+        .patterns
+        .iter()
+        .filter_map(|used| Some((Text::of(used.pattern), used.pattern.tree.range()?)))
+        .for_each(|(text, range)| check.explain(text, range));
+    empty_path::check(&mut check);
+    check.found.retain(|finding| finding.sign == Sign::Slip && finding.lacking.is_some());
+    let assumed = |mut finding: Diagnostic| {
+        finding.assumes.push("code that never runs here is meant for the same schema; `allow` silences it".into());
+        finding.unproved("it does not run in this program")
+    };
+    check.found.into_iter().map(assumed).collect()
+}
+
+pub fn check_program(
+    prover: &Prover,
+    program: &Program,
+    wanted: &dyn Fn(&Path) -> bool,
+    stats: &mut Stats,
+) -> Vec<Diagnostic> {
+    let mut found = unused_declaration::check(program, wanted);
+    found.extend(
+        invalid_output::check(prover, program, stats).into_iter().filter(|finding| wanted(finding.span.path())),
+    );
+    found
+}
+
+/// The manual page of a rule, in Markdown. `docs/rules.md` has it under the heading `## CODE`.
+pub fn manual(code: Code) -> String {
+    let lines = match code {
+        Code::SyntaxError => elsewhere::SYNTAX_ERROR,
+        Code::StaticError => elsewhere::STATIC_ERROR,
+        Code::SchemaError => elsewhere::SCHEMA_ERROR,
+        Code::InternalError => elsewhere::INTERNAL_ERROR,
+        Code::SchemaChange => elsewhere::SCHEMA_CHANGE,
+        Code::EmptyPath => empty_path::MANUAL,
+        Code::DeadTemplate => dead_template::MANUAL,
+        Code::DeadPattern => dead_pattern::MANUAL,
+        Code::ShadowedTemplate => shadowed_template::MANUAL,
+        Code::UnreachableTemplate => unreachable_template::MANUAL,
+        Code::AmbiguousMatch => ambiguous_match::MANUAL,
+        Code::UnreachableBranch => unreachable_branch::MANUAL,
+        Code::ConstantTest => constant_test::MANUAL,
+        Code::UnhandledMode => unhandled_mode::MANUAL,
+        Code::RedundantPredicate => redundant_predicate::MANUAL,
+        Code::TypeMismatch => type_mismatch::MANUAL,
+        Code::InvalidOutput => invalid_output::MANUAL,
+        Code::UnusedDeclaration => unused_declaration::MANUAL,
+    };
+    lines.iter().flat_map(|line| [line.strip_prefix(' ').unwrap_or(line), "\n"]).collect()
+}

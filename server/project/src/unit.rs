@@ -1,0 +1,142 @@
+//! One program with its schemas.
+
+use std::path::{Path, PathBuf};
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, OnceLock};
+
+use xpa_program::{Code, Diagnostic, Span};
+use xpa_xml::ReadError;
+
+use super::configuration::Configuration;
+use super::directive::Directives;
+use super::workspace::{View, Workspace};
+use xpa_lints::Analysis;
+
+/// A program with fewer expressions is analysed in full about as soon as its draft would be there.
+const DRAFTED_EXPRESSIONS: usize = 1500;
+
+pub struct Unit {
+    pub analysis: Arc<Analysis>,
+    /// The last analysis of the entry that has a flow, if this one is large enough to need a draft.
+    earlier: Option<Arc<Analysis>>,
+    draft: OnceLock<Option<Arc<Analysis>>>,
+    pub schema_uses: Vec<SchemaUse>,
+    /// Schemas that do not load, and faults in directives and in the configuration.
+    pub(super) problems: Vec<Diagnostic>,
+    pub(super) allowed: Vec<(Code, Span)>,
+    pub(super) proved_only: bool,
+    pub(super) configuration: Arc<Configuration>,
+    /// The rules' findings in each file that was asked for.
+    pub(super) findings: dashmap::DashMap<PathBuf, Vec<Diagnostic>>,
+}
+
+/// Which schema is used for what, and why.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct SchemaUse {
+    pub entry: PathBuf,
+    pub role: Role,
+    pub name: String,
+    /// The schemas, or the samples.
+    pub files: Vec<PathBuf>,
+    pub roots: Vec<String>,
+    /// A clause, such as "named in xpath-analyzer.toml".
+    pub reason: String,
+    /// Findings that rest on it are unproved.
+    pub is_guess: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Input,
+    Output,
+    Document,
+    Parameter,
+}
+
+impl Role {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Input => "input",
+            Self::Output => "output",
+            Self::Document => "document",
+            Self::Parameter => "parameter",
+        }
+    }
+}
+
+impl Unit {
+    pub fn entry(&self) -> &Path {
+        &self.analysis.program().modules[0].source.path
+    }
+
+    /// What stands in for the analysis of a large program, right after an edit. It waits for no solver work.
+    pub fn draft(&self) -> Option<&Arc<Analysis>> {
+        let make =
+            || Some(Arc::new(self.earlier.as_ref()?.draft(self.analysis.program().clone(), &AtomicBool::new(false))?));
+        (!self.analysis.has_flow()).then(|| self.draft.get_or_init(make).as_ref()).flatten()
+    }
+
+    /// The analysis that answers soonest.
+    pub fn quickest(&self) -> &Analysis {
+        self.draft().unwrap_or(&self.analysis)
+    }
+
+    /// What the draft of `next` can start from.
+    fn basis_for(&self, next: &Unit) -> Option<Arc<Analysis>> {
+        let expressions: usize = next.analysis.program().modules.iter().map(|module| module.expressions.len()).sum();
+        let latest = [Some(&self.analysis), self.draft.get().and_then(Option::as_ref), self.earlier.as_ref()];
+        let latest = latest.into_iter().flatten().find(|analysis| analysis.has_flow());
+        latest.filter(|_| expressions >= DRAFTED_EXPRESSIONS && self.schema_uses == next.schema_uses).cloned()
+    }
+}
+
+impl Workspace {
+    /// The programs that `path` is judged through. They are kept until one of their files changes.
+    pub fn units(&self, path: &Path) -> Vec<Arc<Unit>> {
+        self.view(|view| self.entries(path).iter().filter_map(|entry| view.kept_unit(entry)).collect())
+    }
+
+    /// The entries of those programs. A file that is neither a stylesheet nor a query has none.
+    pub fn entries(&self, path: &Path) -> Vec<PathBuf> {
+        self.language(path).map(|_| self.view(|view| view.entries_of(path))).unwrap_or_default()
+    }
+}
+
+impl View<'_> {
+    fn kept_unit(self, entry: &Path) -> Option<Arc<Unit>> {
+        let program = self.program(entry).ok()?;
+        let known = self.state.units.get(entry).map(|known| known.clone());
+        if known.as_ref().is_some_and(|known| Arc::ptr_eq(known.analysis.program(), &program)) {
+            return known;
+        }
+        let unit = self.unit(entry).ok()?;
+        let unit = Arc::new(Unit { earlier: known.and_then(|known| known.basis_for(&unit)), ..unit });
+        self.state.units.insert(entry.into(), unit.clone());
+        Some(unit)
+    }
+
+    pub fn unit(self, entry: &Path) -> Result<Unit, ReadError> {
+        let (program, configuration) = (self.program(entry)?, self.configuration(entry));
+        let _span = tracing::debug_span!("schemas").entered();
+        let mut directives: Vec<Directives> = program.modules.iter().map(|module| Directives::of(module)).collect();
+        let (mut schemas, uses, mut problems) = self.choose_schemas(entry, &program, &directives);
+        schemas.lookups = self.lookups(entry, &program);
+        let proved_only = self.state.options.proved_only || configuration.proved_only;
+        problems.extend(directives.iter_mut().flat_map(|directives| directives.faults.drain(..)));
+        problems.extend(configuration.problems.iter().chain(&configuration.fault).cloned());
+        let allowed = directives.into_iter().flat_map(|directives| directives.allowed).collect();
+        let analysis = Arc::new(Analysis::new(program, schemas));
+        let (earlier, draft, findings) = Default::default();
+        Ok(Unit {
+            analysis,
+            earlier,
+            draft,
+            schema_uses: uses,
+            problems,
+            allowed,
+            proved_only,
+            configuration,
+            findings,
+        })
+    }
+}
