@@ -37,7 +37,10 @@ def probe(finding: Finding, text: str, number: int) -> list[Edit]:
             on_true, on_false = on_false, on_true
         return around("(if (", f") then {on_true} else {on_false})")
     if code == "redundant-predicate" and written.startswith("["):
-        return [Edit(start, end, "[true()]")]
+        # Saxon would drop a plain `[true()]` from a pattern, and lower its priority.
+        return [Edit(start, end, "[trace(true(), '')]")]
+    if code == "unreachable-branch" and before.endswith("case ") and before.lstrip().startswith("switch"):
+        return [Edit(start, end, "'no such value'")]
     if code == "unreachable-branch" and finding["file"].endswith(".xq"):
         return branch_probe(text, start, end, label)
     if code in ("unreachable-branch", *RULE_CODES) and (mark := text.find("<!--ran-->", start)) >= 0:
@@ -45,6 +48,12 @@ def probe(finding: Finding, text: str, number: int) -> list[Edit]:
     if code == "ignored-parameter" and (name := re.compile(r'(?<=name=")v(?=")').search(text, start - 6, end + 8)):
         return [Edit(name.end(), name.end(), "-ignored")] if "callee" not in text else []
     return []
+
+
+def evaluation_probe(finding: Finding, text: str) -> list[Edit]:
+    """Sounds alarm 0 when the finding's expression is evaluated."""
+    start, end = span(finding, text)
+    return [Edit(start, start, f"(trace((), '{alarm(0)}'), "), Edit(end, end, ")")]
 
 
 def branch_probe(text: str, start: int, end: int, label: str) -> list[Edit]:

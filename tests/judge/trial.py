@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from .documents import FILES, document, is_valid
-from .probes import alarm, probe
+from .probes import alarm, evaluation_probe, probe
 from .processor import Refused, Run, Saxon
 from .product import Edit, Finding, edited, proved_findings
 from .programs import Program
@@ -114,9 +114,22 @@ class Trial:
         if not is_shown and (run.error or any(mark.startswith("caught") for mark in run.marks)):
             self.tally.unprobed[f"{code} behind another or a caught error"] += 1
             return
+        if not is_shown and code == "type-mismatch" and self.is_skipped(finding, xml):
+            self.tally.unprobed[f"{code} in a value that Saxon does not need"] += 1
+            return
         self.tally.probed[code] += 1
         if not is_shown:
             yield Refutation(self.program, finding, "Saxon meets no such fault on the witness", xml, run.output[-200:])
+
+    def is_skipped(self, finding: Finding, xml: str) -> bool:
+        """A processor need not evaluate an unused value. `$w` is always used, so its witness must get there."""
+        if "`$w`" in finding["message"] or finding["message"].startswith("the content"):
+            return False
+        text = edited(self.program.text, evaluation_probe(finding, self.program.text))
+        try:
+            return alarm(0) not in self.saxon.load(text, self.program.suffix)(xml).log
+        except Refused:
+            return False
 
     def try_probes(self, probes: list[tuple[Finding, list[Edit]]]) -> Iterator[Refutation]:
         """Tries all at once, and one by one only if that shows something."""

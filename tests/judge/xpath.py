@@ -67,7 +67,7 @@ nodes
   (if (%test%) then %nodes% else %nodes%)
   (for $n in %nodes% return «$n¦$n/..¦.¦$n/%step%»)
   (let $n := %nodes% return $n«¦/%step%¦%filter%»)
-  «reverse¦head¦tail¦outermost¦innermost¦unordered¦zero-or-one¦one-or-more»(%nodes%)
+  «reverse¦head¦tail¦outermost¦innermost¦unordered»(%nodes%)
   «subsequence¦remove»(%nodes%, «1¦2¦0»)
   insert-before(%nodes%, 1, %nodes%)
   (%nodes%)/root()
@@ -129,6 +129,11 @@ test
   (%nodes%)[1] «is¦>>» (%nodes%)[last()]
   «has-children()¦deep-equal(part[1], part[last()])¦matches(@code, '^a', 'i')¦normalize-space()»
   (%test%) = «true¦false»()
+  «not(@kind)¦@kind = 'open'¦@kind = 'shut'» «or¦and» «@kind != 'open'¦@kind = ('shut', 'OPEN')¦not(@kind = 'Shut')»
+  «. is root()¦root() instance of document-node()¦exists(..)¦exists(/*)¦in-scope-prefixes(/*) = 'x'»
+  «name¦local-name¦namespace-uri»((lock/@*, /*/@*)[1]) = «'x:mark'¦'mark'¦'i:mark'¦'urn:inner'¦'urn:outer'»
+  «compare(@code, 'A') = 0¦index-of((@code, 'A'), 'a') = 2¦count(distinct-values((@code, 'a', 'A'))) = 1»
+  «string-length(label) > 0¦string(label)¦label/text()¦label = ''¦string(.) = ''¦text()[2]¦label/text()[2]»
 arithmetic
   count(%name%) «+ 0.1 + 0.2 = 2.3¦+ 0.7 + 0.1 = 0.8¦* 0.1 * 3 = 0.3¦+ 0.1e0 + 0.2 = 0.3¦+ 9007199254740992 = 9007199254740993»
   string(«1e6¦1e-7¦1.0¦-0e0¦1 div 4¦1e0 div 0») = «'1.0E6'¦'1.0E-7'¦'1'¦'-0'¦'0.25'¦'INF'»

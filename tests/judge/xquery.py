@@ -39,6 +39,7 @@ instruction
   2* (%nodes%) ! ( [[ %body% ]] ()),
   3* let $w as %type% := «%items%¦%build%» return count(reverse($w)),
   for $w as «element()¦node()¦%kind-test%» «¦allowing empty »in %nodes% return name($w),
+  2* count(reverse(«zero-or-one¦one-or-more¦exactly-one»(%nodes%))),
   count(reverse((%items%) treat as %type%)),
   8* let $t := «<row>{ %build% }</row>¦<row>{ %build%, %build% }</row>¦document { %build% }¦%build%» return ( [[ %inspect% ;; %inspect% ]] ()),
   3* typeswitch («%items%¦%build%¦.») case %type% return 1 case $v as %kind-test%«¦*¦+» return count($v/%step%) case %type% | %type% return 3 default return 4,

@@ -3,6 +3,7 @@
 NEEDS = [
     # A rule writes its own mode in single quotes, since it is no use of the mode.
     ('mode="m"', "rules"),
+    ('"sized"', "attribute-set"),
     ("$late", "late-global"),
     ('name="callee"', "callee"),
     ("f:pick", "function"),
@@ -28,6 +29,7 @@ main
   2* <xsl:template match="/"><out> [[ <xsl:for-each select="depot/bin"> [[ %body% ]] </xsl:for-each> ]] </out></xsl:template>
   <xsl:template match="«bin¦depot¦depot/bin¦part»"«¦ as="%wide-type%"»> [[ %body% ]] </xsl:template>
   2* <xsl:template match="/"><out> [[ <xsl:for-each select="//bin"> [[ %apply% ]] </xsl:for-each> ]] </out></xsl:template>
+  <xsl:template match="bin" _match="«part¦depot»"«¦ _mode="#default"»> [[ %body% ]] </xsl:template>
   <xsl:template match="depot" as="«element()?¦empty-sequence()»"><xsl:result-document><out> [[ %body% ]] </out></xsl:result-document></xsl:template>
 checked-main
   3* <xsl:template match="/"> [[ %prelude% ;; <sheet> [[ %rows% ]] </sheet> ]] </xsl:template>
@@ -61,16 +63,22 @@ option
   10* «»
   «» default-collation="%collation%"
   «» version="«1.0¦3.0»"
+  «» xpath-default-namespace="«¦urn:n»"
   «» use-when="«true()¦false()¦system-property('xsl:version') = '3.0'»"
 instruction
   5* <xsl:value-of select="count(%nodes%)"%option%/>
   3* <xsl:if test="«not(%comparison%)¦%comparison%»"%option%> [[ <xsl:if test="%comparison%"«¦ default-collation="%collation%"¦ version="1.0"»>both</xsl:if> ]] </xsl:if>
-  2* <xsl:variable name="w" as="element()"><xsl:if test="«%test%¦%arithmetic%»"%option%><row/></xsl:if></xsl:variable><xsl:message select="name($w)"/>
-  2* <xsl:variable name="w" as="«node()¦node()¦node()?¦item()¦text()?»">%leaf%</xsl:variable><xsl:message select="count(reverse($w))"/>
-  2* <xsl:variable name="w" as="«element()*¦element()?¦element()+¦node()?»" select="«node()¦text()¦* | text()¦label/text()¦%nodes%»"/><xsl:message select="count(reverse($w))"/>
-  2* <xsl:variable name="w" as="element()+" select="key('k', %key-value%)"/><xsl:message select="count(reverse($w))"/>
+  2* <xsl:variable name="w" as="element()"><xsl:if test="«%test%¦%arithmetic%»"%option%><row/></xsl:if></xsl:variable><xsl:value-of select="name($w)"/>
+  2* <xsl:variable name="w" as="«node()¦node()¦node()?¦item()¦text()?»">%leaf%</xsl:variable><xsl:value-of select="count(reverse($w))"/>
+  2* <xsl:variable name="w" as="«element()*¦element()?¦element()+¦node()?»" select="«node()¦text()¦* | text()¦label/text()¦%nodes%»"/><xsl:value-of select="count(reverse($w))"/>
+  2* <xsl:variable name="w" as="element()+" select="key('k', %key-value%)"/><xsl:value-of select="count(reverse($w))"/>
   2* <xsl:value-of select="count(f:pick(«.¦lock¦%nodes%»))"/>
   2* <xsl:value-of select="count($late)"/>
+  <xsl:value-of select="count(reverse(«zero-or-one¦one-or-more¦exactly-one»(%nodes%)))"/>
+  <xsl:source-document href="side.xml«¦#r1»"> [[ <xsl:value-of select="count(«sheet¦cell¦*/row¦*/row/text()¦self::*»)"/> ]] </xsl:source-document>
+  2* <xsl:for-each select="document(«'side.xml#r1'¦'side.xml#r2'¦'side.xml'¦''»)"> [[ <xsl:if test="«self::*¦..¦@id¦cell¦. instance of element()¦. instance of document-node()¦*/*»">yes</xsl:if> ]] </xsl:for-each>
+  <xsl:variable name="w" as="«element()¦document-node()»" select="document('side.xml«¦#r1»')"/><xsl:value-of select="name($w)"/>
+  <xsl:variable name="m" as="map(*)"><xsl:map><xsl:map-entry key="1"> [[ %build% ]] </xsl:map-entry></xsl:map></xsl:variable> ;; <xsl:value-of select="count($m?1/%built-step%)"/>
   4* <xsl:variable name="t"><xsl:apply-templates select="«.¦.¦part»" mode="m"/></xsl:variable> ;; %inspect% ;; %inspect%
   3* <xsl:variable name="t"> [[ %repeater% ]] </xsl:variable> ;; <xsl:value-of select="count($t/«row[2]¦*[2]¦cell¦row/following-sibling::*¦.[not(*)]»)"/>
   <xsl:value-of _select="«count(%step%)¦count(f:pick(%name%))¦count(f:pick(..))¦{'count($v)'}»"/>
@@ -81,8 +89,8 @@ instruction
   <xsl:for-each select="., «namespace::*¦@*¦node()»"><xsl:choose> [[ <xsl:when test="«self::* or self::attribute() or self::text()¦. instance of element() or . instance of attribute() or . instance of text()»"><!--ran--></xsl:when> ;; <xsl:when test="self::comment() or self::processing-instruction() or self::document-node()"><!--ran--></xsl:when> ;; <xsl:otherwise><!--ran--></xsl:otherwise> ]] </xsl:choose></xsl:for-each>
   2* <xsl:for-each select="%nodes%">«¦¦<xsl:sort select="." order="descending"/>» [[ %body% ]] </xsl:for-each>
   2* <xsl:variable name="v" select="%nodes%"/> ;; <xsl:value-of select="count($v)"/> ;; %instruction%
-  3* <xsl:variable name="w" as="%type%" select="%items%"/><xsl:message select="count(reverse($w))"/>
-  3* <xsl:variable name="w" as="%type%"> [[ %build% ]] </xsl:variable><xsl:message select="count(reverse($w))"/>
+  3* <xsl:variable name="w" as="%type%" select="%items%"/><xsl:value-of select="count(reverse($w))"/>
+  3* <xsl:variable name="w" as="%type%"> [[ %build% ]] </xsl:variable><xsl:value-of select="count(reverse($w))"/>
   8* %tree% ;; %inspect% ;; %inspect%
   4* %apply%
   2* <xsl:call-template name="callee"> [[ %argument% ]] </xsl:call-template>
@@ -110,7 +118,7 @@ grouping
 in-group
   %body%
   <xsl:value-of select="count(current-group()«[2]¦/%step%¦%filter%»)"/>
-  <xsl:variable name="w" as="«element()¦node()¦%type%»" select="current-group()"/><xsl:message select="count(reverse($w))"/>
+  <xsl:variable name="w" as="«element()¦node()¦%type%»" select="current-group()"/><xsl:value-of select="count(reverse($w))"/>
 tree
   3* <xsl:variable name="t"> [[ %build% ;; «¦%build%» ]] </xsl:variable>
   2* <xsl:variable name="t"><row> [[ %build% ;; «¦%build%» ]] </row></xsl:variable>
@@ -122,7 +130,7 @@ inspect
   2* <xsl:if test="%built-test%">yes</xsl:if>
   2* <got><xsl:apply-templates select="«$t¦$t/*¦$t//node()¦$t//*»" mode="m"/></got>
   <xsl:value-of select="$t/descendant-or-self::*/accumulator-after('sum')"/>
-  <xsl:value-of select="count($t[. instance of document-node()] ! «key('k', %key-value%, .)¦key('k', ?, .)(%key-value%)»)"/>
+  <xsl:value-of select="count($t/self::document-node() ! «key('k', %key-value%, .)¦key('k', ?, .)(%key-value%)»)"/>
 build
   4* «<row/>¦<cell/>¦<row size="7" kind="ab"/>¦<row>a</row>¦<row><cell/></row>»
   2* <row> [[ %build% ]] </row>
@@ -131,6 +139,9 @@ build
   <xsl:copy-of select="«.¦part¦*»" copy-«accumulators="yes"¦namespaces="no"»/>
   <xsl:value-of select="«%string%¦()¦%nodes%»"/>
   2* %leaf%
+  <row xsl:use-attribute-sets="sized"/>
+  <row «xmlns="urn:n"¦xml:space="preserve"¦xsl:inherit-namespaces="no"¦xsl:use-when="false()"¦xsl:expand-text="yes"»> <cell/>{''}</row>
+  <xsl:«element _name="{'row'}"¦element name="cell" _name="row"¦copy-of select="()" _select="part"»/>
   4* %repeater%
   <xsl:element name="«row¦{name(/*)}¦{'cell'}»"«¦¦ namespace="urn:n"»/>
   <xsl:copy«¦ select="lock"¦ select="@size"¦ select="/"»> [[ %build% ]] </xsl:copy>
@@ -205,7 +216,7 @@ rule-body
   <xsl:copy><xsl:apply-templates mode="#current"/></xsl:copy>
   <xsl:value-of select="count($v/%step%)"/>
 callee
-  <xsl:template name="callee"><xsl:param name="v" select="/*" tunnel="yes"/> [[ <xsl:variable name="w" as="element()" select="$v"/><xsl:message select="name($w)"/> ]] </xsl:template>
+  <xsl:template name="callee"><xsl:param name="v" select="/*" tunnel="yes"/> [[ <xsl:variable name="w" as="element()" select="$v"/><xsl:value-of select="name($w)"/> ]] </xsl:template>
   <xsl:template name="callee"«¦¦ as="%wide-type%"»><xsl:param name="v" select="«.¦()¦/*»"«¦ tunnel="yes"»/> [[ «%body%¦%build%» ]] </xsl:template>
 function
   <xsl:function name="f:pick" visibility="public"«¦ as="%wide-type%"»><xsl:param name="n"«¦ as="%wide-type%"»/> [[ <xsl:sequence select="$n«¦/%step%¦%filter%»"/> ]] </xsl:function>
@@ -217,9 +228,12 @@ key
   <xsl:key name="k" match="«%pattern%¦depot¦depot¦row¦bin»" use="«@code¦@size¦'a'¦'a'¦@kind, @code¦name()¦tokenize(@code)»"«¦ collation="%collation%"¦ composite="yes"»/>
 key-value
   «'a'¦'A'¦'7'¦7¦('open', 'a')¦'ROW'»
+attribute-set
+  <xsl:attribute-set name="sized"><xsl:attribute name="«size¦kind¦{'size'}»" select="count(%step%)"/></xsl:attribute-set>
 late-global
   <xsl:variable name="late"><xsl:call-template name="callee"/></xsl:variable>
 global
+  <xsl:param name="v" select="«//bin¦()»"/>
   3* <xsl:variable name="v" select="«//bin¦/depot¦//part¦(//bin)[1]/@*»"/>
   <xsl:variable name="v"><row><part/></row></xsl:variable>
 step
