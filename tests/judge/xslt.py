@@ -23,8 +23,9 @@ settings
   4* «»
   2* <xsl:strip-space elements="«*¦*¦label part¦bin»"/>
   <xsl:strip-space elements="*"/> ;; <xsl:preserve-space elements="«label¦part¦bin»"/>
-  <xsl:import-schema namespace="urn:none" schema-location="none.xsd" use-when="false()"/>
+  <xsl:import-schema namespace="urn:none" schema-location="none.xsd" use-when="«false()¦system-property('xsl:product-name') = 'none'»"/>
 main
+  4* <xsl:template match="/"><out><xsl:apply-templates select="//bin"/></out></xsl:template> ;; <xsl:template match="bin"> [[ %interplay% ]] </xsl:template>
   6* <xsl:template match="/"><out><xsl:apply-templates select="//bin"/></out></xsl:template> ;; <xsl:template match="bin"> [[ %body% ]] </xsl:template>
   2* <xsl:template match="/"><out> [[ <xsl:for-each select="depot/bin"> [[ %body% ]] </xsl:for-each> ]] </out></xsl:template>
   <xsl:template match="«bin¦depot¦depot/bin¦part»"«¦ as="%wide-type%"»> [[ %body% ]] </xsl:template>
@@ -55,6 +56,18 @@ row-content
   <xsl:copy-of select="(//bin)[1]/@kind«¦[. = 'open']»"/>
   <cell><xsl:value-of select="«''¦()¦depot/label¦depot/text()»"/></cell>
   %build%
+interplay
+  3* <xsl:variable name="t"><xsl:apply-templates select="«.¦part»" mode="m"/></xsl:variable> ;; <xsl:value-of select="count($t/«text()¦row/row¦row/row/row¦row[2]¦row/text()»)"/>
+  <xsl:value-of select="count(f:pick(«.¦lock»))"/> ;; <xsl:value-of _select="count(f:pick(%name%))"/>
+  <got><xsl:apply-templates select="." mode="m"><xsl:with-param name="v" select="«()¦part»" tunnel="yes"/></xsl:apply-templates></got>
+  <xsl:variable name="t">%leaf%</xsl:variable> ;; <xsl:variable name="w" as="node()"><xsl:sequence select="$t/«text()¦comment()¦processing-instruction()¦node()»"/></xsl:variable><xsl:value-of select="name($w)"/>
+  <xsl:for-each-group select="//log/*«¦[position() > 1]»" group-«adjacent="name()"¦by="name()"¦starting-with="*"¦ending-with="out"»> [[ %in-group% ]] </xsl:for-each-group>
+  <xsl:variable name="v" as="node()*"><xsl:«evaluate xpath="'namespace::*'" context-item="."¦sequence select="., namespace::*"»/></xsl:variable> ;; <xsl:for-each select="$v"><xsl:choose> [[ <xsl:when test=". instance of element() or . instance of attribute() or . instance of text()"><!--ran--></xsl:when> ;; <xsl:when test=". instance of comment() or . instance of processing-instruction() or . instance of document-node()"><!--ran--></xsl:when> ;; <xsl:otherwise><!--ran--></xsl:otherwise> ]] </xsl:choose></xsl:for-each>
+  <xsl:variable name="t" as="element()*"><xsl:copy-of select="«.¦part»" copy-accumulators="yes"/></xsl:variable> ;; <xsl:value-of select="$t/accumulator-«before¦after»('sum')"/>
+  <xsl:variable name="v" select="document(%address%)"/> ;; <xsl:value-of select="count($v/«..¦@id¦self::row¦self::*¦cell¦ancestor::*¦following-sibling::*»)"/>
+  <xsl:if test="not(%comparison%)"> [[ <xsl:if test="%comparison%" default-collation="%collation%">both</xsl:if> ]] </xsl:if>
+address
+  «'side.xml#r1'¦concat('side.xml#r', 1 + count(lock))¦('side.xml#r1', 'side.xml#r2')¦'side.xml#r1', doc('side.xml')¦'#r1', doc('side.xml')»
 body
   2* %instruction%
   2* %instruction% ;; %instruction%
@@ -86,7 +99,6 @@ instruction
   <said xsl:expand-text="yes" n="{count(%step%)}">{ count(%nodes%) }</said>
   5* <xsl:if test="%test%"%option%> [[ <yes/> ;; %inner% ]] </xsl:if>
   4* <xsl:choose%option%> [[ %when% ;; %when% ;; <xsl:otherwise><!--ran--> [[ %inner% ]] </xsl:otherwise> ]] </xsl:choose>
-  <xsl:for-each select="., «namespace::*¦@*¦node()»"><xsl:choose> [[ <xsl:when test="«self::* or self::attribute() or self::text()¦. instance of element() or . instance of attribute() or . instance of text()»"><!--ran--></xsl:when> ;; <xsl:when test="self::comment() or self::processing-instruction() or self::document-node()"><!--ran--></xsl:when> ;; <xsl:otherwise><!--ran--></xsl:otherwise> ]] </xsl:choose></xsl:for-each>
   2* <xsl:for-each select="%nodes%">«¦¦<xsl:sort select="." order="descending"/>» [[ %body% ]] </xsl:for-each>
   2* <xsl:variable name="v" select="%nodes%"/> ;; <xsl:value-of select="count($v)"/> ;; %instruction%
   3* <xsl:variable name="w" as="%type%" select="%items%"/><xsl:value-of select="count(reverse($w))"/>
@@ -194,8 +206,9 @@ pattern
 live-pattern
   «bin¦bin¦*¦part»«¦[@code]¦[..]¦[lock]¦[@size]» «|¦|¦except¦intersect» «bin¦*»«¦[@code]¦[lock]¦[@size]»
 rules
+  <xsl:template match="bin" mode="m"><!--ran--> [[ <xsl:value-of select="count($late)"/> ]] </xsl:template>
   %mode% ;; <xsl:template match="%live-pattern%" mode="m"><!--ran--> [[ <row><xsl:next-match/></row> ]] </xsl:template> ;; «¦%rule%¦<xsl:template match="%live-pattern%" mode="m" priority="0.3"><!--ran--></xsl:template>»
-  %mode% ;; <xsl:template match="«bin¦part¦*»" mode="m" as="«xs:string*¦xs:anyAtomicType*¦item()*»"><!--ran--> [[ «<row>a</row>¦<xsl:sequence select="."/>¦%build%» ]] </xsl:template>
+  %mode% ;; <xsl:template match="«bin¦part¦*»" mode="m" as="«xs:string¦xs:string*¦xs:anyAtomicType*¦item()*»"><!--ran--> [[ «<row>a</row>¦<xsl:sequence select="."/>¦%build%» ]] </xsl:template>
   <xsl:template match="«(row)¦(row|cell)¦row¦self::row¦(.)¦/row»/«cell¦*¦node()»" mode="m"><!--ran--></xsl:template> ;; %rule%
   %mode% ;; %rule% ;; %rule% ;; «¦%rule%» ;; «¦%rule%»
   %mode% ;; %rule%
@@ -221,7 +234,7 @@ callee
 function
   <xsl:function name="f:pick" visibility="public"«¦ as="%wide-type%"»><xsl:param name="n"«¦ as="%wide-type%"»/> [[ <xsl:sequence select="$n«¦/%step%¦%filter%»"/> ]] </xsl:function>
   <xsl:function name="f:pick" visibility="public"><xsl:param name="n"/> [[ <xsl:for-each select="$n"> [[ %build% ]] </xsl:for-each> ]] </xsl:function>
-  <xsl:function name="f:pick"><xsl:param name="n"/><xsl:sequence select="$n/%step%"/></xsl:function>
+  2* <xsl:function name="f:pick"><xsl:param name="n"/><xsl:sequence select="$n/«%step%¦em¦part¦@code»"/></xsl:function>
 accumulator
   <xsl:mode use-accumulators="#all"/> ;; <xsl:accumulator name="sum" initial-value="«0¦count(row)¦count(*/%built-name%)»"> [[ <xsl:accumulator-rule match="%pattern%" select="$value + 1 + count(%step%)"«¦ phase="end"»/> ;; <xsl:accumulator-rule match="«bin/part¦depot/bin¦row»" select="$value + 100"/> ]] </xsl:accumulator>
 key
