@@ -16,7 +16,9 @@ def cuts(lines: list[str]) -> Iterator[frozenset[int]]:
         last = next((row for row in range(first + 1, len(lines)) if depths[row] <= depths[first]), first)
         if last > first + 1:
             yield frozenset(range(first, last + 1))
-            yield frozenset([first, last])
+            # Unwrapped, a template's variables would become globals that nothing evaluates.
+            if depths[first]:
+                yield frozenset([first, last])
         else:
             yield frozenset([first])
 
