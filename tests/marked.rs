@@ -63,7 +63,7 @@ impl Marked {
         self.with_file(name, schema)
     }
 
-    fn report(&self) -> Report {
+    pub fn report(&self) -> Report {
         self.project.check(&[self.arguments.as_slice(), &[self.name]].concat())
     }
 

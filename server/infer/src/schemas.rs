@@ -1,7 +1,7 @@
 //! What is known of the documents that a program reads and writes.
 
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use globset::GlobMatcher;
 use xpa_engine::Solver;
@@ -13,6 +13,8 @@ use crate::vocabulary::Vocabulary;
 #[derive(Clone)]
 pub struct Schema {
     solver: Arc<Solver>,
+    /// `None` if stripping white space changes nothing that the grammar says.
+    stripped: Arc<OnceLock<Option<Arc<Solver>>>>,
     vocabulary: Arc<Vocabulary>,
     /// How messages name it, such as `shop.dtd`.
     pub name: String,
@@ -23,7 +25,13 @@ pub struct Schema {
 impl Schema {
     pub fn new(grammar: Arc<Grammar>, name: impl Into<String>) -> Self {
         let vocabulary = Arc::new(Vocabulary::new(grammar.clone()));
-        Self { solver: Arc::new(Solver::new(grammar)), vocabulary, name: name.into(), guess: None }
+        Self {
+            solver: Arc::new(Solver::new(grammar)),
+            stripped: Arc::default(),
+            vocabulary,
+            name: name.into(),
+            guess: None,
+        }
     }
 
     /// The documents whose element is one of `roots`. Other trees may still have any name that the schema declares.
@@ -31,7 +39,7 @@ impl Schema {
         if roots.is_empty() {
             return Ok(self);
         }
-        Ok(Self { solver: Arc::new(Solver::new(self.grammar().with_roots(roots)?)), ..self })
+        Ok(Self { solver: Arc::new(Solver::new(self.grammar().with_roots(roots)?)), stripped: Arc::default(), ..self })
     }
 
     pub fn vocabulary(&self) -> &Vocabulary {
@@ -48,6 +56,12 @@ impl Schema {
 
     pub fn solver(&self) -> &Arc<Solver> {
         &self.solver
+    }
+
+    /// The solver for its documents once `xsl:strip-space` has been at them.
+    pub fn stripped(&self) -> &Arc<Solver> {
+        let solver = || Some(Arc::new(Solver::new(self.grammar().stripped()?)));
+        self.stripped.get_or_init(solver).as_ref().unwrap_or(&self.solver)
     }
 
     /// Why what holds under this schema may not hold of real documents.

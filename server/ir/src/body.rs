@@ -43,6 +43,8 @@ pub enum Escape {
     /// As `xsl:evaluate` can.
     AnyFunction,
     AnyTemplate,
+    /// Any routine or mode with any arguments, as a shadow attribute for a mode or a tunnel can.
+    Anything,
 }
 
 impl Code {

@@ -83,6 +83,8 @@ pub struct Declarations {
     pub rewrites_result: bool,
     /// Whether a run may fail on a demand that is not modelled, such as the type of the global context item.
     pub may_fail: bool,
+    /// Whether the global context item is declared to be something other than a document.
+    pub has_other_global_item: bool,
     /// The modes in which a tie between rules may be an error.
     pub strict_modes: Vec<ModeName>,
     /// The modes that have a property that is not modelled.

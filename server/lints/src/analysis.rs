@@ -112,6 +112,9 @@ impl Analysis {
         let prover = Prover::new(flow, cancel);
         let whole = rules::check_program(&prover, program, wanted, &mut findings.stats);
         findings.add(whole, prover.counts());
+        if rules::may_compare_typed_values(flow) {
+            findings.diagnostics = findings.diagnostics.into_iter().map(rules::assuming_untyped).collect();
+        }
         for module in program.modules.iter().filter(|module| wanted(&module.source.path)) {
             let broken =
                 module.expressions.iter().map(|one| one.broken).chain(module.patterns.iter().map(|one| one.broken));

@@ -44,7 +44,7 @@ pub fn output(program: &Program, input: &Arc<Document>) -> Option<Node> {
 }
 
 /// The values of one term. If no run from the top gets there, the modes that nothing applies are tried at `node` and
-/// above it. With `any_caller`, so are the templates and functions that nothing calls.
+/// above it. With `any_caller`, so are the templates and functions that nothing calls. Then a note says so.
 pub fn observe(
     flow: &Flow,
     program: &Program,
@@ -52,7 +52,7 @@ pub fn observe(
     (routine, term): (RoutineId, TermId),
     node: NodeId,
     any_caller: bool,
-) -> Seen {
+) -> (Seen, Option<&'static str>) {
     let (host, graph) = (Modules(program), &flow.graph);
     let mut interpreter = Interpreter::new(program.core(), &host, Some(input), BUDGET);
     interpreter.watch(Watch::new(&program.routine(routine).body, term, false, usize::MAX));
@@ -60,6 +60,7 @@ pub fn observe(
         RoutineKind::Variable { .. } => interpreter.global(routine),
         _ => interpreter.start(Entry::Default),
     };
+    let is_from_top = interpreter.seen.was_reached;
     let own = Some(routine).filter(|id| graph.entries.contains(id));
     let others = flow.caps.take(Cap::Entries, graph.entries.iter().copied().filter(|id| Some(*id) != own));
     let entries: Vec<_> = own.into_iter().chain(others).filter(|_| any_caller).collect();
@@ -74,5 +75,6 @@ pub fn observe(
         }
         entries.iter().for_each(|id| interpreter.call_from_outside(&program.routine(*id).body, &start));
     }
-    interpreter.seen
+    let outside = "a run from the top of the witness does not get here: a caller must start at an entry point";
+    (interpreter.seen, Some(outside).filter(|_| !is_from_top))
 }

@@ -66,6 +66,8 @@ impl Program {
             core.declarations.is_schema_aware |= self.modules.iter().any(|module| !module.schema_imports.is_empty());
             core.gap = self.gap.clone();
             core.declarations.is_opaque |= core.gap_overrides();
+            let unfollowed = self.routines.iter().find(|it| it.body.code.escapes.contains(&xpa_ir::Escape::Anything));
+            core.gap = core.gap.take().or(unfollowed.map(|routine| routine.span.clone()));
             Arc::new(core)
         })
     }
@@ -131,6 +133,8 @@ pub struct SchemaImport {
     pub span: Span,
     pub namespace: SmolStr,
     pub locations: Vec<String>,
+    /// Whether it is part of the program only for some processors or static parameters.
+    pub conditional: bool,
 }
 
 /// An `xpath-analyzer` processing instruction or comment.

@@ -123,7 +123,7 @@ impl Cursor<'_> {
 
     fn witness(&self, value: &Value, mark: &str) -> Option<Witness> {
         let mut trees = value.nodes().filter(|(tree, _)| ![TreeId::UNKNOWN, TreeId::BUILT].contains(tree));
-        let witness = trees.find_map(|(tree, nodes)| self.prover.flow.trees[tree].solver.witness(nodes))?;
+        let witness = trees.find_map(|(tree, nodes)| self.prover.flow.trees[tree].documents().witness(nodes))?;
         Some(describe::witness(&witness.document, witness.document.root().id(), witness.node, mark))
     }
 }

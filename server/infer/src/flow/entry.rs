@@ -51,7 +51,7 @@ pub fn seeds(flow: &Flow) -> Vec<Contribution> {
         let unknown = flow.alike(unseen(id));
         seeds.call(id, flow.input(Kinds::ALL).or(&unknown), |_, _| unknown.clone());
     }
-    for id in core.ids().filter(|_| flow.graph.evaluates || gap.is_some()) {
+    for id in core.ids().filter(|_| flow.graph.uses_any_key || gap.is_some()) {
         if matches!(core.routine(id).body.code.role, Role::Key(..) | Role::Accumulator(..)) {
             seeds.add(Cell::Called(id), flow.input(Kinds::ALL).or(&gap.clone().unwrap_or_else(|| unseen(id))));
         }

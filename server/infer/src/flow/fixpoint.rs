@@ -153,16 +153,16 @@ impl<'f> Work<'f> {
                 }
             }
             if sent.other {
-                self.send_other_items(mode);
+                self.send_other_items(mode, if sent.hides_nodes { Value::hiding() } else { Value::other() });
             }
         }
     }
 
-    fn send_other_items(&mut self, mode: ModeId) {
+    fn send_other_items(&mut self, mode: ModeId, items: Value) {
         for id in self.flow.index.mode(mode).rules.clone() {
             if self.flow.matches_other_items(id) {
                 self.add(&(
-                    Contribution { cell: Cell::Matched(id), value: Value::other(), span: None, from: None },
+                    Contribution { cell: Cell::Matched(id), value: items.clone(), span: None, from: None },
                     SmallVec::new(),
                 ));
             }

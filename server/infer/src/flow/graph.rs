@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 use smallvec::SmallVec;
+use xpa_ir::functions::Nodes;
 use xpa_ir::{Code, Core, Escape, Role, RoutineId, Space, Term, functions};
 
 use super::index::{Index, ModeId};
@@ -28,6 +29,7 @@ struct Uses {
     needs_current_mode: bool,
     calls_any_function: bool,
     calls_any_template: bool,
+    uses_any_key: bool,
 }
 
 pub struct Graph {
@@ -37,8 +39,8 @@ pub struct Graph {
     pub escaping: Vec<RoutineId>,
     /// The modes that a transformation may start in, at any node.
     pub entry_modes: Vec<ModeId>,
-    /// Whether the program evaluates expressions that it computes.
-    pub evaluates: bool,
+    /// Whether keys and accumulators may be used in ways that are not followed.
+    pub uses_any_key: bool,
     passing: Vec<Passing>,
     current_modes: Vec<SmallVec<[ModeId; 2]>>,
     levels: Vec<u32>,
@@ -62,7 +64,7 @@ impl Graph {
             entries,
             escaping,
             entry_modes,
-            evaluates,
+            uses_any_key: evaluates || uses.iter().any(|one| one.uses_any_key),
             passing: uses.iter().map(|one| one.passing).collect(),
             current_modes: core.ids().map(|id| index.modes_of(id).into()).collect(),
             levels: levels(core, &uses),
@@ -128,8 +130,13 @@ impl Uses {
         let mut uses = Self::default();
         for escape in &code.escapes {
             match escape {
-                Escape::Function(name, arity) => uses.escaping.extend(core.candidates(Space::Function(*arity), name)),
-                Escape::AnyFunction => uses.calls_any_function = true,
+                Escape::Function(name, arity) => {
+                    uses.escaping.extend(core.candidates(Space::Function(*arity), name));
+                    uses.calls_any_function |= functions::may_call_any(&name.local);
+                    uses.uses_any_key |= functions::find(&name.namespace, &name.local, *arity)
+                        .is_some_and(|function| matches!(function.nodes, Nodes::Key | Nodes::Accumulator));
+                }
+                Escape::AnyFunction | Escape::Anything => uses.calls_any_function = true,
                 Escape::AnyTemplate => uses.calls_any_template = true,
             }
         }

@@ -28,7 +28,7 @@ use std::sync::{Arc, LazyLock, OnceLock};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use xpa_engine::{Formula, Kinds, NodeTypes};
-use xpa_ir::{Body, Core, Role, RoutineId, Span, Term};
+use xpa_ir::{Body, Core, Role, RoutineId, Span, Term, TermId};
 use xpa_xml::{Name, NodeKind};
 
 pub use cardinality::Count;
@@ -39,6 +39,7 @@ pub use graph::Passing;
 pub use index::{ModeId, expanded};
 pub use plan::Plan;
 pub use prover::{Presence, Prover};
+pub use translation::failure_of;
 pub use tree::{BuiltTrees, Tree, TreeId};
 pub use value::{Cause, Site, Value};
 pub use walk::Walker;
@@ -205,12 +206,18 @@ impl Flow {
         }
     }
 
-    /// Whether a template rule can match an item that is not a node, as `.[. gt 0]` does.
+    /// Whether a template rule can match an item that the logic has no node for, as `.[. gt 0]` and `namespace::*` do.
     pub fn matches_other_items(&self, id: RoutineId) -> bool {
+        self.body(id).pattern().into_iter().flatten().any(|test| self.may_match_other_items(id, test))
+    }
+
+    fn may_match_other_items(&self, id: RoutineId, test: TermId) -> bool {
         let body = self.body(id);
+        let Some((path, _)) = body.alternative(test) else { return false };
         let is_item = |term| body[term] == Term::ContextItem;
-        let mut paths = body.pattern().into_iter().flatten().filter_map(|test| body.alternative(test));
-        paths.any(|(path, _)| is_item(path) || matches!(body[path], Term::Filter(base, _) if is_item(base)))
+        is_item(path)
+            || matches!(body[path], Term::Filter(base, _) if is_item(base))
+            || self.plan(id).within(path).any(|(_, term)| walk::selects_namespaces(term))
     }
 }
 

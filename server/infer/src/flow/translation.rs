@@ -3,7 +3,7 @@
 use xpa_engine::translate::{Environment, Known, Translator};
 use xpa_engine::{Bounds, Formula};
 use xpa_ir::StaticContext;
-use xpa_syntax::{Axis, Expr, ExprKind, Step};
+use xpa_syntax::{Axis, Expr, ExprKind, Predicate, Step};
 
 struct Settings<'p> {
     context: &'p StaticContext,
@@ -18,6 +18,10 @@ impl Environment for Settings<'_> {
     fn is_xpath1(&self) -> bool {
         self.context.backwards_compatible
     }
+
+    fn has_codepoint_collation(&self) -> bool {
+        !self.context.custom_collation
+    }
 }
 
 /// The nodes that a step with `predicates` of its predicates selects from `from`, where a position among them depends
@@ -27,6 +31,11 @@ pub fn counted_step(from: &Formula, step: &Step, predicates: usize, context: &St
     let relative = !matches!(axis, Axis::Child | Axis::Attribute | Axis::SelfAxis | Axis::Parent);
     (relative && !context.custom_collation && step.predicates[predicates - 1].expr.as_number().is_some())
         .then(|| Translator::new(&Settings { context, current_is_subject: false }).step(from, step, predicates).upper)
+}
+
+/// An upper bound on the nodes at which a predicate raises a dynamic error.
+pub fn failure_of(predicate: &Predicate, context: &StaticContext) -> Formula {
+    Translator::new(&Settings { context, current_is_subject: false }).failure_of(predicate)
 }
 
 pub fn with(

@@ -72,8 +72,15 @@ impl Tree {
         Self { solver, schema, tokens: None, is_assumed: false, declared, open, names: Arc::default() }
     }
 
-    fn of_schema(schema: &Schema) -> Self {
-        Self::new(schema.solver().clone(), Some(schema.clone()), false)
+    fn of_schema(schema: &Schema, core: &Core) -> Self {
+        // A declaration that is not modelled may strip white space too.
+        let strips = core.declarations.is_opaque || core.declarations.space.iter().any(|(_, strips)| *strips);
+        Self::new(if strips { schema.stripped() } else { schema.solver() }.clone(), Some(schema.clone()), false)
+    }
+
+    /// The solver for the documents as they are before white space is stripped, which witnesses must be.
+    pub fn documents(&self) -> &Solver {
+        self.schema.as_ref().filter(|_| !self.is_assumed).map_or(&self.solver, |schema| schema.solver())
     }
 
     pub fn built(grammar: Arc<Grammar>) -> Self {
@@ -148,8 +155,8 @@ impl Trees {
     /// Where there is no schema, each of `names` gets a type of its own, so that types tell template rules apart.
     pub fn new(core: &Core, schemas: &Schemas, assumed: &Assumed, names: &[Name]) -> Self {
         let unknown = Tree::new(open_solver(names, true), None, true);
-        let input =
-            schemas.input.as_ref().map_or_else(|| Tree::new(open_solver(names, false), None, true), Tree::of_schema);
+        let of_schema = |schema| Tree::of_schema(schema, core);
+        let input = schemas.input.as_ref().map_or_else(|| Tree::new(open_solver(names, false), None, true), of_schema);
         let alike = schemas.input.as_ref().map_or(unknown.clone(), |input| {
             let solver = input.vocabulary().loosened(&assumed.added);
             let tokens = Tokens::new(core, input.vocabulary().grammar(), solver.grammar()).map(Arc::new);
@@ -159,12 +166,10 @@ impl Trees {
         let documents = schemas.documents.iter().map(|document| &document.schema);
         for schema in documents.chain(schemas.parameters.iter().map(|parameter| &parameter.schema)) {
             if trees.of_schema(schema) == TreeId::UNKNOWN {
-                trees.0.push(Tree::of_schema(schema));
+                trees.0.push(of_schema(schema));
             }
         }
-        trees
-            .0
-            .extend(schemas.lookups.iter().map(|lookup| Tree { is_assumed: true, ..Tree::of_schema(&lookup.schema) }));
+        trees.0.extend(schemas.lookups.iter().map(|lookup| Tree { is_assumed: true, ..of_schema(&lookup.schema) }));
         trees
     }
 
@@ -174,7 +179,8 @@ impl Trees {
     }
 
     pub fn of_schema(&self, schema: &Schema) -> TreeId {
-        let is_its = |(id, tree): &(TreeId, &Tree)| !id.is_assumed() && Arc::ptr_eq(&tree.solver, schema.solver());
+        let is_its =
+            |(id, tree): &(TreeId, &Tree)| !id.is_assumed() && std::ptr::eq(tree.documents(), &**schema.solver());
         self.iter().find(is_its).map_or(TreeId::UNKNOWN, |(id, _)| id)
     }
 

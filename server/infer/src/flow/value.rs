@@ -17,6 +17,8 @@ pub struct Value {
     fresh: Vec<Site>,
     /// Whether there may be items other than nodes.
     pub other: bool,
+    /// Whether some of those may lead to nodes of any tree: an array holds them, and a namespace node has a parent.
+    pub hides_nodes: bool,
     /// One of the places that the nodes of unknown trees, or of built ones with unknown parts, come from.
     pub blocker: Option<Arc<Blocker>>,
 }
@@ -61,13 +63,24 @@ impl Value {
         Self { other: true, ..Self::default() }
     }
 
+    /// Arrays, maps, functions or namespace nodes.
+    pub fn hiding() -> Self {
+        Self { hides_nodes: true, ..Self::other() }
+    }
+
+    /// Drops the items that are no nodes of the logic, and tells whether there were any.
+    pub fn take_other(&mut self) -> bool {
+        self.hides_nodes = false;
+        std::mem::take(&mut self.other)
+    }
+
     pub fn of(tree: TreeId, formula: Formula) -> Self {
         Self { nodes: if formula.is_false() { smallvec![] } else { smallvec![(tree, formula)] }, ..Self::default() }
     }
 
     /// Any items at all.
     pub fn unknown(span: Span, cause: Cause) -> Self {
-        Self { other: true, ..Self::unknown_nodes(Formula::truth(), span, cause) }
+        Self { other: true, hides_nodes: true, ..Self::unknown_nodes(Formula::truth(), span, cause) }
     }
 
     pub fn unknown_nodes(formula: Formula, span: Span, cause: Cause) -> Self {
@@ -148,8 +161,9 @@ impl Value {
 
     /// Adds all of `more` but its formulas, and tells whether that is more items.
     pub fn add_undescribed(&mut self, more: &Value) -> bool {
-        let before = (self.other, self.fresh.len());
+        let before = (self.other, self.hides_nodes, self.fresh.len());
         self.other |= more.other;
+        self.hides_nodes |= more.hides_nodes;
         for site in &more.fresh {
             if let Err(at) = self.fresh.binary_search(site) {
                 self.fresh.insert(at, *site);
@@ -158,7 +172,7 @@ impl Value {
         if more.nodes().any(|(tree, _)| tree.can_block()) {
             self.note_blocker(more);
         }
-        before != (self.other, self.fresh.len())
+        before != (self.other, self.hides_nodes, self.fresh.len())
     }
 
     /// Takes the blocker of `source`, unless it has one. What the user can give a schema to comes before what is built.
@@ -199,7 +213,7 @@ impl Value {
 
     /// The same items, with other formulas.
     pub fn redescribed(&self, describe: impl FnMut(TreeId, &Formula) -> Formula) -> Self {
-        Self { fresh: self.fresh.clone(), other: self.other, ..self.map(describe) }
+        Self { fresh: self.fresh.clone(), other: self.other, hides_nodes: self.hides_nodes, ..self.map(describe) }
     }
 
     /// Leaves out the described nodes that lack the property.

@@ -15,7 +15,7 @@ impl Productions<'_> {
         let mut size = 0;
         let flat = model.substitute(&mut |letters| {
             let (calls, plain): (Vec<ItemId>, Vec<ItemId>) =
-                letters.iter().partition(|id| matches!(self.item(*id), Item::Call(_) | Item::Blank(_)));
+                letters.iter().partition(|id| self.item(*id).inner().is_some());
             let parts: Vec<(Model, usize)> = calls.into_iter().map(|id| self.flatten_call(id)).collect();
             let total = 1 + parts.iter().map(|(_, size)| size).sum::<usize>();
             let choice = Model::choice(
@@ -35,7 +35,7 @@ impl Productions<'_> {
             Some(None) => return (Model::elements(self.letters_under(id)).zero_or_more(), 1),
             None => self.flattened.insert(id, None),
         };
-        let (Item::Call(model) | Item::Blank(model)) = self.item(id) else { return (Model::element(id), 1) };
+        let Some(model) = self.item(id).inner() else { return (Model::element(id), 1) };
         let (mut flat, size) = self.flatten(&model.clone());
         if matches!(self.item(id), Item::Blank(_)) {
             let texts: TypeSet =
@@ -45,6 +45,9 @@ impl Productions<'_> {
                 let rest = Model::elements(letters.difference(&texts));
                 if letters.intersects(&texts) { Model::choice([rest, blank.clone()]) } else { rest }
             });
+        }
+        if matches!(self.item(id), Item::Shuffled(_)) {
+            flat = Model::elements(flat.types()).zero_or_more();
         }
         let result = self.bounded(flat, size);
         self.flattened.insert(id, Some(result.clone()));
@@ -57,7 +60,7 @@ impl Productions<'_> {
             // `done` has the calls whose items are all in `seen`.
             let (mut seen, mut done, mut pending) = (TypeSet::single(call), TypeSet::new(), vec![call]);
             while let Some(id) = pending.pop() {
-                let (Item::Call(model) | Item::Blank(model)) = self.item(id) else { continue };
+                let Some(model) = self.item(id).inner() else { continue };
                 if !done.insert(id) {
                     continue;
                 }
@@ -71,7 +74,7 @@ impl Productions<'_> {
             }
             self.reach.insert(call, seen);
         }
-        self.reach[&call].iter().filter(|id| !matches!(self.item(*id), Item::Call(_) | Item::Blank(_))).collect()
+        self.reach[&call].iter().filter(|id| self.item(*id).inner().is_none()).collect()
     }
 
     fn bounded(&self, model: Model, estimate: usize) -> (Model, usize) {

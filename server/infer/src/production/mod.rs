@@ -50,6 +50,18 @@ pub enum Item {
     Call(Model),
     /// A call on white space, in which any text that is not fixed is white space too.
     Blank(Model),
+    /// Some of the items of a model in any order, however calls have arranged them.
+    Shuffled(Model),
+}
+
+impl Item {
+    /// What flattening replaces it by the items of.
+    pub fn inner(&self) -> Option<&Model> {
+        match self {
+            Self::Call(model) | Self::Blank(model) | Self::Shuffled(model) => Some(model),
+            _ => None,
+        }
+    }
 }
 
 /// What is known of a string.
@@ -253,6 +265,11 @@ impl<'p> Productions<'p> {
 
     fn keyed(&mut self, key: Key) -> Model {
         Model::element(self.call(key))
+    }
+
+    fn shuffled(&mut self, model: Model) -> Model {
+        let has_calls = model.types().iter().any(|id| self.item(id).inner().is_some());
+        if has_calls { self.add(Item::Shuffled(model)) } else { Model::elements(model.types()).zero_or_more() }
     }
 
     fn any_text(&mut self) -> Model {

@@ -213,6 +213,7 @@ impl<'p> Productions<'p> {
             models.push(match each {
                 Each::Body(..) => self.for_node(&Only::All, each),
                 Each::Apply(..) if items.on(TreeId::UNKNOWN).is_none() => self.unknown(),
+                _ if items.hides_nodes => self.unknown(),
                 _ => self.any_text(),
             });
         }

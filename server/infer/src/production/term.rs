@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use xpa_engine::Kinds;
 use xpa_ir::functions::{self, Nodes};
-use xpa_ir::{Arm, Clause, ItemType, RoutineId, Space, Term, TermId};
+use xpa_ir::{Arm, Clause, Grouping, ItemType, RoutineId, Space, Term, TermId};
 use xpa_schema::{Model, NameClass};
 use xpa_xml::{Name, NodeKind};
 
@@ -40,7 +40,7 @@ impl<'p> Productions<'p> {
             self.elements.insert(call);
         }
         let model = self.term(unit, id);
-        if copied.is_some() { Model::elements(model.types()).zero_or_more() } else { model }
+        if copied.is_some() { self.shuffled(model) } else { model }
     }
 
     /// A term that cannot be evaluated allows nothing.
@@ -93,16 +93,23 @@ impl<'p> Productions<'p> {
             ForEach(items, each) if self.copies_context(unit.routine, *each) => {
                 self.for_items(unit, *items, &Each::Body(elsewhere, *each))
             }
+            // An item is in as many groups as it has keys.
+            ForEachGroup { grouping: Grouping::By(_), body: each, .. } => self.term(&elsewhere, *each).zero_or_more(),
             ForEach(items, each) | ForEachGroup { items, body: each, .. } => {
                 let each = self.term(&elsewhere, *each);
                 self.repeated(unit, unsorted(unit, *items), each)
             }
-            Sort(items, _) => Model::elements(self.term(unit, *items).types()).zero_or_more(),
+            Sort(items, _) => {
+                let items = self.term(unit, *items);
+                self.shuffled(items)
+            }
             Path(_, steps)
                 if let Some(last) =
                     steps.last().filter(|last| self.builds(unit, id) && !matches!(body[**last], Step(..))) =>
             {
-                self.term(&elsewhere, *last).zero_or_more()
+                // A path sorts its nodes and drops those that repeat.
+                let items = self.term(&elsewhere, *last);
+                if matches!(body[*last], Construct { .. }) { items.zero_or_more() } else { self.shuffled(items) }
             }
             Iterate { body: each, on_completion, .. } => Model::sequence([
                 self.term(&elsewhere, *each).zero_or_more(),
@@ -207,6 +214,9 @@ impl<'p> Productions<'p> {
         match (self.flow.core.candidates(Space::Function(arguments.len()), name), function, arguments) {
             ([only], ..) if is_known && self.builds(unit, id) => self.keyed(Key::Routine(*only, Only::All)),
             ([], Some(Nodes::Copies), [items]) => self.counted(unit, id, |own| own.term(unit, *items)),
+            ([], Some(Nodes::Copies), []) if let Some(focus) = unit.facts.focus_of(id) => {
+                self.selection(unit, Source::Item(&unit.only.narrow(focus)), &Each::DeepCopy)
+            }
             // `error()`
             ([], Some(Nodes::Among([])), _) => Model::NotAllowed,
             _ => self.selection(unit, Source::Term(id), &Each::DeepCopy),

@@ -99,7 +99,8 @@ impl Mode<'_> {
         for id in tree.types(nodes).elements().intersection(&self.new).iter() {
             let element = &tree.grammar()[id];
             let Some(name) = element.names.as_single().filter(|name| !self.reported.contains(name)) else { continue };
-            let Some(witness) = tree.solver.witness(&self.unmatched(&nodes.and(&Formula::types(TypeSet::single(id)))))
+            let Some(witness) =
+                tree.documents().witness(&self.unmatched(&nodes.and(&Formula::types(TypeSet::single(id)))))
             else {
                 continue;
             };

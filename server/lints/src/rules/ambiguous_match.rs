@@ -12,12 +12,14 @@ manual! {
     /// `xsl:next-match`. A tie is a warning where the patterns are the same and the rules are not. Two different string tests, such as `contains(@class, …)`, are taken to exclude each other.
 }
 
+use std::sync::Arc;
+
 use xpa_engine::Formula;
 use xpa_program::{Code, Diagnostic, Fix, FixKind, Sign};
 
 use super::check::Check;
 use super::edit;
-use crate::describe;
+use crate::{confirmation, describe};
 use xpa_infer::Cap;
 use xpa_infer::flow::{Contender, ModeId, Passing, TreeId};
 
@@ -66,15 +68,19 @@ fn tie(check: &Check, mode: ModeId, place: usize) -> Option<Diagnostic> {
         let mut senders =
             flow.caps.take(Cap::TiedRules, flow.senders(mode, TreeId::INPUT, &types)).map(|(_, sent)| sent.and(&tied));
         let reached = senders.find(|nodes| check.prover.may_hold(TreeId::INPUT, nodes))?;
-        let witness = flow.trees[TreeId::INPUT].solver.witness(&reached)?;
-        let finding = describe_tie(check, own, other)?;
-        let mut finding = if witness.exact {
-            finding
-        } else {
-            finding.unproved("the witness rests on something that is not modelled exactly")
-        };
-        finding.witness =
-            Some(describe::witness(&witness.document, witness.document.root().id(), witness.node, "both rules match"));
+        let witness = flow.trees[TreeId::INPUT].documents().witness(&reached)?;
+        let (mut finding, document) = (describe_tie(check, own, other)?, Arc::new(witness.document));
+        finding.witness = Some(describe::witness(&document, document.root().id(), witness.node, "both rules match"));
+        if !witness.exact {
+            return Some(finding.unproved("the witness rests on something that is not modelled exactly"));
+        }
+        let body = (other.rule, flow.body(other.rule).code.result);
+        let (seen, note) = confirmation::observe(flow, check.program, &document, body, witness.node, false);
+        let mut nodes = seen.observations.iter().filter_map(|it| it.context.as_ref()?.as_node()?.in_input());
+        if !nodes.any(|node| node == witness.node) {
+            return Some(finding.unproved("it is not known whether a run gets to the node that both rules match"));
+        }
+        finding.notes.extend(note.map(String::from));
         Some(finding)
     })
 }

@@ -28,7 +28,10 @@ pub fn check(check: &mut Check) {
 /// Reports each alternative that matches nothing, and tells whether that is all of them.
 pub fn report_dead<'p>(check: &mut Check<'_, 'p>, used: &PatternUse<'p>, code: Code) -> bool {
     let (pattern, text) = (used.pattern, Text::of(used.pattern));
-    if pattern.broken || matches_other_items(pattern) {
+    if pattern.broken
+        || (used.is_rule && check.flow.matches_other_items(check.id))
+        || used.matches.iter().any(|it| it.hides_nodes)
+    {
         return false;
     }
     let first_finding = check.found.len();
@@ -89,14 +92,6 @@ pub fn report_dead<'p>(check: &mut Check<'_, 'p>, used: &PatternUse<'p>, code: C
             .for_each(|finding| finding.unnecessary.clone_from(&whole));
     }
     all_dead
-}
-
-/// Whether a pattern can match an item that is not a node, as `.[. gt 0]` does.
-pub fn matches_other_items(pattern: &MatchPattern) -> bool {
-    pattern.tree.alternatives.iter().any(|alternative| match &alternative.expr.kind {
-        ExprKind::Filter { base, .. } => base.kind == ExprKind::ContextItem,
-        kind => *kind == ExprKind::ContextItem,
-    })
 }
 
 /// Whether a pattern has no name to misspell, as `text()` and `@*|node()` have not, and its rule does nothing or is

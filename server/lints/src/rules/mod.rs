@@ -23,6 +23,7 @@ mod listed;
 pub mod policy;
 mod prefix;
 mod redundant_predicate;
+mod removal;
 mod repair;
 mod shadowed_template;
 mod signs;
@@ -32,6 +33,7 @@ mod suspect;
 mod testing;
 mod tokens;
 mod type_mismatch;
+mod typed;
 mod unhandled_mode;
 mod unreachable_branch;
 mod unreachable_template;
@@ -43,6 +45,7 @@ use std::sync::OnceLock;
 use xpa_program::{Code, Diagnostic, Program, RoutineId, Sign};
 
 pub use lexicon::Lexicon;
+pub use typed::{assuming_untyped, may_compare_typed_values};
 
 use crate::Stats;
 use check::Check;

@@ -15,14 +15,14 @@ manual! {
 
 use xpa_engine::Formula;
 use xpa_engine::translate::along;
-use xpa_program::{Code, Diagnostic, Edit, Fix, FixKind};
-use xpa_syntax::{Axis, Expr, ExprKind, ItemType, PathStart, Predicate, functions};
+use xpa_program::{Code, Diagnostic, Fix, FixKind};
+use xpa_syntax::{Axis, Expr, ExprKind, ItemType, Predicate, functions};
 
 use super::branch::is_switch;
 use super::check::Check;
-use super::edit;
+use super::removal;
 use crate::describe;
-use xpa_infer::flow::{Presence, Selection, StageKind, Value};
+use xpa_infer::flow::{Presence, Selection, StageKind, Value, failure_of};
 
 pub fn check(check: &mut Check) {
     for selection in &check.facts.selections {
@@ -43,6 +43,12 @@ pub fn check(check: &mut Check) {
             {
                 continue;
             }
+            let fails = before.narrowed(&failure_of(predicate, &selection.text.snippet.context));
+            let may_fail = !check.prover.is_empty(&fails);
+            // In a pattern, a node at which it fails does not match.
+            if may_fail && removal::pattern_around(check, selection).is_some() {
+                continue;
+            }
             let dropped = before.narrowed(&!&bounds.lower);
             let label = if check.prover.is_empty(&dropped) {
                 "it holds for every node that gets here"
@@ -53,18 +59,21 @@ pub fn check(check: &mut Check) {
                 continue;
             };
             reported.push(at);
-            report(check, selection, predicate, label);
+            report(check, selection, predicate, label, may_fail);
         }
     }
 }
 
-/// What the later stages would select from the nodes that the predicate at `at` drops. `None` if there are none.
+/// What the later stages would select from the nodes that the predicate at `at` drops. `None` if there are none, or if
+/// it guards one of them from an error.
 fn rest_of(selection: &Selection, at: usize, gone: &[usize], mut nodes: Value, check: &Check) -> Option<Value> {
     let mut same_step = true;
     let later = selection.stages.iter().enumerate().skip(at + 1).filter(|(at, _)| !gone.contains(at));
     let mut passed = 0;
     for (_, stage) in later {
+        let fails = |predicate| nodes.narrowed(&failure_of(predicate, &selection.text.snippet.context));
         nodes = match &stage.kind {
+            StageKind::Predicate(predicate, _) if !check.prover.is_empty(&fails(predicate)) => return None,
             StageKind::Predicate(predicate, _) if same_step && may_count(&predicate.expr) => return None,
             StageKind::Predicate(predicate, _) if check.is_explained(selection.text, predicate.range) => nodes,
             StageKind::Predicate(_, bounds) => nodes.narrowed(&bounds.upper),
@@ -107,7 +116,13 @@ fn may_count(predicate: &Expr) -> bool {
     !is_boolean_or_nodes || predicate.any(|part| matches!(part.as_standard_call(), Some(("position" | "last", []))))
 }
 
-fn report<'p>(check: &mut Check<'_, 'p>, selection: &Selection<'p>, predicate: &Predicate, label: &str) {
+fn report<'p>(
+    check: &mut Check<'_, 'p>,
+    selection: &Selection<'p>,
+    predicate: &Predicate,
+    label: &str,
+    may_fail: bool,
+) {
     let text = selection.text;
     // Text from an entity serves other places too.
     let Some(removal) = text.snippet.edit(predicate.range, "") else { return };
@@ -115,32 +130,13 @@ fn report<'p>(check: &mut Check<'_, 'p>, selection: &Selection<'p>, predicate: &
     let mut finding =
         Diagnostic::new(Code::RedundantPredicate, removal.span.clone(), format!("`{written}` changes nothing"))
             .with_label(label);
-    if let Some(edits) = removal_edits(check, selection, removal) {
-        finding = finding.with_fix(Fix { title: format!("Remove `{written}`"), kind: FixKind::Equivalent, edits });
+    if let Some(edits) = removal::edits(check, selection, predicate.range) {
+        // Without it, a run that would stop goes on.
+        let kind = if may_fail { FixKind::Guess } else { FixKind::Equivalent };
+        finding = finding.with_fix(Fix { title: format!("Remove `{written}`"), kind, edits });
     }
     check.explain(text, predicate.range);
     check.report(finding);
-}
-
-/// `None` if the predicate cannot go without a change of meaning.
-fn removal_edits(check: &Check, selection: &Selection, mut removal: Edit) -> Option<Vec<Edit>> {
-    // `a[b]or c` must not become `aor c`.
-    let next = removal.span.source.text[usize::from(removal.span.range.end())..].chars().next();
-    if next.is_some_and(|next| next.is_alphanumeric() || matches!(next, '-' | '.')) {
-        removal.text.push(' ');
-    }
-    let rule = check.routine.rule().filter(|rule| rule.priority.is_none());
-    let alternatives = rule.map_or(&[][..], |rule| &rule.pattern.tree.alternatives);
-    let Some(own) = alternatives.iter().find(|alternative| std::ptr::eq(&alternative.expr, selection.expr)) else {
-        return Some(vec![removal]);
-    };
-    let keeps_priority = matches!(&own.expr.kind, ExprKind::Path(path)
-        if path.start != PathStart::Context || path.steps.len() > 1 || path.steps.iter().any(|step| step.predicates.len() > 1));
-    if keeps_priority {
-        return Some(vec![removal]);
-    }
-    let all_equal = alternatives.iter().all(|other| other.default_priority == own.default_priority);
-    Some(vec![removal, edit::set_priority(check.program, check.routine, own.default_priority).filter(|_| all_equal)?])
 }
 
 #[cfg(test)]

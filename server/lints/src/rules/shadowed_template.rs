@@ -14,7 +14,7 @@ use xpa_engine::{Formula, NodeTypes};
 use xpa_program::{Code, Diagnostic, Fix, FixKind, Sign};
 
 use super::check::Check;
-use super::dead_pattern::{is_boilerplate, matches_other_items};
+use super::dead_pattern::is_boilerplate;
 use super::edit;
 use crate::describe;
 use xpa_infer::Cap;
@@ -22,7 +22,8 @@ use xpa_infer::flow::{Cell, Contender, ModeId, Presence, TreeId, Value};
 use xpa_program::Text;
 
 pub fn check(check: &mut Check) {
-    let Some(rule) = check.routine.rule().filter(|rule| !rule.pattern.broken && !matches_other_items(&rule.pattern))
+    let Some(rule) =
+        check.routine.rule().filter(|rule| !rule.pattern.broken && !check.flow.matches_other_items(check.id))
     else {
         return;
     };

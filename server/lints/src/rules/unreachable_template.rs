@@ -15,14 +15,15 @@ use xpa_engine::{Formula, Kinds};
 use xpa_program::{Code, Diagnostic, Sign};
 
 use super::check::Check;
-use super::dead_pattern::{is_boilerplate, matches_other_items};
+use super::dead_pattern::is_boilerplate;
 use crate::describe;
 use xpa_infer::Cap;
 use xpa_infer::flow::{Cause, Cell, ModeId, Presence, TreeId, Value};
 use xpa_program::Text;
 
 pub fn check(check: &mut Check) {
-    let Some(rule) = check.routine.rule().filter(|rule| !rule.pattern.broken && !matches_other_items(&rule.pattern))
+    let Some(rule) =
+        check.routine.rule().filter(|rule| !rule.pattern.broken && !check.flow.matches_other_items(check.id))
     else {
         return;
     };

@@ -140,7 +140,13 @@ impl Terms {
         let is_custom =
             key.collation.as_ref().map_or(self.context.custom_collation, |uri| uri.value != CODEPOINT_COLLATION);
         let collation = if is_custom { Collation::Unknown } else { Collation::Codepoint };
-        SortKey { value: self.expr(&key.value), order: self.push(Term::UNKNOWN), collation, is_empty_least: None }
+        let order = if key.descending { "descending" } else { "ascending" };
+        SortKey {
+            value: self.expr(&key.value),
+            order: self.string(order),
+            collation,
+            is_empty_least: key.is_empty_least,
+        }
     }
 
     /// Whether some binding satisfies the test of `some`, or fails that of `every`.

@@ -123,6 +123,7 @@ impl Lowerer<'_> {
                 DeclarationKind::ImportModule(import) if !self.binder.muted => self.imports.push(import),
                 DeclarationKind::ImportSchema(Import { binding, locations, .. }) => {
                     self.module.schema_imports.push(SchemaImport {
+                        conditional: false,
                         span: self.snippet.span(locations.first().unwrap_or(&binding.uri).range),
                         namespace: binding.uri.value,
                         locations: locations.iter().map(|location| location.value.to_string()).collect(),

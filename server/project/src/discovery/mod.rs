@@ -116,11 +116,9 @@ impl View<'_> {
             }
             for path in paths {
                 let problem = |cause: String| {
-                    Diagnostic::new(
-                        Code::SchemaError,
-                        import.span.clone(),
-                        format!("the schema does not load: {cause}"),
-                    )
+                    let message = format!("the schema does not load: {cause}");
+                    let error = Diagnostic::new(Code::SchemaError, import.span.clone(), message);
+                    if import.conditional { error.unproved("`use-when` may leave the import out") } else { error }
                 };
                 match path.map(Origin::File).map(|origin| (self.load_schema(entry, &origin), origin)) {
                     Ok((Ok(_), origin)) => origins.push(origin),

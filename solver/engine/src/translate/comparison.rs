@@ -41,7 +41,7 @@ impl Check {
         Check::Is(SmolStr::default(), false)
     }
 
-    fn on_value(&self) -> Formula {
+    pub fn on_value(&self) -> Formula {
         let signed = |formula: Formula, positive| if positive { formula } else { !formula };
         match self {
             Check::Is(string, equal) => signed(Formula::value(ValueTest::Equals(string.clone())), *equal),
@@ -103,7 +103,10 @@ impl Translator<'_> {
     pub(super) fn constant(&self, expr: &Expr, focus: Focus) -> Option<Constant> {
         match &expr.unparenthesized().kind {
             ExprKind::String(string) => Some(Constant::String(string.clone())),
-            ExprKind::Number(number) => Some(Constant::Number(number.value)),
+            // A longer decimal may differ from one that has the same double.
+            ExprKind::Number(number) => {
+                (u32::from(expr.unparenthesized().range.len()) <= f64::DIGITS).then_some(Constant::Number(number.value))
+            }
             ExprKind::Unary { negative, operand } => match self.constant(operand, focus)? {
                 Constant::Number(number) => Some(Constant::Number(if *negative { -number } else { number })),
                 _ => None,
@@ -125,9 +128,11 @@ impl Translator<'_> {
         let (Comparison::General(operator) | Comparison::Value(operator)) = comparison else {
             return self.needs_operands(left, right, focus).loosened("a comparison of nodes");
         };
+        // Only general comparisons convert their operands as XPath 1.0 does.
+        let converts = self.environment.is_xpath1() && matches!(comparison, Comparison::General(_));
         self.compare_quantities(operator, left, right, focus)
-            .or_else(|| self.compare_with_constants(operator, left, right, focus))
-            .or_else(|| self.compare_with_constants(operator.mirrored(), right, left, focus))
+            .or_else(|| self.compare_with_constants((operator, converts), left, right, focus))
+            .or_else(|| self.compare_with_constants((operator.mirrored(), converts), right, left, focus))
             .unwrap_or_else(|| self.needs_operands(left, right, focus).loosened("a comparison of two computed values"))
     }
 
@@ -142,7 +147,7 @@ impl Translator<'_> {
 
     fn compare_with_constants(
         &self,
-        operator: Operator,
+        (operator, converts): (Operator, bool),
         operand: &Expr,
         constants: &Expr,
         focus: Focus,
@@ -156,8 +161,8 @@ impl Translator<'_> {
             let check = match self.constant(constant, focus)? {
                 Constant::Number(number) => Check::Number(operator, number),
                 Constant::String(string) if is_equality => Check::Is(string, operator == Operator::Equal),
-                Constant::String(string) if self.environment.is_xpath1() => Check::Number(operator, number(&string)),
-                Constant::Boolean(value) if is_equality && self.environment.is_xpath1() => {
+                Constant::String(string) if converts => Check::Number(operator, number(&string)),
+                Constant::Boolean(value) if is_equality && converts && constants.len() == 1 => {
                     let truth = self.truth(operand, focus);
                     return Some(if value == (operator == Operator::Equal) { truth } else { !truth });
                 }

@@ -10,6 +10,11 @@ use crate::formula::{Bounds, Proposition};
 impl Translator<'_> {
     /// Where a predicate holds: a number tests the position, and anything else is a condition.
     pub(super) fn predicate(&self, expr: &Expr, focus: Focus) -> Bounds {
+        if self.in_pattern {
+            let plain = Translator { in_pattern: false, ..*self };
+            let (holds, fails) = (plain.predicate(expr, focus), plain.failure(expr, focus));
+            return holds.and(&!Bounds::at_most(fails, "a predicate that may raise an error"));
+        }
         if let Some(holds) = self.is_position(expr, focus) {
             return holds;
         }
@@ -88,7 +93,7 @@ impl Translator<'_> {
     fn instance_of(&self, operand: &Expr, expected: &SequenceType, focus: Focus) -> Option<Bounds> {
         let Some(ItemType::Node(test)) = &expected.item else { return None };
         let nodes = self.relation(operand, focus);
-        if !nodes.is_functional() {
+        if !nodes.is_functional() || super::position::may_repeat(operand) {
             return None;
         }
         Some(match expected.occurrence {

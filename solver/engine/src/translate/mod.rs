@@ -1,10 +1,12 @@
 //! XPath to formulas.
 //!
 //! An expression that selects nodes becomes a relation between its context node and its result. What the logic
-//! cannot express becomes [`Bounds`]. A dynamic error counts as selecting nothing, or as false.
+//! cannot express becomes [`Bounds`]. The bounds say nothing of a run that ends in a dynamic error. In a
+//! pattern an error is no match, and the bounds allow for that.
 
 mod comparison;
 mod condition;
+mod failure;
 mod node_test;
 mod opaque;
 mod path;
@@ -54,6 +56,11 @@ pub trait Environment {
     /// Whether comparisons follow XPath 1.0.
     fn is_xpath1(&self) -> bool {
         false
+    }
+
+    /// Whether strings are compared by their code points. Under another collation, a test is not the same everywhere.
+    fn has_codepoint_collation(&self) -> bool {
+        true
     }
 
     /// A number that stands for the variable's value in all formulas that are put together.
@@ -124,11 +131,12 @@ static NO_PINS: Pins = Pins { steps: Vec::new(), left_out: Vec::new() };
 pub struct Translator<'a> {
     environment: &'a dyn Environment,
     pins: &'a Pins,
+    in_pattern: bool,
 }
 
 impl<'a> Translator<'a> {
     pub fn new(environment: &'a dyn Environment) -> Self {
-        Translator { environment, pins: &NO_PINS }
+        Translator { environment, pins: &NO_PINS, in_pattern: false }
     }
 
     pub(crate) fn pinned(self, pins: &'a Pins) -> Self {
@@ -178,7 +186,12 @@ impl<'a> Translator<'a> {
 
     /// The nodes that match.
     pub fn pattern(&self, alternative: &Alternative) -> Bounds {
-        self.relation(&alternative.expr, Focus::new(Subject::Inner)).matched()
+        Translator { in_pattern: true, ..*self }.relation(&alternative.expr, Focus::new(Subject::Inner)).matched()
+    }
+
+    /// An upper bound on the nodes at which a predicate raises a dynamic error.
+    pub fn failure_of(&self, predicate: &Predicate) -> Formula {
+        self.failure(&predicate.expr, Focus::new(Subject::Inner))
     }
 
     fn known(&self, name: &QName, focus: Focus) -> Known {

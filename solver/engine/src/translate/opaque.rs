@@ -7,26 +7,18 @@ use xpa_syntax::{AxisStep, Expr, ExprKind, PathStart, StepKind};
 use super::{Focus, Subject, Translator, node_test};
 use crate::formula::{Bounds, Formula, Proposition};
 
-/// Functions whose result depends on more than their arguments and the context node.
-const IMPURE: [&str; 12] = [
-    "position",
-    "last",
-    "current",
-    "current-group",
-    "current-grouping-key",
-    "current-merge-group",
-    "current-merge-key",
-    "regex-group",
-    "document",
-    "doc",
-    "key",
-    "random-number-generator",
-];
+/// The functions whose result depends only on their arguments and the context node, wherever the call is written.
+const PURE: &str = "abs avg boolean ceiling codepoints-to-string compare concat contains contains-token count data \
+    deep-equal distinct-values empty encode-for-uri ends-with exists false floor generate-id has-children head id \
+    index-of lang local-name lower-case matches max min name namespace-uri normalize-space normalize-unicode not \
+    number remove replace reverse root round starts-with string string-join string-length string-to-codepoints \
+    subsequence substring substring-after substring-before sum tail tokenize translate true upper-case";
 
 impl Translator<'_> {
     /// Closes the gap between the bounds of a condition with a free proposition, if it depends on its node alone.
     pub(super) fn named(&self, bounds: Bounds, condition: &Expr, focus: Focus) -> Bounds {
-        if bounds.lower == bounds.upper || matches!(focus.subject, Subject::Variable(_)) {
+        let is_portable = self.environment.has_codepoint_collation() && !matches!(focus.subject, Subject::Variable(_));
+        if bounds.lower == bounds.upper || !is_portable {
             return bounds;
         }
         let mut text = String::from(if self.environment.is_xpath1() { "1" } else { "3" });
@@ -42,12 +34,14 @@ impl Translator<'_> {
         let expr = expr.unparenthesized();
         let written = match &expr.kind {
             ExprKind::String(string) => write!(text, "({string:?}"),
-            ExprKind::Number(number) => write!(text, "({number:?}"),
+            ExprKind::Number(number) if self.constant(expr, focus).is_some() => write!(text, "({number:?}"),
             ExprKind::Variable(name) if !focus.binds(name) => write!(text, "(${}", self.environment.identity(name)?),
             ExprKind::Comparison { operator, .. } => write!(text, "({operator:?}"),
             ExprKind::Arithmetic { operator, .. } => write!(text, "({operator:?}"),
             ExprKind::Unary { negative, .. } => write!(text, "(-{negative}"),
-            ExprKind::Call(call) => write!(text, "({}", call.standard_name().filter(|name| !IMPURE.contains(name))?),
+            ExprKind::Call(call) => {
+                write!(text, "({}", call.standard_name().filter(|name| PURE.split(' ').any(|pure| pure == *name))?)
+            }
             ExprKind::Path(path) => {
                 let start = matches!(path.start, PathStart::Root);
                 write!(text, "(/{start}{}", matches!(path.start, PathStart::Context)).ok()?;

@@ -97,6 +97,10 @@ impl Translator<'_> {
     /// `base[…]`, where positions count in document order if the base is a path or a set operation.
     pub(super) fn filtered_base(&self, base: &Expr, predicates: &[Predicate], focus: Focus) -> Relation {
         let relation = self.relation(base, focus);
+        if may_repeat(base) {
+            let passes = predicates.iter().map(|predicate| self.predicate(&predicate.expr, focus.inner(Rank::Unknown)));
+            return relation.filtered(Bounds::all(passes));
+        }
         if !is_in_document_order(base) || relation.is_functional() {
             return self.filtered_relation(relation, predicates, focus);
         }
@@ -184,6 +188,11 @@ impl Translator<'_> {
 /// Whether a predicate keeps at most one item.
 fn picks_one(predicate: &Expr) -> bool {
     predicate.as_number().is_some() || matches!(predicate.as_standard_call(), Some(("last", [])))
+}
+
+/// Whether it may give one node twice, as `(@a, @a)` does, which a relation takes for once.
+pub(super) fn may_repeat(expr: &Expr) -> bool {
+    !is_in_document_order(expr) && expr.any(|part| matches!(part.kind, ExprKind::Sequence(_) | ExprKind::SimpleMap(_)))
 }
 
 pub(super) fn is_in_document_order(expr: &Expr) -> bool {

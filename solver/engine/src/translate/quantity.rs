@@ -26,6 +26,12 @@ const POSITION: Linear = Linear { constant: 1.0, before: 1, after: 0, call: None
 
 impl Linear<'_> {
     fn plus(self, factor: i32, other: Self) -> Option<Self> {
+        // Decimals add up exactly, which doubles do only for small integers.
+        let is_exact = |constant: f64| constant.fract() == 0.0 && constant.abs() < 1e9;
+        let constants = [self.constant, other.constant];
+        if !constants.contains(&0.0) && !constants.into_iter().all(is_exact) {
+            return None;
+        }
         Some(Linear {
             constant: self.constant + f64::from(factor) * other.constant,
             before: self.before + factor * other.before,

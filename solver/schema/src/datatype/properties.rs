@@ -54,6 +54,24 @@ impl Datatype {
                 && self.facets().whitespace == other.facets().whitespace)
     }
 
+    /// Whether a valid string stays valid when some of its white space is removed. `true` is a proof.
+    pub(crate) fn survives_stripping(&self) -> bool {
+        const NAMES: [&str; 7] = ["language", "NMTOKEN", "Name", "NCName", "ID", "IDREF", "ENTITY"];
+        let is_one_word = |value: &String| !value.contains(xpa_xml::is_space);
+        self.is_any()
+            || match self.variety() {
+                Variety::Atomic(Primitive::String | Primitive::AnyUri | Primitive::Base64Binary) => {
+                    self.enumeration().is_some_and(|values| values.iter().all(is_one_word))
+                        || self.built_in_name().is_some_and(|name| NAMES.contains(&name))
+                }
+                Variety::Atomic(_) => true,
+                Variety::Union(members) => {
+                    self.facets().allow_everything() && members.iter().all(Datatype::survives_stripping)
+                }
+                Variety::List(_) | Variety::Tokens(_) | Variety::Except { .. } => false,
+            }
+    }
+
     /// Whether a value may have several items.
     pub fn has_lists(&self) -> bool {
         match self.variety() {

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use xpa_xml::Name;
 use xpa_xml::dtd::{AttributeDecl, AttributeDefault, AttributeType};
 
-use super::namespaces::{declared_prefix, placeholder};
+use super::namespaces::{declared_prefix, fixed_on, placeholder};
 use super::{Compiler, split};
 use crate::datatype::Datatype;
 use crate::grammar::{AttributeUse, Attributes, NamespaceAttribute};
@@ -22,14 +22,18 @@ impl<'a> Compiler<'a> {
                 let namespace = if prefix.is_empty() {
                     default.into()
                 } else {
-                    self.namespaces.known(prefix).unwrap_or_else(|| placeholder(prefix))
+                    let known = fixed_on(self.dtd, element, prefix).or_else(|| self.namespaces.known(prefix));
+                    known.unwrap_or_else(|| placeholder(prefix))
                 };
                 declarations.push(NamespaceAttribute { prefix: prefix.into(), datatype, namespace, required });
                 continue;
             }
             let (prefix, local) = split(&declaration.name);
-            let name =
-                if prefix.is_empty() { Name::local(local) } else { Name::new(self.namespaces.bound_to(prefix), local) };
+            let namespace = match prefix {
+                "" => Default::default(),
+                _ => fixed_on(self.dtd, element, prefix).unwrap_or_else(|| self.namespaces.bound_to(prefix)),
+            };
+            let name = Name::new(namespace, local);
             let attribute = AttributeUse {
                 default: declaration.default.value().map(ToString::to_string),
                 prefix: (!prefix.is_empty()).then(|| prefix.into()),

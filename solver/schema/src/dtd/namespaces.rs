@@ -37,6 +37,10 @@ impl Namespaces {
     pub fn of(dtd: &Dtd) -> Self {
         let mut namespaces = Namespaces { defaults: Vec::new(), prefixes: FxHashMap::default(), doubt: None };
         let names_elements = |prefix: &str| dtd.elements.iter().any(|element| super::split(&element.name).0 == prefix);
+        let names_attributes = |prefix: &str| {
+            let mut attributes = dtd.elements.iter().flat_map(|element| dtd.attributes_of(&element.name));
+            !prefix.is_empty() && attributes.any(|attribute| super::split(&attribute.name).0 == prefix)
+        };
         for element in &dtd.elements {
             namespaces
                 .defaults
@@ -48,7 +52,12 @@ impl Namespaces {
                     .filter(|_| !prefix.is_empty())
                     .map(|value| &*namespaces.prefixes.entry(prefix.into()).or_insert_with(|| value.clone()));
                 let is_settled = is_fixed && known.is_none_or(|known| Some(known) == value);
-                if !is_settled && namespaces.doubt.is_none() && names_elements(prefix) {
+                // No document gives `xlink` another meaning just because the DTD would let it.
+                let is_usual = usual(prefix).is_some_and(|usual| value.is_none_or(|value| *value == usual));
+                if !is_settled
+                    && namespaces.doubt.is_none()
+                    && (names_elements(prefix) || (!is_usual && names_attributes(prefix)))
+                {
                     namespaces.doubt = Some(format!("the DTD does not fix `{}` on `{}`", attribute.name, element.name));
                 }
             }
@@ -72,13 +81,24 @@ impl Namespaces {
 
     /// The namespace that the DTD or common usage gives a prefix.
     pub fn known(&self, prefix: &str) -> Option<SmolStr> {
-        self.prefixes.get(prefix).cloned().or(match prefix {
-            "xml" => Some(SmolStr::new_static(XML_NAMESPACE)),
-            "xsi" => Some(SmolStr::new_static(XSI_NAMESPACE)),
-            "xlink" => Some(SmolStr::new_static(XLINK_NAMESPACE)),
-            _ => None,
-        })
+        self.prefixes.get(prefix).cloned().or_else(|| usual(prefix))
     }
+}
+
+fn usual(prefix: &str) -> Option<SmolStr> {
+    match prefix {
+        "xml" => Some(SmolStr::new_static(XML_NAMESPACE)),
+        "xsi" => Some(SmolStr::new_static(XSI_NAMESPACE)),
+        "xlink" => Some(SmolStr::new_static(XLINK_NAMESPACE)),
+        _ => None,
+    }
+}
+
+/// The namespace that an element's own declaration fixes for a prefix.
+pub(super) fn fixed_on(dtd: &Dtd, element: &str, prefix: &str) -> Option<SmolStr> {
+    let own = dtd.attributes_of(element).iter().find(|attribute| declared_prefix(&attribute.name) == Some(prefix))?;
+    let (value, is_fixed) = suggested(own);
+    value.filter(|_| is_fixed).cloned()
 }
 
 /// Stands for a namespace that the DTD leaves open.

@@ -99,6 +99,18 @@ impl Grammar {
         }
     }
 
+    /// What these trees may become when text nodes of white space are stripped, unless they stay among these trees.
+    /// Types keep their ids.
+    pub fn stripped(&self) -> Option<Arc<Grammar>> {
+        let suffers =
+            |element: &ElementType| element.content.text.datatype().is_some_and(|it| !it.survives_stripping());
+        let mut types = self.types.iter().any(suffers).then(|| self.types.clone())?;
+        for element in types.iter_mut().filter(|element| suffers(element)) {
+            element.content.text = Text::Value(crate::Datatype::any());
+        }
+        Some(Arc::new(Grammar::new(types, self.outline.clone())))
+    }
+
     /// The trees of any of these grammars.
     pub fn union(grammars: &[Arc<Grammar>]) -> Arc<Grammar> {
         if let [only] = grammars {

@@ -77,6 +77,9 @@ pub struct GroupingKey {
 #[derive(Clone, Debug, PartialEq)]
 pub struct OrderingKey {
     pub value: Expr,
+    pub descending: bool,
+    /// `None` unless `empty least` or `empty greatest` is written.
+    pub is_empty_least: Option<bool>,
     pub collation: Option<StringLiteral>,
 }
 

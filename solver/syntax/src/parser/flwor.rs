@@ -120,11 +120,13 @@ impl Parser<'_> {
 
     fn ordering_key(&mut self) -> OrderingKey {
         let value = self.expr_single();
-        self.eat_any(&["ascending", "descending"]);
-        if self.eat("empty") {
+        let descending = !self.eat("ascending") && self.eat("descending");
+        let is_empty_least = self.eat("empty").then(|| {
+            let is_least = self.at_all(&["least"]);
             self.expect_any(&["greatest", "least"]);
-        }
-        OrderingKey { value, collation: self.collation() }
+            is_least
+        });
+        OrderingKey { value, descending, is_empty_least, collation: self.collation() }
     }
 
     fn collation(&mut self) -> Option<StringLiteral> {

@@ -21,7 +21,8 @@ impl<'p> Walker<'p> {
             return self.call_declared(id, callees, &arguments);
         }
         let mut trees_at = |position: usize| {
-            let value = arguments.get(position).unwrap_or(&self.focus).clone();
+            let value = arguments.get(position).unwrap_or(&self.focus);
+            let value = self.revealed(id, value);
             self.open(value)
         };
         match nodes {
@@ -30,7 +31,7 @@ impl<'p> Walker<'p> {
             Nodes::Copies => self.copies(id, arguments.first().unwrap_or(&self.focus)),
             Nodes::NodeSet => {
                 let mut nodes = Value::any(&arguments);
-                if std::mem::take(&mut nodes.other) { nodes.or(&Value::built_at(Site::Text)) } else { nodes }
+                if nodes.take_other() { nodes.or(&Value::built_at(Site::Text)) } else { nodes }
             }
             Nodes::Root => trees_at(0).map(|_, formula| {
                 let top = !Formula::exists(xpa_engine::Axis::Parent, Formula::truth());
@@ -43,7 +44,12 @@ impl<'p> Walker<'p> {
                 trees.narrowed(&self.use_on(Space::Key, terms, &trees))
             }
             Nodes::Accumulator => {
-                self.use_on(Space::Accumulator, terms, &self.focus.map(|_, _| Formula::truth()));
+                // A copy may keep the values that were worked out in the tree of its original.
+                let mut trees = self.focus.map(|_, _| Formula::truth());
+                if trees.nodes().any(|(tree, _)| tree.can_block()) {
+                    trees.add(&self.flow.input(Kinds::ALL).or(&self.opaque(id)));
+                }
+                self.use_on(Space::Accumulator, terms, &trees);
                 self.opaque(id)
             }
             Nodes::Group => self.group.as_deref().cloned().unwrap_or_else(|| self.opaque(id)),

@@ -22,7 +22,10 @@ impl Walker<'_> {
                         return Value::default();
                     }
                 }
-                Clause::OrderBy(keys) => _ = self.sort_keys(keys),
+                Clause::OrderBy(keys) => {
+                    self.sort_orders(keys);
+                    self.sort_keys(keys);
+                }
                 Clause::Count(local) => self.bind(*local, Value::other(), Definition::default()),
                 Clause::Opaque(locals, parts) => self.regroup(locals, parts),
             }

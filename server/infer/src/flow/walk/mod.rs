@@ -23,6 +23,8 @@ use super::tree::TreeId;
 use super::value::{Cause, Site, Value};
 use super::{Flow, Plan};
 
+pub(super) use path::selects_namespaces;
+
 pub struct Walker<'p> {
     flow: &'p Flow,
     core: &'p Core,
@@ -35,6 +37,8 @@ pub struct Walker<'p> {
     group: Option<Rc<Value>>,
     /// By their ids. One that is not bound yet is `None`.
     locals: Vec<Option<Local>>,
+    /// The paths that a pattern starts with, whose first step tests the node itself.
+    anchored: Vec<TermId>,
     /// What conditions have replaced, to be put back when their branches end.
     trail: Vec<condition::Replaced>,
     reads: Vec<Cell>,
@@ -78,6 +82,7 @@ impl<'p> Walker<'p> {
             focus: Rc::new(Value::other()),
             group: None,
             locals: vec![None; body.code.locals as usize],
+            anchored: Vec::new(),
             trail: Vec::new(),
             reads: Vec::new(),
             contributions: Vec::new(),
@@ -180,6 +185,12 @@ impl<'p> Walker<'p> {
         self.flow.alike(Value::unknown(self.body.span(id), Cause::Opaque))
     }
 
+    /// The same items, with the nodes that they may hide.
+    fn revealed(&self, id: TermId, items: &Value) -> Value {
+        let hidden = || Value::unknown_nodes(Formula::truth(), self.body.span(id), Cause::Opaque);
+        if items.hides_nodes { items.clone().or(&hidden()) } else { items.clone() }
+    }
+
     /// The same items, with the new nodes among them described by the grammar of built trees.
     fn open(&mut self, mut value: Value) -> Value {
         for site in value.take_fresh() {
@@ -273,17 +284,20 @@ fn first_word(span: Span) -> Span {
 fn converted(value: Value, declared: Option<&SequenceType>) -> Value {
     match declared.map(|declared| &declared.item) {
         None | Some(ItemType::Item) => value,
-        Some(ItemType::Unknown) => value.or(&Value::other()),
+        Some(ItemType::Unknown) => value.or(&Value::hiding()),
         Some(ItemType::Nothing) => Value::default(),
         Some(ItemType::Node(test)) => {
             let property = node_test(test).upper;
             let mut nodes = value.narrowed(&property);
             nodes.keep_fresh(property.kinds());
             // Namespace nodes are outside the logic, and count as other items.
-            nodes.other &= test.is_partial && test.kind.is_none();
+            if test.kind.is_some() || !nodes.hides_nodes {
+                nodes.take_other();
+            }
             nodes
         }
-        Some(ItemType::Atomic(_) | ItemType::Function) => Value::other(),
+        Some(ItemType::Atomic(_)) => Value::other(),
+        Some(ItemType::Function) => Value::hiding(),
     }
 }
 

@@ -38,10 +38,26 @@ impl Walker<'_> {
     fn alternative(&mut self, test: TermId) -> Value {
         let Some((path, current)) = self.body.alternative(test) else { return Value::clone(&self.focus) };
         current.into_iter().for_each(|current| self.bind(current, Value::clone(&self.focus), Definition::default()));
+        self.anchor(path);
         match &self.body[path] {
             Term::Path(start, steps) => self.path(path, *start, steps, true),
             // What else a pattern may begin with can match a node with no parent too.
             _ => self.value(path).or(&self.focus.redescribed(|tree, _| Formula::constant(tree != TreeId::INPUT))),
+        }
+    }
+
+    /// Notes the paths that a pattern starts with, as `a` and `b` in `(a | b)[1]/c` (XSLT 3.0, 5.5.3).
+    fn anchor(&mut self, id: TermId) {
+        match &self.body[id] {
+            Term::Path(start, steps) => {
+                self.anchored.push(id);
+                self.anchor(*start);
+                let first = steps.first().filter(|_| self.body[*start] == Term::ContextItem);
+                first.into_iter().for_each(|first| self.anchor(*first));
+            }
+            Term::Filter(base, _) => self.anchor(*base),
+            Term::Set(_, operands) => operands.iter().for_each(|operand| self.anchor(*operand)),
+            _ => {}
         }
     }
 
@@ -73,19 +89,32 @@ impl Walker<'_> {
     /// What a step selects from these nodes, before its predicates. An anchor tests the nodes themselves.
     pub(super) fn along(&self, step: TermId, from: &Value, is_anchor: bool) -> Value {
         let Term::Step(axis, written, _) = &self.body[step] else { return self.opaque(step) };
-        if *axis == Axis::Namespace || (written.is_partial && written.kind.is_none()) {
+        if selects_namespaces(&self.body[step]) {
             // These nodes are outside the logic.
             return Value::unknown(self.body.span(step), Cause::Opaque);
         }
         let test = self.plan.test(step).upper;
-        from.map(|tree, formula| match axis {
+        let mut selected = from.map(|tree, formula| match axis {
             Axis::Child if is_anchor => Formula::all([formula.clone(), Formula::kind(Kinds::CHILDREN), test.clone()]),
             Axis::Attribute if is_anchor => {
                 Formula::all([formula.clone(), Formula::kind(Kinds::ATTRIBUTE), test.clone()])
             }
             Axis::Child if tree == TreeId::BUILT => children_of_built(formula).and(&test),
             axis => along(*axis, formula).and(&test),
-        })
+        });
+        // A namespace node has nothing below or beside it.
+        if from.hides_nodes {
+            if matches!(axis, Axis::Parent | Axis::Ancestor | Axis::AncestorOrSelf | Axis::Following | Axis::Preceding)
+            {
+                let around = along(*axis, &Formula::kind(Kinds::ATTRIBUTE)).and(&test);
+                selected.add(&Value::unknown_nodes(around, self.body.span(step), Cause::Opaque));
+            }
+            if matches!(axis, Axis::SelfAxis | Axis::AncestorOrSelf | Axis::DescendantOrSelf) && written.kind.is_none()
+            {
+                selected.add(&Value::hiding());
+            }
+        }
+        selected
     }
 
     /// The nodes after a position such as that of `ancestor::*[1]`, which depends on where the step starts.
@@ -170,6 +199,11 @@ impl Walker<'_> {
             value
         }
     }
+}
+
+/// Whether it is a step that may select namespace nodes from other nodes.
+pub fn selects_namespaces(term: &Term) -> bool {
+    matches!(term, Term::Step(axis, test, _) if *axis == Axis::Namespace || (test.is_partial && test.kind.is_none()))
 }
 
 /// Built documents share one type, and are told apart by what all their children are. Saying that of the children

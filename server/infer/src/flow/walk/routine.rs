@@ -60,8 +60,13 @@ impl Walker<'_> {
                 let trees = self.read(Cell::Called(id)).map(|_, _| Formula::truth());
                 self.pattern(&tests, if trees.is_nothing() { self.flow.input(Kinds::ALL) } else { trees }, false)
             }
+            // An initial value is taken at the top of each tree that the accumulator runs on.
+            (Role::Accumulator(..), None) => {
+                let tops = !Formula::exists(xpa_engine::Axis::Parent, Formula::truth());
+                self.read(Cell::Called(id)).map(|_, _| tops.clone()).or(&self.global_focus())
+            }
             (Role::Variable { .. }, _) if !self.core.is_candidate(id) => Value::default(),
-            (Role::Variable { .. } | Role::Accumulator(..) | Role::Main | Role::Anonymous, _) => self.global_focus(),
+            (Role::Variable { .. } | Role::Main | Role::Anonymous, _) => self.global_focus(),
             (Role::Function { is_exslt: false, .. }, _) if self.explores() => Value::other(),
             _ => self.read(Cell::Called(id)),
         }
@@ -70,6 +75,10 @@ impl Walker<'_> {
     /// The input, or what `declare context item` makes of it.
     fn global_focus(&mut self) -> Value {
         let mut focus = self.flow.input(Kinds::DOCUMENT);
+        if self.core.declarations.has_other_global_item {
+            let given = Value::unknown(self.core.routine(self.routine).span.clone(), Cause::EntryParameter);
+            focus = self.flow.input(Kinds::ALL).or(&self.flow.alike(given));
+        }
         for (body, plan) in self.core.context_item.iter().zip(&self.flow.context_plans) {
             let mut walker = Walker::new(self.flow, self.routine, body, plan, self.purpose);
             walker.focus = Rc::new(focus);
@@ -94,7 +103,7 @@ impl Walker<'_> {
                 }
                 trees.add(&flow.value(&Cell::Sent(*mode)).redescribed(|_, _| Formula::truth()));
             }
-            trees.other = false;
+            trees.take_other();
             // A mode that is only applied from code that never runs may be meant for any tree.
             if trees.is_nothing() {
                 let unapplied =

@@ -21,6 +21,8 @@ impl Walker<'_> {
         let (flow, items) = (self.flow, self.value(select));
         let named = mode.map(|mode| [flow.index.mode_id(mode)]);
         let modes = named.as_ref().map_or(flow.graph.current_modes(self.routine), |named| named);
+        // The built-in rule for an array applies templates to its members.
+        let items = if self.body.context(id).backwards_compatible { items } else { self.revealed(id, &items) };
         let items = self.open(items);
         let mistyped = !self.records() && self.plan.within(select).any(|(_, term)| self.names_nothing(term));
         for mode in modes {

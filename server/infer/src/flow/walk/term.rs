@@ -82,11 +82,11 @@ impl Walker<'_> {
             Global(name) => self.global(id, name),
             ContextItem => Value::clone(&self.focus),
             Root => {
-                let mut roots = self.focus.map(|_, formula| xpa_engine::translate::root(formula));
+                let mut roots = self.revealed(id, &self.focus).map(|_, formula| xpa_engine::translate::root(formula));
                 roots.other = self.focus.other;
                 roots
             }
-            Path(start, steps) => self.path(id, *start, steps, false),
+            Path(start, steps) => self.path(id, *start, steps, self.anchored.contains(&id)),
             Step(..) => self.along(id, &self.focus.clone(), false),
             Filter(base, predicates) => self.filter(id, *base, predicates),
             Or(tests) if tests.first().is_some_and(|first| self.body.alternative(*first).is_some()) => {
@@ -108,6 +108,7 @@ impl Walker<'_> {
             }
             Sort(items, keys) => {
                 let items = self.value(*items);
+                self.sort_orders(keys);
                 self.for_each(items.clone(), |walker| walker.sort_keys(keys));
                 items
             }
@@ -115,6 +116,7 @@ impl Walker<'_> {
                 let (Grouping::By(by) | Grouping::Adjacent(by) | Grouping::StartingWith(by) | Grouping::EndingWith(by)) =
                     grouping;
                 let items = self.value(*items);
+                self.sort_orders(keys);
                 self.for_each(items, |walker| {
                     walker.consume(*by);
                     let outer = walker.group.replace(walker.focus.clone());
@@ -156,11 +158,11 @@ impl Walker<'_> {
             }
             Namespace(..) => {
                 self.consume_parts(term);
-                Value::built_at(Site::Leaf)
+                Value::hiding()
             }
             Enclosed(items) => {
                 let items = self.term(*items, wanted);
-                self.copies(id, &items)
+                self.copies(id, &self.revealed(id, &items))
             }
             ShallowCopy { .. } => {
                 self.consume_parts(term);
@@ -245,15 +247,21 @@ impl Walker<'_> {
     }
 
     pub(super) fn sort_keys(&mut self, keys: &[SortKey]) -> Value {
-        keys.iter().flat_map(|key| [key.value, key.order]).for_each(|part| self.consume(part));
+        keys.iter().for_each(|key| self.consume(key.value));
         Value::default()
+    }
+
+    /// These have the focus of the instruction that sorts, not that of an item.
+    pub(super) fn sort_orders(&mut self, keys: &[SortKey]) {
+        keys.iter().for_each(|key| self.consume(key.order));
     }
 
     /// Copies of the items, made by a term.
     pub(super) fn copies(&self, id: TermId, items: &Value) -> Value {
         let kinds = items.nodes().fold(Kinds::NONE, |kinds, (_, formula)| kinds | formula.kinds());
         let kinds = if items.fresh().is_empty() { kinds } else { Kinds::ALL };
-        let mut copies = if items.other { Value::other() } else { Value::default() };
+        let mut copies = Value::default();
+        (copies.other, copies.hides_nodes) = (items.other, items.hides_nodes);
         if kinds.intersects(Kinds::PARENTS) {
             copies.add(&self.built_at(id));
         }

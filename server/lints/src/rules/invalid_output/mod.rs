@@ -145,7 +145,7 @@ fn start_of<'p>(flow: &Flow, program: &'p Program) -> Option<&'p Span> {
 
 /// The faults that a document with such a node shows.
 fn shown_by(flow: &Flow, program: &Program, grammar: &Grammar, nodes: &Formula) -> Vec<(Fault, Witness)> {
-    let Some(witness) = flow.trees[TreeId::INPUT].solver.witness(nodes).filter(|witness| witness.exact) else {
+    let Some(witness) = flow.trees[TreeId::INPUT].documents().witness(nodes).filter(|witness| witness.exact) else {
         return Vec::new();
     };
     let document = Arc::new(witness.document);

@@ -170,7 +170,7 @@ impl<'g> Checker<'_, 'g> {
                 }
                 self.memory.add_child(id, child.and_then(|(name, expected)| Some((name.clone(), expected?))));
             }
-            Item::Unknown | Item::Call(_) | Item::Blank(_) => self.memory.add_child(id, None),
+            Item::Unknown | Item::Call(_) | Item::Blank(_) | Item::Shuffled(_) => self.memory.add_child(id, None),
         }
     }
 

@@ -74,13 +74,13 @@ fn in_input(item: &Item) -> Option<NodeId> {
 }
 
 fn judge(check: &Check, requirement: &Requirement, term: TermId, span: &Span) -> Option<Diagnostic> {
-    let solver = check.flow.trees[TreeId::INPUT].solver.without_wildcards();
+    let solver = check.flow.trees[TreeId::INPUT].documents().without_wildcards();
     let is_outright = refused_family(check, requirement).is_some() || requirement.item.refuses_nodes();
     let mut unconfirmed = None;
     for probe in check.flow.caps.take(Cap::Probes, probes(check, requirement, term)) {
         let Some(witness) = solver.witness(&probe.nodes) else { continue };
         let document = Arc::new(witness.document);
-        let seen =
+        let (seen, note) =
             confirmation::observe(check.flow, check.program, &document, (check.id, term), witness.node, is_outright);
         let shown = |finding: Diagnostic, context: NodeId, node: NodeId| Diagnostic {
             witness: Some(describe::witness(&document, context, node, "here")),
@@ -89,8 +89,9 @@ fn judge(check: &Check, requirement: &Requirement, term: TermId, span: &Span) ->
         for observation in &seen.observations {
             if let Some((fault, node, code)) = fault_in(check, requirement, &observation.items) {
                 let context = observation.context.as_ref().and_then(in_input).unwrap_or(NodeId::DOCUMENT);
-                let finding =
+                let mut finding =
                     shown(finding(requirement, span, &fault).with_spec_code(code), context, node.unwrap_or(context));
+                finding.notes.extend(note.map(String::from));
                 return Some(if witness.exact {
                     finding
                 } else {

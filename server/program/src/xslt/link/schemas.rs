@@ -17,7 +17,9 @@ pub(super) fn check(
     let mut schemas = ImportedSchemas::default();
     for import in stylesheet.lowered.iter().flat_map(|lowered| &lowered.module.schema_imports) {
         // With a namespace to go by, a processor may take the location as a mere hint.
-        if let Some(found) = schemas.import(import, resolver).filter(|_| import.namespace.is_empty()) {
+        if let Some(found) =
+            schemas.import(import, resolver).filter(|_| import.namespace.is_empty() && !import.conditional)
+        {
             let message = format!("this schema is for the namespace `{found}`, which `namespace` must name");
             diagnostics.push(Diagnostic::static_error("XTSE0220", import.span.clone(), message));
         }

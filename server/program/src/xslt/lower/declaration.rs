@@ -135,6 +135,7 @@ impl Lowerer<'_> {
                     span: location.map_or_else(|| element.span(), |location| location.span()),
                     namespace: element.value("namespace").unwrap_or_default().into(),
                     locations: element.value("schema-location").into_iter().map(Into::into).collect(),
+                    conditional: element.presence != crate::xslt::statics::Presence::Certain,
                 });
             }
             _ => {}

@@ -139,9 +139,9 @@ impl Statics {
             let value = self.template(shadow, outer.max(own));
             let leaves_open = match shadowed_name(shadow) {
                 Some("match") => true,
-                Some("name" | "href" | "mode" | "priority" | "default-mode" | "xpath-default-namespace") => {
-                    !value.is_fixed
-                }
+                Some(
+                    "name" | "href" | "mode" | "priority" | "default-mode" | "xpath-default-namespace" | "expand-text",
+                ) => !value.is_fixed,
                 _ => false,
             };
             if leaves_open {

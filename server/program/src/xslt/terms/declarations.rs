@@ -18,6 +18,10 @@ pub(in crate::xslt) fn declarations<'c>(
         let is_shadowed = component.shadowed.iter().any(|name| *name != "use-when");
         let is_sure = presence == Presence::Certain && !is_shadowed;
         let has = |names: &[&str]| is_shadowed || names.iter().any(|name| component.property(name).is_some());
+        if component.kind == "global-context-item" {
+            all.has_other_global_item |=
+                is_shadowed || component.value("as").is_some_and(|declared| !declared.starts_with("document-node"));
+        }
         match component.kind {
             "strip-space" | "preserve-space" if is_sure => {
                 let test = element_test(&component.name);

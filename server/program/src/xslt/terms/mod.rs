@@ -57,6 +57,7 @@ pub(super) fn body(
 ) -> Arc<Body> {
     let terms = Terms::new(span, element.settings.context.clone());
     let mut lowerer = Lowerer { terms, parsed, aliases, read: FxHashSet::default(), iteration: Vec::new() };
+    lowerer.terms.escapes.extend(shadowed_calls(element));
     let (role, parameters, result) = lowerer.routine(element, kind);
     let is_modelled = matches!(element.kind, Kind::Literal) || lowerer.is_accounted_for(element);
     let result = if is_modelled { result } else { lowerer.unmodelled(element, result) };
@@ -364,6 +365,17 @@ impl<'a> Lowerer<'a> {
         self.accept(element);
         (operands, patterns)
     }
+}
+
+/// What the shadow attributes in the element may call. Their values are not read as code.
+fn shadowed_calls(element: &Element<'_>) -> Vec<xpa_ir::Escape> {
+    let shadows = element.attributes.iter().filter(|attribute| attribute.is_shadow);
+    let own = shadows.filter_map(|attribute| match attribute.name {
+        "use-when" | "streamable" | "static" | "terminate" | "disable-output-escaping" => None,
+        "name" | "mode" | "tunnel" | "as" | "use-attribute-sets" => Some(xpa_ir::Escape::Anything),
+        _ => Some(xpa_ir::Escape::AnyFunction),
+    });
+    own.chain(element.elements().flat_map(shadowed_calls)).collect()
 }
 
 /// Whether it is an element such as `xsl:sort`, which only its parent gives a meaning.
