@@ -70,7 +70,8 @@ VALIDATORS: dict[str, etree.DTD | etree.XMLSchema] = {
     "sheet.dtd": etree.DTD(StringIO(OUTPUT_DTD)),
 }
 NUMBERS = ["0", "1", "2", "7", "07", " 7 ", "0.3", "-1", "1000000"]
-WORDS = ["", " ", "a", "A", "a b", "open", "NaN", "1e1"]
+# No `NaN`: Saxon 13.1 takes an untyped `NaN` to be greater than a number.
+WORDS = ["", " ", "a", "A", "a b", "open", "INF", "1e1"]
 
 
 def is_valid(xml: str, schema: str) -> bool:

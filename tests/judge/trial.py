@@ -154,7 +154,9 @@ class Trial:
             # A diagnostic may quote the label, but never at the start of a line.
             if f"\n{label}" in f"\n{after.log}":
                 return "a run contradicts it", xml, ""
-            if not before.error and not after.agrees_with(before):
+            # A probe can keep Saxon from dropping dead code, whose type errors it may then raise (XPath 3.1, 2.3.1).
+            is_comparable = not before.error and not (after.error or "").startswith("XPTY")
+            if is_comparable and not after.agrees_with(before):
                 return "relying on it changes the result", xml, change(before, after)
         return None
 
