@@ -37,7 +37,8 @@ fn a_rule_keeps_its_priority() {
 fn alternatives_stay_separate_rules_for_next_match() {
     let union = r#"match="book[title] | *[editor]""#;
     assert_eq!(fixed_rule(union, "a"), r#"match="book | *[editor]" priority="0.5""#);
-    assert_eq!(fixed_rule(union, "a<xsl:next-match/>"), union);
+    let rule = format!("<xsl:template {union}>a<xsl:next-match/></xsl:template>");
+    assert!(Marked::xslt("3.0", &rule).report().with_code("redundant-predicate").is_empty());
 }
 
 #[test]

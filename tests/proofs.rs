@@ -1,7 +1,7 @@
 //! What a proof must survive. Each case has two forms that differ in one place: in the first the construct is in the
 //! way and nothing may be proved, and in the second it is not, so that the finding is.
 
-use crate::harness::Report;
+use crate::harness::{Report, Run, repository_path};
 use crate::marked::Marked;
 
 fn proved(report: &Report) -> Vec<&str> {
@@ -80,6 +80,17 @@ fn a_test_is_another_under_another_collation_or_base() {
         "constant-test",
         r#"<xsl:if test="not(«doc-available¦boolean»(upper-case(@isbn)))">
           <xsl:if test="«doc-available¦boolean»(upper-case(@isbn))" xml:base="other/">a</xsl:if></xsl:if>"#,
+    );
+}
+
+#[test]
+fn two_branches_with_one_test_differ_by_their_collations() {
+    in_book(
+        "unreachable-branch",
+        r#"<xsl:choose «default-collation="http://www.w3.org/2013/collation/UCA?strength=tertiary"¦»>
+          <xsl:when test="title = summary">a</xsl:when>
+          <xsl:when test="title = summary" «default-collation="http://www.w3.org/2013/collation/UCA?strength=primary"¦»/>
+        </xsl:choose>"#,
     );
 }
 
@@ -330,4 +341,17 @@ fn a_witness_that_needs_a_caller_says_so() {
     };
     assert!(notes("mode='m'").contains("a caller must start at an entry point"));
     assert!(!notes("").contains("entry point"));
+}
+
+#[test]
+#[ignore = "needs the Python packages saxonche and lxml"]
+fn no_run_in_saxon_refutes_a_proof_a_witness_or_a_fix() {
+    let mut command = std::process::Command::new("python3");
+    command.arg(repository_path("tests/saxon_soundness.py")).args([
+        env!("CARGO_BIN_EXE_xpath-analyzer"),
+        "--count",
+        "600",
+    ]);
+    let run = Run::of(command, "");
+    assert_eq!(run.status, 0, "{}{}", run.stdout, run.stderr);
 }

@@ -165,6 +165,22 @@ fn five_thousand_rapid_edits_leave_no_request_open_and_nothing_stale() {
 }
 
 #[test]
+fn a_draft_calls_no_code_dead_that_an_edit_has_brought_to_life() {
+    let filler =
+        format!("<xsl:template match='/' mode='filler'>{}</xsl:template>", "<xsl:value-of select='1'/>".repeat(1500));
+    let builder = "<xsl:template name='rows'><row/></xsl:template>";
+    let reader = "<xsl:template match='item' version='2.0'><xsl:variable name='v'><xsl:call-template name='rows'/>
+        </xsl:variable><xsl:copy-of select='$v/row/cell, prize'/></xsl:template>";
+    let project = Project::new(&[SHOP, ("main.xsl", &shop_stylesheet(&[builder, reader, &filler].join("\n")))]);
+    let mut client = Client::start(&project);
+    client.open("main.xsl");
+    client.published("main.xsl", &["empty-path", "empty-path"]);
+    client.replace("main.xsl", "<row/>", "<row><cell/></row>");
+    let first = client.wait_for(|message| message["params"]["version"] == 2);
+    assert_eq!(first["params"]["diagnostics"].to_string().matches("selects nothing").count(), 1, "{first}");
+}
+
+#[test]
 fn in_a_large_stylesheet_a_draft_comes_first_and_the_full_analysis_corrects_it() {
     let filler =
         format!("<xsl:template match='/' mode='filler'>{}</xsl:template>", "<xsl:value-of select='1'/>".repeat(1500));

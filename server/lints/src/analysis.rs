@@ -17,6 +17,8 @@ pub struct Analysis {
     schemas: Schemas,
     flow: OnceLock<Flow>,
     lexicon: OnceLock<Lexicon>,
+    /// The findings about the output, which are those of the whole program whichever file is asked for.
+    output: OnceLock<Findings>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -53,7 +55,7 @@ impl Findings {
 
 impl Analysis {
     pub fn new(program: Arc<Program>, schemas: Schemas) -> Self {
-        Self { program, schemas, flow: OnceLock::new(), lexicon: OnceLock::new() }
+        Self { program, schemas, flow: OnceLock::new(), lexicon: OnceLock::new(), output: OnceLock::new() }
     }
 
     pub fn program(&self) -> &Arc<Program> {
@@ -68,8 +70,8 @@ impl Analysis {
         self.flow.get().is_some()
     }
 
-    /// A quick analysis of `program`, an edited copy of this one's, from this one's flow. Its findings are nearly
-    /// always the true ones. `None` if the edit reaches too far, or if `cancel` became true.
+    /// A quick analysis of `program`, an edited copy of this one's, from this one's flow. It may lack some
+    /// findings. `None` if the edit reaches too far, or if `cancel` became true.
     pub fn draft(&self, program: Arc<Program>, cancel: &AtomicBool) -> Option<Self> {
         let flow = self.flow.get()?.draft(program.core(), cancel)?;
         Some(Self { flow: flow.into(), ..Self::new(program, self.schemas.clone()) })
@@ -94,6 +96,16 @@ impl Analysis {
         self.findings(&|file| file == path, cancel)
     }
 
+    fn output(&self, flow: &Flow, cancel: &AtomicBool) -> Option<&Findings> {
+        if self.output.get().is_none() {
+            let (prover, mut findings) = (Prover::new(flow, cancel), Findings::default());
+            let found = rules::check_output(&prover, &self.program, &mut findings.stats);
+            findings.add(found, prover.counts());
+            _ = self.output.set((!cancel.load(Ordering::Relaxed)).then_some(findings)?);
+        }
+        self.output.get()
+    }
+
     pub fn findings(&self, wanted: &(dyn Fn(&Path) -> bool + Sync), cancel: &AtomicBool) -> Option<Findings> {
         let (program, flow) = (&*self.program, self.flow(cancel)?);
         let routines: Vec<_> =
@@ -109,9 +121,11 @@ impl Analysis {
         for (diagnostics, counts) in routines.into_par_iter().map(check).collect::<Vec<_>>() {
             findings.add(diagnostics, counts);
         }
-        let prover = Prover::new(flow, cancel);
-        let whole = rules::check_program(&prover, program, wanted, &mut findings.stats);
-        findings.add(whole, prover.counts());
+        findings.diagnostics.extend(rules::check_declarations(program, wanted));
+        let Findings { diagnostics, stats } = self.output(flow, cancel)?;
+        let own = diagnostics.iter().filter(|finding| wanted(finding.span.path())).cloned().collect();
+        findings.add(own, (stats.solver_calls, stats.undecided));
+        (findings.stats.constructors, findings.stats.unmodelled) = (stats.constructors, stats.unmodelled);
         if rules::may_compare_typed_values(flow) {
             findings.diagnostics = findings.diagnostics.into_iter().map(rules::assuming_untyped).collect();
         }

@@ -19,7 +19,7 @@ pub use cache::Cache;
 pub use diagnostic::*;
 pub use instruction::*;
 pub use program::*;
-pub use resolve::closest;
+pub use resolve::{Letters, closest};
 pub use routine::*;
 pub use symbol::*;
 pub use xpa_ir::{

@@ -43,7 +43,8 @@ impl Follower for Tasks {
 
     fn ended(&self, work: &Work) {
         let mut tasks = self.all();
-        match (tasks.iter_mut().rfind(|task| Some(&task.name) == work.task.as_ref()), work.phase) {
+        // What another thread does for a task has no name, and counts for the one that started last.
+        match (tasks.iter_mut().rfind(|task| work.task.as_ref().is_none_or(|name| *name == task.name)), work.phase) {
             (Some(task), Some(phase)) => add(&mut task.phases, phase, work.time()),
             (Some(task), None) => task.time = Some(work.time()),
             (None, _) => {}

@@ -3,6 +3,8 @@
 //! A cell knows only types. The formulas that its sources last contributed are as sound, and keep paths and
 //! conditions: they stand in for the types where they are few and small.
 
+use std::sync::Arc;
+
 use xpa_engine::{Formula, NodeTypes};
 use xpa_ir::RoutineId;
 
@@ -15,6 +17,15 @@ use super::value::Value;
 use super::walk::Walker;
 
 use crate::Cap;
+
+/// One way in which nodes of one kind of tree are sent to a mode.
+#[derive(Clone)]
+pub(super) struct Sender {
+    /// Its place among the sources of the mode's cell.
+    source: Option<usize>,
+    nodes: Formula,
+    types: Arc<NodeTypes>,
+}
 
 impl Flow {
     pub fn sources(&self, cell: &Cell) -> &[Contribution] {
@@ -54,15 +65,21 @@ impl Flow {
         id: TreeId,
         types: &'f NodeTypes,
     ) -> impl Iterator<Item = (Option<&'f Contribution>, Formula)> {
+        let all = self.senders[mode.index() * self.trees.len() + id.index()].get_or_init(|| self.all_senders(mode, id));
+        let sources = self.sources(&Cell::Sent(mode));
+        let fitting = all.iter().filter(move |sender| sender.types.intersects(types));
+        fitting.map(|sender| (sender.source.map(|at| &sources[at]), sender.nodes.clone()))
+    }
+
+    fn all_senders(&self, mode: ModeId, id: TreeId) -> Vec<Sender> {
         let tree = &self.trees[id];
-        let built_in = self.sent(mode, id).into_iter().map(move |sent| {
+        let built_in = self.sent(mode, id).map(|sent| {
             let unmatched = tree.solver.formula(&sent.intersection(&self.table(mode, id).unmatched));
             (None, passed_on(self.index.mode(mode).built_in, &unmatched))
         });
-        (self.sources(&Cell::Sent(mode)).iter())
-            .filter_map(move |source| Some((Some(source), source.value.on(id)?.clone())))
-            .chain(built_in)
-            .filter(move |(_, formula)| tree.types(formula).intersects(types))
+        let sources = self.sources(&Cell::Sent(mode)).iter().enumerate();
+        let sent = sources.filter_map(|(at, source)| Some((Some(at), source.value.on(id)?.clone())));
+        sent.chain(built_in).map(|(source, nodes)| Sender { source, types: tree.types(&nodes), nodes }).collect()
     }
 
     /// The rules that can be run on nodes of these types, of those that are sent to the mode. Strongest first.

@@ -1,7 +1,8 @@
 //! A flow for the moment after a keystroke, made from the one before it.
 //!
 //! It starts from the old cells and adds what the edited routine now contributes. So it may keep nodes that the edit
-//! has cut off, and it keeps the old grammar of built trees. An editor shows it until the real flow is there.
+//! has cut off, and lack a finding, but it is an upper bound like any flow. An editor shows it until the exact one is
+//! there.
 
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
@@ -11,10 +12,11 @@ use xpa_ir::{Core, Linked, RoutineId, TermId};
 use super::dispatch::Dispatch;
 use super::graph::Graph;
 use super::index::Index;
-use super::{Flow, Plan, fixpoint};
+use super::{Flow, Plan, Site, fixpoint};
 
 impl Flow {
-    /// `None` unless `core` differs from this flow's in the code of one routine at most, or if it is cancelled.
+    /// `None` unless `core` differs from this flow's in the code of one routine at most. Also if the edit may change
+    /// the entry points or the grammar of built trees, or if it is cancelled.
     pub fn draft(&self, core: &Arc<Core>, cancel: &AtomicBool) -> Option<Self> {
         let edited = edited_routine(&self.core, core)?;
         let (old, new) = (self.body(edited), &core.routine(edited).body);
@@ -31,6 +33,18 @@ impl Flow {
         let unchanged = old.code.terms.iter().zip(&new.code.terms).take_while(|(old, new)| old == new).count();
         let is_unchanged = |term: &TermId| (term.0 as usize) < unchanged;
         let ranks_alike = old.code.role == new.code.role && new.pattern().iter().flatten().all(is_unchanged);
+        let is_renumbered =
+            |site: &Site| matches!(site, Site::Parent(id, term) if *id == edited && !is_unchanged(term));
+        let is_moved = old.code == new.code;
+        let rests_on = |id: RoutineId| self.built.as_ref().is_some_and(|built| built.routines.contains(&id));
+        let changes_rules = !ranks_alike || graph.passing(edited) != self.graph.passing(edited);
+        if !graph.starts_like(&self.graph)
+            || (!is_moved && rests_on(edited))
+            || (changes_rules && self.built.is_some())
+            || self.cells.values().any(|cell| cell.rest().fresh().iter().any(is_renumbered))
+        {
+            return None;
+        }
         let dispatch = index.modes().map(|(id, mode)| {
             let is_same = |rule: &RoutineId| {
                 (*rule != edited || ranks_alike) && graph.passing(*rule) == self.graph.passing(*rule)
@@ -48,20 +62,21 @@ impl Flow {
             schemas: self.schemas.clone(),
             trees: self.trees.clone(),
             dispatch: dispatch.collect(),
+            senders: vec![OnceLock::new(); index.modes().count() * self.trees.len()],
             index,
             graph,
             assumed: self.assumed.clone(),
             caps: Default::default(),
             plans: self.core.routines.iter().zip(&self.plans).zip(&core.routines).map(plan).collect(),
             context_plans: core.context_item.iter().map(|body| Arc::new(Plan::new(body, core))).collect(),
-            built: self.built.as_ref().map(|built| Arc::new(built.keeping(edited, is_unchanged))),
+            built: self.built.clone(),
             cells: self.cells.clone(),
             readers: self.readers.clone(),
             sources: self.sources.clone(),
             carried_calls: vec![OnceLock::new(); core.routines.len()],
         };
-        fixpoint::resume(&mut flow, edited, cancel)?;
-        Some(flow)
+        let walked = fixpoint::resume(&mut flow, edited, cancel)?;
+        walked.into_iter().all(|id| id == edited || !rests_on(id)).then_some(flow)
     }
 }
 

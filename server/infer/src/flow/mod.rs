@@ -73,6 +73,8 @@ pub struct Flow {
     sources: ByCell<Vec<Contribution>>,
     /// By routine.
     carried_calls: Vec<OnceLock<Vec<Contribution>>>,
+    /// By mode and then by tree, once the cells are complete.
+    senders: Vec<OnceLock<Vec<context::Sender>>>,
 }
 
 impl Flow {
@@ -88,6 +90,7 @@ impl Flow {
             core: core.clone(),
             schemas: schemas.clone(),
             dispatch: index.modes().map(|_| Dispatch::new(trees.len())).collect(),
+            senders: vec![OnceLock::new(); index.modes().count() * trees.len()],
             trees,
             index,
             graph,
@@ -120,6 +123,7 @@ impl Flow {
         self.cells.clear();
         self.readers.clear();
         self.sources.clear();
+        self.senders.fill(OnceLock::new());
     }
 
     pub fn body(&self, id: RoutineId) -> &Body {

@@ -3,9 +3,9 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use dashmap::DashMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use xpa_engine::{Formula, Kinds, NodeType, NodeTypes, Solver};
-use xpa_ir::{Core, RoutineId, TermId};
+use xpa_ir::{Core, RoutineId};
 use xpa_schema::{ElementType, Grammar, NameClass, Precision, TypeSet};
 use xpa_xml::Name;
 
@@ -130,21 +130,18 @@ impl Tree {
     }
 }
 
-/// The nodes that each constructor makes, in the terms of the grammar of built trees, and whether unknown content can
-/// be in them.
-pub struct BuiltTrees(pub(crate) FxHashMap<Site, (Formula, bool)>);
+pub struct BuiltTrees {
+    /// The nodes that each constructor makes, in the terms of the grammar of built trees, and whether unknown content
+    /// can be in them.
+    pub(crate) sites: FxHashMap<Site, (Formula, bool)>,
+    /// The routines that the grammar was read from.
+    pub(crate) routines: FxHashSet<RoutineId>,
+}
 
 impl BuiltTrees {
     /// `None` if nothing is known of them.
     pub(super) fn nodes_of(&self, site: Site) -> Option<(Formula, bool)> {
-        self.0.get(&site).cloned()
-    }
-
-    /// Without the constructors of a routine that an edit has given other numbers.
-    pub(super) fn keeping(&self, edited: RoutineId, is_unchanged: impl Fn(&TermId) -> bool) -> Self {
-        let mut kept = self.0.clone();
-        kept.retain(|site, _| !matches!(site, Site::Parent(id, term) if *id == edited && !is_unchanged(term)));
-        Self(kept)
+        self.sites.get(&site).cloned()
     }
 }
 

@@ -45,6 +45,7 @@ pub(crate) fn built_trees(flow: &Flow, sites: &[Site]) -> (BuiltTrees, Tree) {
     while let Some((item, id)) = lowering.pending.pop() {
         lowering.define(item, id);
     }
+    let routines = lowering.productions.facts.keys().copied().collect();
     let mut builder = lowering.builder;
     builder.set_document(document);
     tops.iter()
@@ -69,7 +70,7 @@ pub(crate) fn built_trees(flow: &Flow, sites: &[Site]) -> (BuiltTrees, Tree) {
         };
         (*site, (formula, is_open))
     });
-    (BuiltTrees(formulas.collect()), Tree::built(grammar))
+    (BuiltTrees { sites: formulas.collect(), routines }, Tree::built(grammar))
 }
 
 struct Lowering<'p> {

@@ -5,7 +5,9 @@ use std::sync::{Arc, LazyLock};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
+use xpa_engine::{Formula, Kinds};
 use xpa_program::{Module, Program, Sign, Span};
+use xpa_schema::NameClass;
 use xpa_syntax::ExprKind;
 use xpa_xml::NodeKind;
 
@@ -41,6 +43,8 @@ pub struct Lexicon {
     /// Whether it reads documents or parameters of which nothing is known, and so may mean names that only they have.
     pub reads_unknown: bool,
     generated: FxHashSet<Arc<Path>>,
+    /// The elements that passes add to the schema's.
+    pub added: Option<Formula>,
 }
 
 impl Lexicon {
@@ -66,6 +70,9 @@ impl Lexicon {
         if lexicon.schema.is_some() {
             lexicon.rooted = Words::of(flow.trees[TreeId::INPUT].grammar());
             lexicon.measure_fit(flow);
+            let added = flow.assumed.added.iter().filter(|word| !lexicon.words().declares(word));
+            let added = NameClass::names(added.map(|word| word.name.clone()));
+            lexicon.added = Some(Formula::in_class(Kinds::ELEMENT, &added));
             lexicon.reads_unknown = reads_unknown(program, flow);
         }
         lexicon

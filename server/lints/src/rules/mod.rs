@@ -110,17 +110,12 @@ fn slips_in_idle(prover: &Prover, program: &Program, lexicon: &OnceLock<Lexicon>
     check.found.into_iter().map(assumed).collect()
 }
 
-pub fn check_program(
-    prover: &Prover,
-    program: &Program,
-    wanted: &dyn Fn(&Path) -> bool,
-    stats: &mut Stats,
-) -> Vec<Diagnostic> {
-    let mut found = unused_declaration::check(program, wanted);
-    found.extend(
-        invalid_output::check(prover, program, stats).into_iter().filter(|finding| wanted(finding.span.path())),
-    );
-    found
+pub fn check_declarations(program: &Program, wanted: &dyn Fn(&Path) -> bool) -> Vec<Diagnostic> {
+    unused_declaration::check(program, wanted)
+}
+
+pub fn check_output(prover: &Prover, program: &Program, stats: &mut Stats) -> Vec<Diagnostic> {
+    invalid_output::check(prover, program, stats)
 }
 
 /// The manual page of a rule, in Markdown. `docs/rules.md` has it under the heading `## CODE`.

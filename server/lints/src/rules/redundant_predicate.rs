@@ -130,7 +130,12 @@ fn report<'p>(
     let mut finding =
         Diagnostic::new(Code::RedundantPredicate, removal.span.clone(), format!("`{written}` changes nothing"))
             .with_label(label);
-    if let Some(edits) = removal::edits(check, selection, predicate.range) {
+    let edits = removal::edits(check, selection, predicate.range);
+    // It is there for the priority that it gives.
+    if edits.is_none() && removal::pattern_around(check, selection).is_some() {
+        return;
+    }
+    if let Some(edits) = edits {
         // Without it, a run that would stop goes on.
         let kind = if may_fail { FixKind::Guess } else { FixKind::Equivalent };
         finding = finding.with_fix(Fix { title: format!("Remove `{written}`"), kind, edits });

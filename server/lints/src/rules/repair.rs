@@ -2,7 +2,6 @@
 
 use xpa_engine::translate::along;
 use xpa_engine::{Formula, Kinds};
-use xpa_schema::NameClass;
 use xpa_syntax::{Axis, ExprKind, PathStart};
 use xpa_xml::Name;
 
@@ -116,7 +115,7 @@ impl Suspect<'_> {
                 && self.check.flow.assumed.added.contains(&as_term(known))
                 && !self.check.lexicon().words().declares(&as_term(known))
         };
-        if let Some(twin) = candidates.iter().filter(|known| !is_added(known)).find(is_twin) {
+        if let Some(twin) = candidates.iter().filter(is_twin).find(|known| !is_added(known)) {
             return Some(Repair::Namespace(as_term(twin)));
         }
         if let Some(other) = self.other_kind(tree, before, word) {
@@ -182,19 +181,22 @@ impl Suspect<'_> {
 
     /// Deeper than three levels, a name occurs below nearly any element of a large schema.
     fn descent(&self, tree: &Tree, before: &Formula, name: &Name) -> Option<Repair> {
+        let is_declared = tree.grammar().named(name).iter().any(|id| !tree.grammar()[id].names.is_wildcard());
+        if self.step.axis != Axis::Child || self.is_anchor || !is_declared {
+            return None;
+        }
         // What passes add may hold anything.
-        let added = self.check.flow.assumed.added.iter().filter(|word| !self.check.lexicon().words().declares(word));
-        let added = NameClass::names(added.filter(|_| tree.schema.is_some()).map(|word| word.name.clone()));
-        let below = |parents: &Formula| along(Axis::Child, parents).and(&!Formula::in_class(Kinds::ELEMENT, &added));
+        let added = self.check.lexicon().added.as_ref().filter(|_| tree.schema.is_some());
+        let declared = added.map_or_else(Formula::truth, |added| !added);
+        let below = |parents: &Formula| along(Axis::Child, parents).and(&declared);
         let children = below(before);
-        let grandchildren = below(&children);
         let has_it = |parents: &Formula| {
             let nodes = along(Axis::Child, parents).and(&Formula::named(Kinds::ELEMENT, name));
             tree.has_declared(&tree.solver.without_wildcards().types(&nodes))
                 && self.is_on(tree, parents, Axis::Child, name)
                 && self.leads_on(tree, &along(Axis::Child, parents), name)
         };
-        if self.step.axis != Axis::Child || self.is_anchor || !(has_it(&children) || has_it(&grandchildren)) {
+        if !has_it(&children) && !has_it(&below(&children)) {
             return None;
         }
         let holds = Formula::exists(xpa_engine::Axis::Child, Formula::named(Kinds::ELEMENT, name));

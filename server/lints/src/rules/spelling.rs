@@ -1,5 +1,7 @@
 //! How much one name looks like a slip of the fingers for another.
 
+use xpa_program::Letters;
+
 use crate::describe;
 
 /// From the weakest.
@@ -20,7 +22,7 @@ const LONG: usize = 6;
 
 /// `None` if they are more than one edit apart, or differ in a number.
 pub fn likeness(written: &str, meant: &str) -> Option<Likeness> {
-    if written == meant || written.len().abs_diff(meant.len()) > 2 {
+    if written == meant || written.len().abs_diff(meant.len()) > 2 || Letters::of(written).edits_to(meant) > 1 {
         return None;
     }
     let letters = |name: &str| -> Vec<char> {

@@ -115,6 +115,7 @@ fn repeats(arm: &Arm, other: &Arm) -> bool {
     test.range.len() == other_test.range.len()
         && written(test, text) == written(other_test, other_text)
         && text.snippet.context == other_text.snippet.context
+        && !text.snippet.context.custom_collation
         && is_pure
 }
 

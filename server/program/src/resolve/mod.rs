@@ -22,8 +22,8 @@ pub(crate) use decimal_format::{clashing_symbols, is_zero_digit};
 pub(crate) use function::is_reserved_in_xquery;
 pub(crate) use missing::undeclared;
 pub(crate) use schema::{ImportedSchemas, SchemaDemand, SchemaUse};
-pub use spelling::closest;
 pub(crate) use spelling::with_suggestion;
+pub use spelling::{Letters, closest};
 
 use crate::{Code, Declaration, Diagnostic, Reference, Snippet, Span, Symbol, SymbolKind, Symbols};
 

@@ -5,10 +5,11 @@ use std::sync::{Arc, OnceLock};
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
-use xpa_schema::{AttributeUse, Attributes, Datatype, Grammar, Model, NameClass, Text, TypeId, TypeSet};
+use xpa_schema::{AttributeUse, Attributes, Grammar, Model, NameClass, Text, TypeId, TypeSet};
 use xpa_xml::NodeKind;
 
 use super::node_types::{LEAVES, NodeType, NodeTypes};
+use super::values::Values;
 use crate::formula::{Formula, Kinds};
 
 /// Numbers each pair of an element type and one of its attribute declarations.
@@ -24,7 +25,7 @@ pub(crate) struct Catalogue {
     firsts: Vec<usize>,
     /// The numbers of the declarations of each class of names.
     pub names: Vec<(NameClass, Vec<usize>)>,
-    values: OnceLock<Vec<(Datatype, NodeTypes)>>,
+    values: OnceLock<Values>,
     following: OnceLock<Vec<TypeSet>>,
     costs: OnceLock<Vec<u64>>,
     name_tests: OnceLock<Vec<Formula>>,
@@ -100,8 +101,7 @@ impl Catalogue {
         types
     }
 
-    /// The attributes and elements whose string value each datatype constrains.
-    pub fn values(&self) -> &[(Datatype, NodeTypes)] {
+    pub fn values(&self) -> &Values {
         self.values.get_or_init(|| {
             let declared = self.declarations.iter().enumerate().map(|(number, (_, one))| (&one.datatype, number));
             let attributes =
@@ -112,7 +112,7 @@ impl Catalogue {
             }));
             let elements =
                 simple.into_iter().map(|(datatype, ids)| (datatype, NodeTypes::of_elements(ids.into_iter().collect())));
-            attributes.chain(elements).filter(|(datatype, _)| !datatype.is_any()).collect()
+            Values::new(attributes.chain(elements))
         })
     }
 

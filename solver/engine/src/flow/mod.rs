@@ -7,6 +7,7 @@ mod distance;
 mod node_types;
 mod siblings;
 mod simplify;
+mod values;
 
 use std::sync::Arc;
 
@@ -151,19 +152,11 @@ impl Flow {
 
     /// The nodes whose string value is `literal`.
     fn valued(&self, bound: Bound, literal: &str, kinds: Kinds) -> NodeTypes {
-        let mut settled = NodeTypes::default();
-        for (datatype, types) in self.catalogue.values().iter().filter(|(_, types)| types.kinds().intersects(kinds)) {
-            let is_settled = match bound {
-                Bound::Upper => !datatype.accepts(literal),
-                Bound::Lower => {
-                    datatype.has_fixed_spelling() && datatype.enumeration().is_some_and(|all| all == [literal])
-                }
-            };
-            if is_settled {
-                settled.union_with(types);
-            }
+        let values = self.catalogue.values();
+        match bound {
+            Bound::Upper => self.catalogue.all.of_kinds(kinds).difference(&values.never(literal, kinds)),
+            Bound::Lower => values.always(literal),
         }
-        if bound == Bound::Upper { self.catalogue.all.of_kinds(kinds).difference(&settled) } else { settled }
     }
 
     fn blank_text(&self) -> NodeTypes {

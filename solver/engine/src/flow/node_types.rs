@@ -59,7 +59,7 @@ impl NodeTypes {
         let document = self.elements.contains(TypeId::DOCUMENT);
         let others = [
             (Kinds::DOCUMENT, document),
-            (Kinds::ELEMENT, self.elements.iter().nth(usize::from(document)).is_some()),
+            (Kinds::ELEMENT, self.elements.len() > usize::from(document)),
             (Kinds::ATTRIBUTE, !self.attributes.is_empty()),
         ];
         let leaves = LEAVES.into_iter().zip(self.leaves.iter().map(|parents| !parents.is_empty()));

@@ -204,9 +204,9 @@ impl<'p> Walker<'p> {
     fn nodes_of(&self, site: Site) -> Value {
         let flow = self.flow;
         let (span, is_variable) = match site {
-            // After an edit, a draft may still hold the number of a term that is gone.
-            Site::Parent(id, term) if let Some((built, _)) = flow.body(id).code.terms.get(term.0 as usize) => {
-                (flow.body(id).span(term), matches!(built, Term::Construct { kind: NodeKind::Document, .. }))
+            Site::Parent(id, term) => {
+                let body = flow.body(id);
+                (body.span(term), matches!(body[term], Term::Construct { kind: NodeKind::Document, .. }))
             }
             _ => (self.core.routine(self.routine).span.clone(), false),
         };
