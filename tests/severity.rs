@@ -212,3 +212,42 @@ fn messages_name_the_real_cause_and_suggest_only_what_selects() {
     let report = Project::new(&[("main.xsl", &crate::harness::stylesheet("2.0", body))]).check(&[]);
     assert!(report.only("empty-path").message.ends_with("rule that out"), "{report:#?}");
 }
+
+#[test]
+fn the_identity_template_is_no_fault_where_only_text_gets_to_it() {
+    let copy = r#"<xsl:copy><xsl:apply-templates select="@* | node()"/></xsl:copy>"#;
+    let body = format!(
+        r#"<xsl:template match="/"><xsl:apply-templates select="//title/text()"/></xsl:template>
+        <xsl:template match="@* | node()">{copy}</xsl:template>"#
+    );
+    let report = Marked::xslt("1.0", &body).check();
+    assert_eq!(report.with_code("empty-path").len(), 2);
+}
+
+#[test]
+fn a_mode_that_is_applied_often_has_its_rules_in_the_missing_module() {
+    let severities = |uses: usize| {
+        let applied = r#"<xsl:apply-templates mode="side-note"/>"#.repeat(uses);
+        let body = format!(
+            r#"<xsl:import href="plugin:base.xsl"/><xsl:template match="book">{applied}</xsl:template>
+            <xsl:template match="title" mode="sidenote"/>"#
+        );
+        Marked::xslt("2.0", &body).report().with_code("unhandled-mode")[0].severity.clone()
+    };
+    assert_eq!([severities(1), severities(3)], ["warning", "hint"]);
+}
+
+#[test]
+fn under_a_guessed_schema_a_bare_name_may_be_of_another_vocabulary_that_the_code_reads() {
+    let schema = r#"default namespace = "urn:text"
+        start = element text { element part { element label { text }, element note { text }* }+ }"#;
+    let warnings = |others: &str| {
+        let query = format!(
+            "declare namespace t = 'urn:text';
+            collection('a')/t:text/t:part/(t:label, t:note), collection('b')//label, collection('c')/({others})"
+        );
+        let project = crate::harness::Project::new(&[("text.rnc", schema), ("main.xq", &query)]);
+        project.check(&[]).diagnostics.iter().filter(|finding| finding.severity == "warning").count()
+    };
+    assert_eq!([warnings("person"), warnings("person, office, country, term, rank")], [1, 0]);
+}

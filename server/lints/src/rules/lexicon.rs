@@ -22,7 +22,7 @@ const HABIT: usize = 5;
 /// So many names that the schema lacks, typos aside, show that the code serves another version or an extension.
 const VOCABULARY: usize = 5;
 /// A test and the selection that it guards often share a slip.
-const RARE: usize = 2;
+pub const RARE: usize = 2;
 
 #[derive(Default)]
 pub struct Lexicon {
@@ -40,6 +40,8 @@ pub struct Lexicon {
     pub fits: bool,
     /// Whether most of the names that it tests are the schema's in another namespace.
     pub mistakes_namespace: bool,
+    /// Whether the schema is a guess, and the code also reads a vocabulary in no namespace that the schema lacks.
+    pub has_plain_vocabulary: bool,
     /// Whether it reads documents or parameters of which nothing is known, and so may mean names that only they have.
     pub reads_unknown: bool,
     generated: FxHashSet<Arc<Path>>,
@@ -79,13 +81,14 @@ impl Lexicon {
     }
 
     fn measure_fit(&mut self, flow: &Flow) {
-        let (mut own, mut twins, mut foreign) = (0, 0, 0);
+        let (mut own, mut twins, mut foreign, mut plain) = (0, 0, 0, 0);
         for (word, count) in self.tests.iter().filter(|(word, _)| !word.is_attribute) {
             *self.namespace_tests.entry(word.name.namespace.clone()).or_default() += count;
             match () {
                 () if self.rooted.declares(word) => (own, self.declared_tests) = (own + 1, self.declared_tests + count),
                 () if self.elsewhere.contains(word) => {}
                 () if self.rooted.with_local(&word.name.local).iter().any(|twin| !twin.is_attribute) => twins += 1,
+                () if word.name.namespace.is_empty() && !self.words().covers("") => plain += 1,
                 () => {
                     foreign += usize::from(self.words().covers(&word.name.namespace) && self.near_miss(word).is_none())
                 }
@@ -97,6 +100,8 @@ impl Lexicon {
         }
         self.mistakes_namespace = twins > own.max(1);
         self.fits = foreign < VOCABULARY;
+        let is_guess = self.schema.as_ref().is_some_and(|schema| schema.guess.is_some());
+        self.has_plain_vocabulary = is_guess && plain >= VOCABULARY && !self.mistakes_namespace;
     }
 
     /// The names that the schema declares under any root. It has none if there is no schema.

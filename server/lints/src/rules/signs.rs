@@ -13,7 +13,10 @@ use xpa_infer::vocabulary::Word;
 impl Suspect<'_> {
     pub fn sign(&self) -> Sign {
         let Some(word) = &self.word else {
-            let is_idiom = self.is_anchor || is_beside_live(self.check, self.selection) || !self.check.lexicon().fits;
+            let is_idiom = self.is_anchor
+                || is_beside_live(self.check, self.selection)
+                || !self.check.lexicon().fits
+                || self.is_in_general_rule();
             return if is_idiom { Sign::Idiom } else { Sign::None };
         };
         let lexicon = self.check.lexicon();
@@ -26,6 +29,8 @@ impl Suspect<'_> {
         }
         if self.is_slip() {
             return Sign::Slip;
+        } else if self.may_be_plain_vocabulary(word) {
+            return Sign::intent("the code also reads documents whose names are in no namespace");
         }
         let is_near = matches!(self.repair, Some(Repair::Spelling(..))) && lexicon.uses(word) == 1;
         match () {
@@ -61,6 +66,7 @@ impl Suspect<'_> {
         };
         let is_placed = self.is_narrow() || self.has_input() || self.trees.is_empty();
         match &self.repair {
+            Some(Repair::Variable | Repair::Namespace(_)) if self.may_be_plain_vocabulary(word) => false,
             Some(Repair::Variable) => is_placed || self.left == Presence::Absent,
             // No nodes are false too, so `false` does what its author meant.
             Some(Repair::Call) => {
@@ -114,6 +120,21 @@ impl Suspect<'_> {
             Some(Repair::Descendant(..)) | None if is_lacking => self.lacks_quotes(),
             Some(Repair::Descendant(..)) | None => self.lacks_slash(word),
         }
+    }
+
+    fn may_be_plain_vocabulary(&self, word: &Word) -> bool {
+        let is_plain = !word.is_attribute && word.name.namespace.is_empty();
+        is_plain && self.check.lexicon().has_plain_vocabulary && !self.is_narrow()
+    }
+
+    /// Whether the pattern names nothing, as that of the identity template. Such a rule is written for any node.
+    fn is_in_general_rule(&self) -> bool {
+        let is_named = |expr: &Expr| {
+            let ExprKind::Path(path) = &expr.kind else { return false };
+            path.steps.iter().any(|step| step.as_axis().and_then(Word::of).is_some())
+        };
+        let alternatives = self.check.routine.rule().map_or(&[][..], |rule| &rule.pattern.tree.alternatives);
+        alternatives.len() > 1 && !alternatives.iter().any(|alternative| alternative.expr.any(is_named))
     }
 
     fn start(&self) -> Option<&PathStart> {

@@ -12,6 +12,7 @@ manual! {
 use xpa_program::{Code, Diagnostic, Fix, FixKind, InstructionKind, ModeName, Sign};
 
 use super::check::Check;
+use super::lexicon::RARE;
 use super::spelling::{self, Likeness};
 use crate::describe;
 use xpa_program::visit::{Part, Visitor};
@@ -52,7 +53,13 @@ pub fn check(check: &mut Check) {
         } else {
             "only the built-in rules will run"
         });
+        let mode = index.mode_id(&ModeName::Named(name.clone()));
+        let uses =
+            || check.flow.core.ids().flat_map(|id| check.flow.graph.applies(id)).filter(|it| **it == mode).count();
         finding.sign = match meant.and_then(|meant| spelling::likeness(&name.local, meant)) {
+            _ if program.gap.is_some() && uses() > RARE => {
+                Sign::intent("it is applied often, so the code that cannot be read is likely to have its rules")
+            }
             Some(likeness) if likeness > Likeness::Short => Sign::Slip,
             _ if meant.is_some() || check.lexicon().fits => Sign::None,
             _ => Sign::intent("a stylesheet that imports this one may have the rules"),
