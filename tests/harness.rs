@@ -16,6 +16,11 @@ pub fn stylesheet(version: &str, body: &str) -> String {
     )
 }
 
+/// A Schematron schema with these attributes, whose `body` starts on line 1.
+pub fn schematron(attributes: &str, body: &str) -> String {
+    format!("<schema xmlns=\"http://purl.oclc.org/dsdl/schematron\" {attributes}>{body}\n</schema>")
+}
+
 /// A small schema, as a file of a [`Project`].
 pub const SHOP: (&str, &str) = (
     "shop.dtd",

@@ -30,6 +30,8 @@ mod relax_ng;
 mod robustness;
 mod rules;
 mod schemas;
+mod schematron;
+mod schematron_editor;
 mod severity;
 mod solve;
 mod types;

@@ -24,6 +24,11 @@ impl Marked {
         Self::new("main.xsl", &format!("<xsl:stylesheet version=\"{version}\" {NAMESPACES}>{body}\n</xsl:stylesheet>"))
     }
 
+    /// `attributes` are those of the `schema` element.
+    pub fn schematron(attributes: &str, body: &str) -> Self {
+        Self::new("main.sch", &crate::harness::schematron(attributes, body))
+    }
+
     pub fn query(text: &str) -> Self {
         Self::new("main.xq", text)
     }

@@ -41,6 +41,7 @@ fn read(name: &str, bytes: Vec<u8>) {
     let program = match Path::new(name).extension().unwrap().to_str().unwrap() {
         "xsl" => xpa_program::xslt::load(source.clone(), &resolver, &cache, &Vec::new),
         "xq" => xpa_program::xquery::load(source.clone(), &resolver, &cache, &Vec::new),
+        "sch" => xpa_program::schematron::load(source.clone(), &resolver, &cache),
         "xml" => return drop(xpa_xml::Document::parse(source, &resolver).to_xml()),
         _ => return drop(xpa_schema::load(Path::new(name), &resolver)),
     };

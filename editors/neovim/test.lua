@@ -54,6 +54,15 @@ local ok, problem = pcall(function()
   vim.cmd("edit! queries/overdue.xq")
   vim.cmd("%substitute#/library/member#/library/memmber#")
   session("XQuery", "memmber", [[book/\zscopy]], "author")
+  vim.fn.writefile({
+    '<?xpath-analyzer schema="schema/library.dtd" root="library"?>',
+    '<schema xmlns="http://purl.oclc.org/dsdl/schematron"><pattern><rule context="book">',
+    '<assert test="summary"/>',
+    '<assert test="subtitel"/>',
+    "</rule></pattern></schema>",
+  }, "rules.sch")
+  vim.cmd("edit! rules.sch")
+  session("Schematron", "subtitel", [[test="\zssummary]], "author")
 end)
 io.stdout:write(ok and "" or tostring(problem) .. "\n", passed, " passed, ", ok and 0 or 1, " failed\n")
 vim.cmd(ok and "quitall!" or "cquit!")

@@ -1,4 +1,4 @@
--- Starts xpath-analyzer for stylesheets and queries. Copy this file to ~/.config/nvim/plugin/.
+-- Starts xpath-analyzer for stylesheets, queries and Schematron. Copy this file to ~/.config/nvim/plugin/.
 -- It needs Neovim 0.7 or later, and the program on the PATH or in `vim.g.xpath_analyzer_path`.
 
 local clients = {} -- by project folder
@@ -35,8 +35,16 @@ local function attach(event)
   end
 end
 
-vim.api.nvim_create_autocmd("FileType", {
-  group = vim.api.nvim_create_augroup("xpath-analyzer", {}),
-  pattern = { "xslt", "xquery" },
-  callback = attach,
+local group = vim.api.nvim_create_augroup("xpath-analyzer", {})
+vim.api.nvim_create_autocmd("FileType", { group = group, pattern = { "xslt", "xquery" }, callback = attach })
+-- Schematron has no file type of its own, and circuit diagrams share its extension.
+vim.api.nvim_create_autocmd("BufReadPost", {
+  group = group,
+  pattern = "*.sch",
+  callback = function(event)
+    if table.concat(vim.api.nvim_buf_get_lines(event.buf, 0, 200, false)):find("/schematron", 1, true) then
+      vim.bo[event.buf].filetype = "xml"
+      attach(event)
+    end
+  end,
 })

@@ -1,6 +1,7 @@
 """The time and memory of `check`."""
 
 import json
+import os
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -100,3 +101,16 @@ def limits(binary: Path) -> Iterator[Row]:
         if not any(finding["severity"] == "error" for finding in json.loads(run.output)["diagnostics"]):
             raise AssertionError(f"not refused: {case}")
         yield {"Input": case, "Time": f"{run.seconds:.2f} s", "Peak memory": f"{run.megabytes:.0f} MB"}
+
+
+def schematron(binary: Path) -> Iterator[Row]:
+    """Debian has neither the rules of EN 16931 nor UBL, so `EN16931` names a checkout and `UBL` the folder of XSDs."""
+    rules = Path(os.environ["EN16931"], "ubl/schematron/EN16931-UBL-validation.sch")
+    run = check(binary, rules, "--schema", Path(os.environ["UBL"], "maindoc/UBL-Invoice-2.1.xsd"), "--root=Invoice")
+    yield {
+        "Rules": "EN 16931 for UBL 2.1",
+        "Expressions": f"{json.loads(run.output)['stats']['expressions']:,}",
+        "`check`": f"{run.seconds:.2f} s",
+        "Processor time": f"{run.processor_seconds:.2f} s",
+        "Peak memory": f"{run.megabytes:.0f} MB",
+    }

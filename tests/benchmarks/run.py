@@ -2,6 +2,7 @@
 """Measures the release build beside its peers, and prints the tables of docs/performance.md.
 
 Needs apt-get, dpkg-deb, mona, xmllint, xsltproc, and the Python package saxonche.
+The part `schematron` is there if EN16931 names a checkout of those rules, and UBL the XSDs of UBL 2.1.
 """
 
 import argparse
@@ -30,6 +31,8 @@ PARTS: dict[str, Callable[[Path], Iterator[Row]]] = {
     "schemas": schemas.loading,
     "evolve": schemas.evolution,
 }
+if {"EN16931", "UBL"} <= os.environ.keys():
+    PARTS["schematron"] = checking.schematron
 
 
 def main() -> None:

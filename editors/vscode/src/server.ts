@@ -11,7 +11,7 @@ const SECTION = "xpath-analyzer";
 // Schemas and the configuration are sent too, so that findings follow them before they are saved.
 const DOCUMENTS = [
   ...["xsl", "xslt", "xquery", "xml"].flatMap((language) => ["file", "untitled"].map((scheme) => ({ language, scheme }))),
-  { scheme: "file", pattern: "**/*.{xsl,xslt,xq,xql,xqm,xqy,xquery,dtd,xsd,rng,rnc}" },
+  { scheme: "file", pattern: "**/*.{xsl,xslt,sch,schematron,xq,xql,xqm,xqy,xquery,dtd,xsd,rng,rnc}" },
   { scheme: "file", pattern: "**/xpath-analyzer.toml" },
 ];
 

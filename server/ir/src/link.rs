@@ -89,6 +89,8 @@ pub struct Declarations {
     pub strict_modes: Vec<ModeName>,
     /// The modes that have a property that is not modelled.
     pub opaque_modes: Vec<ModeName>,
+    /// The modes that missing code cannot apply, as those of Schematron's patterns.
+    pub closed_modes: Vec<ModeName>,
     /// Whether code is missing, or a declaration that bears on all of it is not modelled.
     pub is_opaque: bool,
 }

@@ -17,6 +17,17 @@ pub struct Snippet {
     /// The value and where it is written, unless the snippet is the whole file.
     pub value: Option<(Arc<str>, ValueMap)>,
     pub context: Arc<StaticContext>,
+    /// The parts of the value that are written elsewhere, in order. Its map is then for the text before they were put in.
+    pub splices: Option<Arc<[Splice]>>,
+}
+
+/// The text of a parameter of an abstract Schematron pattern, in the place of a reference to it.
+#[derive(Debug)]
+pub struct Splice {
+    pub range: TextRange,
+    /// The `$name`, in the value as it is written.
+    pub reference: TextRange,
+    pub value: Snippet,
 }
 
 /// The settings that the code is read under.
@@ -86,17 +97,60 @@ impl Snippet {
     }
 
     pub fn span(&self, range: TextRange) -> Span {
-        Span::new(&self.source, self.value.as_ref().map_or(range, |(_, map)| map.range(range)))
+        match self.splice_around(range) {
+            Some(splice) => splice.value.span(range - splice.range.start()),
+            None => Span::new(&self.source, self.range_in_file(range)),
+        }
+    }
+
+    /// In the snippet's own file, where spliced text stands at its reference.
+    pub fn range_in_file(&self, range: TextRange) -> TextRange {
+        self.value.as_ref().map_or(range, |(_, map)| map.range(self.unspliced(range)))
+    }
+
+    fn splices(&self) -> &[Splice] {
+        self.splices.as_deref().unwrap_or_default()
+    }
+
+    fn splice_around(&self, range: TextRange) -> Option<&Splice> {
+        self.splices().iter().find(|splice| splice.range.contains_range(range))
+    }
+
+    fn unspliced(&self, range: TextRange) -> TextRange {
+        let after = |splice: &Splice, offset: TextSize| {
+            splice.reference.end() + (offset.max(splice.range.end()) - splice.range.end())
+        };
+        let start = match self.splices().iter().rfind(|splice| splice.range.start() <= range.start()) {
+            Some(splice) if range.start() < splice.range.end() => splice.reference.start(),
+            Some(splice) => after(splice, range.start()),
+            None => range.start(),
+        };
+        let last = self.splices().iter().rfind(|splice| splice.range.start() < range.end());
+        TextRange::new(start, last.map_or(range.end(), |splice| after(splice, range.end())).max(start))
+    }
+
+    /// Like [`offset`](Self::offset), for a cursor in any file.
+    pub fn offset_in(&self, path: &std::path::Path, offset: TextSize) -> Option<TextSize> {
+        let spliced = self.splices().iter().find_map(|it| Some(it.range.start() + it.value.offset_in(path, offset)?));
+        spliced.or_else(|| self.offset(offset).filter(|_| *self.source.path == *path))
     }
 
     /// The offset in the snippet for a cursor at `offset` of the file, if it is in the snippet or at one of its ends.
     pub fn offset(&self, offset: TextSize) -> Option<TextSize> {
-        self.value.as_ref().map_or(Some(offset), |(_, map)| map.value_offset(offset))
+        let offset = self.value.as_ref().map_or(Some(offset), |(_, map)| map.value_offset(offset))?;
+        match self.splices().iter().rfind(|splice| splice.reference.start() < offset) {
+            Some(splice) => Some(splice.range.end() + offset.checked_sub(splice.reference.end())?),
+            None => Some(offset),
+        }
     }
 
     /// Replaces a range with text that needs no escaping. Text from an entity has other uses, so it gets no edit.
     pub fn edit(&self, range: TextRange, text: impl Into<String>) -> Option<Edit> {
-        let literal = self.value.as_ref().is_none_or(|(_, map)| map.is_literal(range));
+        if let Some(splice) = self.splice_around(range) {
+            return splice.value.edit(range - splice.range.start(), text.into());
+        }
+        let is_own = self.splices().iter().all(|it| it.range.end() <= range.start() || range.end() <= it.range.start());
+        let literal = is_own && self.value.as_ref().is_none_or(|(_, map)| map.is_literal(self.unspliced(range)));
         literal.then(|| Edit { span: self.span(range), text: text.into() })
     }
 }

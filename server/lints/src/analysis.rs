@@ -99,7 +99,7 @@ impl Analysis {
     fn output(&self, flow: &Flow, cancel: &AtomicBool) -> Option<&Findings> {
         if self.output.get().is_none() {
             let (prover, mut findings) = (Prover::new(flow, cancel), Findings::default());
-            let found = rules::check_output(&prover, &self.program, &mut findings.stats);
+            let found = rules::check_whole(&prover, &self.program, &mut findings.stats);
             findings.add(found, prover.counts());
             _ = self.output.set((!cancel.load(Ordering::Relaxed)).then_some(findings)?);
         }

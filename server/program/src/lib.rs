@@ -1,4 +1,4 @@
-//! XSLT and XQuery as one program model.
+//! XSLT, XQuery and Schematron as one program model.
 //!
 //! This crate is internal to xpath-analyzer and has no stable interface. The front ends in [`xslt`] and [`xquery`]
 //! never fail: they return a [`Program`] for what they could read, with a [`Diagnostic`] for the rest.
@@ -9,6 +9,7 @@ mod instruction;
 mod program;
 mod resolve;
 mod routine;
+pub mod schematron;
 mod symbol;
 mod terms;
 pub mod visit;

@@ -28,6 +28,8 @@ pub struct Program {
     pub gap: Option<Span>,
     /// Syntax errors and static errors.
     pub diagnostics: Vec<Diagnostic>,
+    /// Set for a Schematron schema, whose language is that of the stylesheet that it is lowered to.
+    pub schematron: Option<crate::schematron::Schematron>,
     pub(crate) declarations: Declarations,
     pub(crate) core: OnceLock<Arc<Core>>,
 }
@@ -43,6 +45,7 @@ impl Program {
             context_item: None,
             gap: None,
             diagnostics: Vec::new(),
+            schematron: None,
             declarations: Declarations::default(),
             core: OnceLock::new(),
         }

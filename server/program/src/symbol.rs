@@ -17,6 +17,12 @@ pub enum SymbolKind {
     CharacterMap,
     DecimalFormat,
     Output,
+    /// Those from here on are Schematron's.
+    Pattern,
+    Rule,
+    Phase,
+    Diagnostic,
+    Property,
 }
 
 impl SymbolKind {
@@ -34,6 +40,11 @@ impl SymbolKind {
             Self::CharacterMap => "character map",
             Self::DecimalFormat => "decimal format",
             Self::Output => "output definition",
+            Self::Pattern => "pattern",
+            Self::Rule => "abstract rule",
+            Self::Phase => "phase",
+            Self::Diagnostic => "diagnostic",
+            Self::Property => "property",
         }
     }
 }

@@ -34,7 +34,7 @@ pub struct Report {
 pub enum CheckError {
     #[error(transparent)]
     Read(#[from] ReadError),
-    #[error("`{}` is neither a stylesheet nor a query", .0.display())]
+    #[error("`{}` is neither a stylesheet nor a query, and has no Schematron rules", .0.display())]
     NotCode(PathBuf),
     #[error("{0}")]
     Option(String),

@@ -138,6 +138,7 @@ impl Chooser<'_> {
                 self.view.imported_schemas(self.entry, self.program, &mut self.problems);
                 self.named(Role::Input, &choice)
             }
+            None if is_schema(self.entry) => self.host(),
             None => self.discovered(),
         };
         let output = layers(&options.output, table.map(|table| &table.output), |it| &it.output);
@@ -193,6 +194,26 @@ impl Chooser<'_> {
             Some(span) => format!("named by the directive in {}", file_name(span.path())),
         };
         Some(self.record(role, schema?, files, choice.roots.iter().map(|root| root.text.clone()).collect(), reason))
+    }
+
+    /// The grammar that the rules are embedded in.
+    fn host(&mut self) -> Option<Schema> {
+        let (origin, is_extended) = match self.program.gap {
+            None => (Origin::File(self.entry.into()), false),
+            Some(_) => self.view.host_of_rules(self.entry),
+        };
+        let roots = self.view.state.options.input.roots.clone();
+        let origins = std::slice::from_ref(&origin);
+        let schema = self.combine(origins, roots.clone()).or_else(|| self.combine(origins, Vec::new()))?;
+        let guess = is_extended
+            .then(|| "other schemas build on the one that holds the rules; `--schema` names the whole".into());
+        Some(self.record(
+            Role::Input,
+            guessed(schema, guess),
+            origin.paths().into(),
+            roots,
+            "the rules are embedded in it".into(),
+        ))
     }
 
     fn discovered(&mut self) -> Option<Schema> {

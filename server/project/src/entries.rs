@@ -14,6 +14,7 @@ use xpa_syntax::{ExprKind, PathStart};
 use xpa_xml::{Document, Node, Resolver};
 
 use super::directive::Directives;
+use super::listing::is_schema;
 use super::workspace::View;
 
 /// The declarations of XSLT that have a name, each with the code of the error where one is missing.
@@ -93,6 +94,9 @@ impl View<'_> {
     }
 
     pub fn entries_of(self, path: &Path) -> Vec<PathBuf> {
+        if is_schema(path) {
+            return vec![path.into()];
+        }
         self.entries(path, &self.includers_around(path))
     }
 
@@ -145,7 +149,9 @@ impl View<'_> {
                 let resolved = resolver.resolve(path, href, None);
                 lookalike(&resolver, (path, href), &resolved, || &*neighbours).or(resolved.ok())
             };
-            links.filter_map(|link| target(link.attribute_value("href")?)).collect()
+            let parts = document.nodes().filter_map(xpa_program::schematron::reference);
+            let parts = parts.filter_map(|href| resolver.resolve(path, href.value().split('#').next()?, None).ok());
+            links.filter_map(|link| target(link.attribute_value("href")?)).chain(parts).collect()
         })
     }
 
@@ -173,11 +179,14 @@ fn may_include(text: &str) -> bool {
     let is_tag = |(at, word): (usize, &str)| {
         text[..at].ends_with([':', '<']) && text[at + word.len()..].starts_with(xpa_xml::is_space)
     };
-    text.match_indices("include").chain(text.match_indices("import")).any(is_tag)
+    ["include", "import", "extends"].iter().flat_map(|word| text.match_indices(word)).any(is_tag)
 }
 
 /// Whether the program has a place to start, and needs no declaration from a file that includes it.
 fn can_run(program: &Program) -> bool {
+    if let Some(schema) = &program.schematron {
+        return !schema.is_fragment;
+    }
     (program.language == Language::XQuery || !program.diagnostics.iter().any(is_undeclared)) && has_start(program)
 }
 

@@ -4,14 +4,13 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use xpa_program::schematron::vocabulary::NAMESPACES as SCHEMATRON;
 use xpa_xml::{Document, Name, Node, NodeKind, Resolver, XSI_NAMESPACE};
 
 use super::directive::pseudo_attributes;
 use super::listing::{HEAD_SIZE, start_of};
 use super::schema_cache::Origin;
 use super::workspace::View;
-
-const SCHEMATRON: [&str; 2] = ["http://purl.oclc.org/dsdl/schematron", "http://www.ascc.net/xml/schematron"];
 
 pub(super) struct Head {
     pub path: PathBuf,
@@ -20,6 +19,7 @@ pub(super) struct Head {
     pub names: BTreeSet<Name>,
     /// Of the whole file, in bytes.
     pub size: u64,
+    /// The stylesheets and the Schematron schemas that it names.
     pub stylesheets: Vec<PathBuf>,
     pub hint: Option<Hint>,
 }
@@ -42,8 +42,10 @@ impl View<'_> {
         let source = Arc::new(start_of(path, HEAD_SIZE)?);
         let document = Document::parse(source, &Resolver::memory::<&str, &str>([]));
         let (root, resolver) = (document.root_element()?, self.resolver(path));
-        let stylesheets =
-            instructions(&document, "xml-stylesheet").filter_map(|(href, _)| resolver.resolve(path, href, None).ok());
+        let rules = instructions(&document, "xml-model").filter(is_rules);
+        let stylesheets = instructions(&document, "xml-stylesheet")
+            .chain(rules)
+            .filter_map(|(href, _)| resolver.resolve(path, href, None).ok());
         Some(Head {
             path: path.into(),
             root: root.name().clone(),
@@ -68,6 +70,10 @@ fn instructions<'d>(document: &'d Document, target: &'d str) -> impl Iterator<It
     })
 }
 
+fn is_rules((href, language): &(&str, Option<&str>)) -> bool {
+    href.ends_with(".sch") || language.is_some_and(|it| SCHEMATRON.contains(&it))
+}
+
 fn hint(document: &Document, root: Node<'_>, resolver: &Resolver) -> Option<Hint> {
     let path = &*document.source().path;
     let file = |kind, location: &str, public_id| {
@@ -75,10 +81,9 @@ fn hint(document: &Document, root: Node<'_>, resolver: &Resolver) -> Option<Hint
         found.map(|file| Hint { origin: Origin::File(file), kind })
     };
     let model = || {
-        let is_grammar = |(href, language): &(&str, Option<&str>)| {
-            !href.ends_with(".sch") && language.is_none_or(|it| !SCHEMATRON.contains(&it))
-        };
-        instructions(document, "xml-model").filter(is_grammar).find_map(|(href, _)| file("xml-model", href, None))
+        instructions(document, "xml-model")
+            .filter(|model| !is_rules(model))
+            .find_map(|(href, _)| file("xml-model", href, None))
     };
     let location = || {
         let value = |name| root.attribute_in(XSI_NAMESPACE, name).map(Node::value);

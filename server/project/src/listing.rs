@@ -13,6 +13,7 @@ use xpa_xml::{CATALOG_NAMESPACE, Source};
 
 const STYLESHEETS: [&str; 2] = ["xsl", "xslt"];
 const QUERIES: [&str; 5] = ["xq", "xql", "xqm", "xqy", "xquery"];
+const RULES: [&str; 2] = ["sch", "schematron"];
 const SCHEMAS: [&str; 4] = ["dtd", "xsd", "rng", "rnc"];
 const DOCUMENTS: [&str; 10] = ["xml", "xhtml", "dita", "ditamap", "dbk", "docbook", "page", "tei", "rss", "atom"];
 
@@ -47,8 +48,24 @@ pub(super) fn may_be_catalog(path: &Path) -> bool {
 }
 
 pub(super) fn language_by_name(path: &Path) -> Option<Language> {
-    let languages = [(&STYLESHEETS[..], Language::Xslt), (&QUERIES[..], Language::XQuery)];
+    let languages =
+        [(&STYLESHEETS[..], Language::Xslt), (&RULES[..], Language::Xslt), (&QUERIES[..], Language::XQuery)];
     languages.into_iter().find(|language| has_extension(path, language.0)).map(|language| language.1)
+}
+
+fn names_schematron(text: &str) -> bool {
+    xpa_program::schematron::vocabulary::NAMESPACES.iter().any(|namespace| text.contains(namespace))
+}
+
+/// Whether a file is a Schematron schema, or a grammar with rules in it.
+pub(super) fn is_schematron(path: &Path, text: &str) -> bool {
+    has_extension(path, &RULES) || (has_extension(path, &["xsd", "rng"]) && names_schematron(text))
+}
+
+/// Circuit diagrams have the extension of Schematron too.
+fn is_code(path: &Path) -> bool {
+    let has_rules = || start_of(path, HEAD_SIZE).is_some_and(|start| names_schematron(&start.text));
+    language_by_name(path).is_some() && (!has_extension(path, &RULES) || has_rules())
 }
 
 /// The language of a file, by its extension or else by its text.
@@ -57,7 +74,7 @@ pub(super) fn language_of(path: &Path, text: &str) -> Option<Language> {
     let is_stylesheet = || start.starts_with('<') && text.contains(XSLT) && !has_extension(path, &SCHEMAS);
     let is_query = || ["xquery ", "module namespace ", "declare "].iter().any(|opener| start.starts_with(opener));
     language_by_name(path)
-        .or_else(|| is_stylesheet().then_some(Language::Xslt))
+        .or_else(|| (is_stylesheet() || is_schematron(path, text)).then_some(Language::Xslt))
         .or_else(|| is_query().then_some(Language::XQuery))
 }
 
@@ -108,7 +125,7 @@ impl Listing {
             }
             let list = match entry.path() {
                 _ if !entry.file_type().is_some_and(|kind| kind.is_file()) => continue,
-                path if language_by_name(path).is_some() => &mut listing.code,
+                path if is_code(path) => &mut listing.code,
                 path if is_schema(path) => &mut listing.schemas,
                 path => others.entry(path.extension().unwrap_or_default().into()).or_default(),
             };

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, PoisonError, RwLock};
 
 use dashmap::DashMap;
-use xpa_program::{Language, Program, xquery, xslt};
+use xpa_program::{Language, Program, schematron, xquery, xslt};
 use xpa_xml::{Catalogs, Files, ReadError, Resolver, Source};
 
 use super::choice::Options;
@@ -12,7 +12,7 @@ use super::configuration::{CONFIGURATION_FILE, Configuration};
 use super::discovery::Surveys;
 use super::entries::Globals;
 use super::hints::Head;
-use super::listing::{Listing, SEARCH_LIMIT, language_by_name, language_of, may_be_catalog};
+use super::listing::{Listing, SEARCH_LIMIT, is_schema, is_schematron, language_by_name, language_of, may_be_catalog};
 use super::memo::{Memo, Shared};
 use super::schema_cache::SchemaCache;
 use super::store::Store;
@@ -108,7 +108,7 @@ impl Workspace {
             self.languages.insert(path.into(), language);
         }
         let is_changed = self.store.set_buffer(path, text);
-        if self.language(path).is_some() {
+        if self.is_only_code(path) {
             let is_current = |folder: &PathBuf, listing: &mut Arc<Listing>| {
                 !path.starts_with(folder) || listing.code.iter().any(|it| it == path)
             };
@@ -123,7 +123,7 @@ impl Workspace {
     }
 
     pub fn close_buffer(&self, path: &Path) {
-        let is_outdated = if self.language(path).is_some() { !path.exists() } else { self.store.is_used(path) };
+        let is_outdated = if self.is_only_code(path) { !path.exists() } else { self.store.is_used(path) };
         self.store.remove_buffer(path);
         self.languages.remove(path);
         if is_outdated {
@@ -165,6 +165,11 @@ impl Workspace {
     pub fn language(&self, path: &Path) -> Option<Language> {
         let by_text = || language_of(path, &self.source(path).ok()?.text);
         language_by_name(path).or_else(by_text).or_else(|| self.languages.get(path).map(|language| *language))
+    }
+
+    /// A grammar with Schematron rules in it is both code and a schema.
+    fn is_only_code(&self, path: &Path) -> bool {
+        !is_schema(path) && self.language(path).is_some()
     }
 
     /// The stylesheets and queries in the folders.
@@ -248,7 +253,7 @@ impl View<'_> {
         }
         let mut listing = Listing::clone(&list(&self.state.on_disk, folder));
         let unsaved = self.workspace.store.buffers().into_iter().filter(|path| path.starts_with(folder));
-        listing.code.extend(unsaved.filter(|path| self.workspace.language(path).is_some()));
+        listing.code.extend(unsaved.filter(|path| self.workspace.is_only_code(path)));
         listing.code.sort();
         listing.code.dedup();
         listing.code.retain(|path| !self.configuration(path).excludes(path));
@@ -287,6 +292,9 @@ impl View<'_> {
             let neighbours = || self.neighbours(entry, language);
             Ok(Arc::new(match language {
                 Language::XQuery => xquery::load(source, &resolver, &self.state.lowered, &neighbours),
+                Language::Xslt if is_schematron(entry, &source.text) => {
+                    schematron::load(source, &resolver, &self.state.lowered)
+                }
                 Language::Xslt => {
                     let mut program = xslt::load(source, &resolver, &self.state.lowered, &neighbours);
                     self.excuse(&mut program, &resolver);

@@ -32,6 +32,7 @@ impl Snapshot {
             Block::Line(text) if is_markdown => markdown::line(&text),
             Block::Prose(text) if is_markdown => markdown::prose(&text),
             Block::Line(text) | Block::Prose(text) => text,
+            Block::Document(text) => code("xml", text),
         };
         let (span, parts): (_, Vec<String>) = if let Some(symbol) = navigation::describe(program, file.path(), offset) {
             let declaration = code(if symbol.code.starts_with('<') { "xml" } else { "xquery" }, symbol.code);

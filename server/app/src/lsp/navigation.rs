@@ -178,7 +178,7 @@ fn symbol_kind(kind: SymbolKind) -> lsp::SymbolKind {
         SymbolKind::Variable | SymbolKind::Parameter => lsp::SymbolKind::VARIABLE,
         SymbolKind::Function => lsp::SymbolKind::FUNCTION,
         SymbolKind::Template => lsp::SymbolKind::METHOD,
-        SymbolKind::Mode => lsp::SymbolKind::NAMESPACE,
+        SymbolKind::Mode | SymbolKind::Pattern => lsp::SymbolKind::NAMESPACE,
         SymbolKind::Key => lsp::SymbolKind::KEY,
         _ => lsp::SymbolKind::OBJECT,
     }

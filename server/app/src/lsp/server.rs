@@ -15,7 +15,7 @@ use super::settings::{SECTION, Settings};
 use super::snapshot::Snapshot;
 use super::{documents, publisher};
 
-const WATCHED: &str = "**/*.{xsl,xslt,xq,xql,xqm,xqy,xquery,dtd,ent,mod,xsd,rng,rnc,xml,toml,gitignore}";
+const WATCHED: &str = "**/*.{xsl,xslt,sch,schematron,xq,xql,xqm,xqy,xquery,dtd,ent,mod,xsd,rng,rnc,xml,toml,gitignore}";
 
 pub struct Backend {
     pub session: Arc<Session>,

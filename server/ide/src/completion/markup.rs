@@ -1,6 +1,7 @@
 //! Completion of XSLT's elements and attributes, and of the values that are not expressions.
 
 use text_size::TextSize;
+use xpa_program::schematron::vocabulary::Element as SchematronElement;
 use xpa_program::xslt::vocabulary::{self, Edition, Element, NAMESPACE, Value};
 use xpa_program::{StaticContext, SymbolKind};
 use xpa_xml::{Node, NodeKind};
@@ -53,6 +54,12 @@ impl Offers<'_> {
 
     fn elements(&mut self, parent: Option<Node<'_>>) {
         let Some(parent) = parent else { return };
+        if let Some(definition) = SchematronElement::of(parent) {
+            return self.schematron_elements(parent, definition);
+        }
+        if self.is_outside_xslt(parent) {
+            return;
+        }
         let Some(binding) = parent.namespaces().find(|binding| binding.uri == NAMESPACE) else { return };
         let prefix = if binding.prefix.is_empty() { String::new() } else { format!("{}:", binding.prefix) };
         let is_admitted =
@@ -67,7 +74,19 @@ impl Offers<'_> {
         }
     }
 
+    /// In a schema, foreign elements are no literal result elements.
+    fn is_outside_xslt(&self, element: Node<'_>) -> bool {
+        self.analysis.program().schematron.is_some()
+            && std::iter::once(element).chain(element.ancestors()).all(|it| definition(it).is_none())
+    }
+
     fn attributes(&mut self, element: Node<'_>) {
+        if let Some(definition) = SchematronElement::of(element) {
+            return self.schematron_attributes(element, definition);
+        }
+        if self.is_outside_xslt(element) {
+            return;
+        }
         let (namespace, prefix, known): (_, _, Vec<_>) = match definition(element) {
             Some(definition) => ("", String::new(), definition.all_attributes().collect()),
             None => {
@@ -97,6 +116,9 @@ impl Offers<'_> {
     }
 
     fn attribute_value(&mut self, element: Node<'_>, written: &str) {
+        if SchematronElement::of(element).is_some() {
+            return self.schematron_value(written);
+        }
         let known = match (definition(element), written.split_once(':')) {
             (Some(definition), _) => definition.attribute(written),
             (None, Some((prefix, local))) if element.lookup_namespace(prefix).is_some_and(|uri| uri == NAMESPACE) => {

@@ -6,6 +6,7 @@
 mod declared;
 mod expression;
 mod markup;
+mod schematron;
 mod signature;
 mod standard;
 mod tag;

@@ -14,7 +14,9 @@ use super::Insight;
 impl Insight<'_> {
     /// About the step, or else the path or the template, at the cursor.
     pub fn hover(&self, path: &Path, offset: TextSize) -> Option<Hover> {
-        self.at(path, offset, |cursor| cursor.hover_on_path().or_else(|| cursor.hover_on_template()))
+        self.at(path, offset, |cursor| {
+            cursor.hover_on_path().or_else(|| cursor.hover_on_assertion()).or_else(|| cursor.hover_on_template())
+        })
     }
 }
 

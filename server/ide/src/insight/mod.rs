@@ -1,5 +1,6 @@
 //! What the flow tells an editor.
 
+mod assertion;
 mod hover;
 mod names;
 mod templates;
@@ -32,6 +33,8 @@ pub enum Block {
     Line(String),
     /// Plain text from the user's files.
     Prose(String),
+    /// An XML document.
+    Document(String),
 }
 
 /// A name that a step can select.
@@ -59,9 +62,10 @@ impl Insight<'_> {
     fn at<T>(&self, path: &Path, offset: TextSize, look: impl FnOnce(&Cursor) -> Option<T>) -> Option<T> {
         let (program, never) = (&**self.0.program(), AtomicBool::new(false));
         let routines = program.routines().filter(|(_, routine)| routine.extent.touches(path, offset));
-        let (id, _) = routines.min_by_key(|(_, routine)| routine.extent.range.len())?;
+        let around = routines.min_by_key(|(_, routine)| routine.extent.range.len()).map(|(id, _)| id);
+        let id = around.or_else(|| program.schematron.as_ref()?.rule_with(path, offset))?;
         let prover = Prover::new(self.0.flow(&never)?, &never);
-        look(&Cursor { program, prover: &prover, id, facts: Walker::explore(&prover, id), offset })
+        look(&Cursor { program, prover: &prover, id, facts: Walker::explore(&prover, id), path, offset })
     }
 }
 
@@ -70,12 +74,13 @@ struct Cursor<'c> {
     prover: &'c Prover<'c>,
     id: RoutineId,
     facts: Facts<'c>,
+    path: &'c Path,
     offset: TextSize,
 }
 
 impl<'c> Cursor<'c> {
     fn is_in(&self, text: Text, range: TextRange) -> bool {
-        text.snippet.offset(self.offset).is_some_and(|offset| range.contains_inclusive(offset))
+        text.snippet.offset_in(self.path, self.offset).is_some_and(|offset| range.contains_inclusive(offset))
     }
 
     /// The axis step at the cursor: its selection, and its place among the stages.

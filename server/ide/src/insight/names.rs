@@ -63,7 +63,7 @@ impl Insight<'_> {
         let values = self.at(path, offset, |cursor| {
             cursor.facts.expressions.iter().find_map(|comparison| {
                 let ExprKind::Comparison { left, right, .. } = &comparison.expr.kind else { return None };
-                let offset = comparison.text.snippet.offset(cursor.offset)?;
+                let offset = comparison.text.snippet.offset_in(cursor.path, cursor.offset)?;
                 // A side that is yet to be typed may stand before the white space that the cursor is after.
                 let between = comparison
                     .text

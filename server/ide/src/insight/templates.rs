@@ -129,6 +129,12 @@ impl Cursor<'_> {
         let context = context
             .or_else(|| self.facts.expressions.first().map(|first| first.text.snippet.context.clone()))
             .unwrap_or_default();
+        if program.schematron.as_ref().is_some_and(|schema| schema.rule(self.id).is_some()) {
+            return vec![Block::Line(match self.prover.is_empty(&focus) {
+                true => "The rule never fires.".into(),
+                false => format!("The rule fires on {}.", self.items(&focus, &context)),
+            })];
+        }
         let mut lines = vec![if self.prover.is_empty(&focus) {
             "No node reaches this template.".to_owned()
         } else {

@@ -33,6 +33,12 @@ impl<'a> Code<'a> {
     pub(crate) fn at(module: &'a Module, offset: TextSize) -> Option<(Self, TextSize)> {
         Self::all(module).find_map(|code| {
             let cursor = code.snippet.offset(offset)?;
+            // The text of a parameter is completed where it is written, not at the reference before the cursor.
+            if code.snippet.span(TextRange::empty(cursor)).range.start()
+                != code.snippet.range_in_file(TextRange::empty(cursor)).start()
+            {
+                return None;
+            }
             code.widened(code.tree.range).contains_inclusive(cursor).then_some((code, cursor))
         })
     }

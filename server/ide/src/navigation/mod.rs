@@ -8,6 +8,7 @@ mod description;
 mod folds;
 mod outline;
 mod rename;
+mod schematron;
 pub(crate) mod subject;
 mod tokens;
 

@@ -21,7 +21,15 @@ pub fn outline(program: &Program, path: &Path) -> Vec<OutlineItem> {
     let (globals, locals): (Vec<_>, Vec<_>) =
         module.symbols.declarations.iter().partition(|declaration| declaration.scope.is_none());
     let rules = program.routines.iter().filter(|routine| routine.span.path() == path).filter_map(rule);
-    let mut items: Vec<_> = globals.into_iter().map(declared).chain(rules).collect();
+    let schema = module.document.as_ref().filter(|_| program.schematron.is_some());
+    let own = schema.map(|document| super::schematron::items(document.root()));
+    let (mut items, locals): (Vec<_>, _) = match own {
+        Some(own) => {
+            let foreign = globals.into_iter().filter(|it| !own.iter().any(|item| item.extent.contains(&it.span)));
+            ([foreign.map(declared).collect(), own].concat(), Vec::new())
+        }
+        None => (globals.into_iter().map(declared).chain(rules).collect(), locals),
+    };
     items.sort_by_key(|item| item.extent.range.start());
     for local in locals {
         let before = items.partition_point(|item| item.extent.range.start() <= local.span.range.start());

@@ -44,9 +44,10 @@ pub fn tokens(module: &Module) -> Vec<Token> {
                 .for_each(|(from, to)| between(code.snippet.slice(TextRange::new(from, to)), from, &mut found));
         }
         // What an entity supplies would all be placed on its reference.
+        let in_file = |range| code.snippet.edit(range, "").filter(|edit| edit.span.path() == &*module.source.path);
         let placed = found
             .into_iter()
-            .filter_map(|Token { range, kind }| Some(Token { range: code.snippet.edit(range, "")?.span.range, kind }));
+            .filter_map(|Token { range, kind }| Some(Token { range: in_file(range)?.span.range, kind }));
         tokens.extend(placed);
     }
     tokens.sort_by_key(|token| token.range.start());

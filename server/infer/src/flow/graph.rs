@@ -197,7 +197,8 @@ fn entry_points(core: &Core, index: &Index, uses: &[Uses]) -> (Vec<RoutineId>, V
         }
     }
     for (id, mode) in index.modes() {
-        if mode.public || core.gap.is_some() { &mut entries } else { &mut candidates }.push(of_mode(&id));
+        let is_open = core.gap.is_some() && !core.declarations.closed_modes.contains(&mode.name);
+        if mode.public || is_open { &mut entries } else { &mut candidates }.push(of_mode(&id));
     }
     roots.iter().chain(&entries).for_each(|root| post_order(*root, &edges, &mut reached, &mut Vec::new()));
 

@@ -25,6 +25,7 @@ mod prefix;
 mod redundant_predicate;
 mod removal;
 mod repair;
+mod schematron;
 mod shadowed_template;
 mod signs;
 mod spelling;
@@ -75,6 +76,16 @@ pub fn check_routine(
     lexicon: &OnceLock<Lexicon>,
     id: RoutineId,
 ) -> Vec<Diagnostic> {
+    // Schematron's rules share code, so they are judged together.
+    if program.schematron.is_some() {
+        return Vec::new();
+    }
+    let mut found = run_rules(prover, program, lexicon, id);
+    schematron::excuse_boilerplate(program, id, &mut found);
+    found
+}
+
+fn run_rules(prover: &Prover, program: &Program, lexicon: &OnceLock<Lexicon>, id: RoutineId) -> Vec<Diagnostic> {
     let facts = Walker::judge(prover, id);
     let mut check = Check::new(prover, program, lexicon, id, &facts);
     for rule in ROUTINE_RULES {
@@ -114,8 +125,12 @@ pub fn check_declarations(program: &Program, wanted: &dyn Fn(&Path) -> bool) -> 
     unused_declaration::check(program, wanted)
 }
 
-pub fn check_output(prover: &Prover, program: &Program, stats: &mut Stats) -> Vec<Diagnostic> {
-    invalid_output::check(prover, program, stats)
+/// The findings that take the whole program, whichever file is asked for.
+pub fn check_whole(prover: &Prover, program: &Program, stats: &mut Stats) -> Vec<Diagnostic> {
+    match &program.schematron {
+        Some(schema) => schematron::check(prover, program, schema, stats),
+        None => invalid_output::check(prover, program, stats),
+    }
 }
 
 /// The manual page of a rule, in Markdown. `docs/rules.md` has it under the heading `## CODE`.

@@ -86,7 +86,14 @@ impl Terms {
     }
 
     pub(super) fn in_file(&self, range: TextRange) -> TextRange {
-        self.snippet().and_then(|snippet| snippet.value.as_ref()).map_or(range, |(_, map)| map.range(range))
+        match self.snippet() {
+            None => range,
+            Some(snippet) if Arc::ptr_eq(&snippet.source, &self.source) || snippet.source.path == self.source.path => {
+                snippet.range_in_file(range)
+            }
+            // A Schematron rule takes code from other files.
+            Some(_) => self.origin.range,
+        }
     }
 
     pub(super) fn expr(&mut self, expr: &Expr) -> TermId {

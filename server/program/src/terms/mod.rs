@@ -63,6 +63,13 @@ impl Terms {
         (outer.range, outer.extent)
     }
 
+    /// The same for code that may be written in another file, whose terms then stay where the last ones are.
+    pub fn move_within(&mut self, span: &Span, extent: &Span) {
+        if Arc::ptr_eq(&span.source, &self.source) {
+            self.move_to((span.range, extent.range));
+        }
+    }
+
     /// A variable that no name refers to.
     pub fn local(&mut self) -> LocalId {
         self.locals += 1;

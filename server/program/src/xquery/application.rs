@@ -32,7 +32,7 @@ pub(super) fn errors(file: &File, resolver: &Resolver) -> Vec<Diagnostic> {
     }
     let faults = |parsed: Parsed<Vec<Module>>| {
         let context = prolog::static_context(&parsed.tree).into();
-        let snippet = Snippet { source: source.clone(), value: None, context };
+        let snippet = Snippet { splices: None, source: source.clone(), value: None, context };
         let mut binder = Binder { host: Host::Query(file.dialect), ..Binder::default() };
         binder.parse_errors(&parsed, &snippet);
         parsed.tree.iter().for_each(|module| prolog::check(module, &snippet, &[], &mut binder));

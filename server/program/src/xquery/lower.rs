@@ -21,7 +21,12 @@ use crate::{
 
 pub(super) fn file(source: Arc<Source>) -> File {
     let parsed = xpa_syntax::parse_xquery(&source.text);
-    let snippet = Snippet { source: source.clone(), value: None, context: prolog::static_context(&parsed.tree).into() };
+    let snippet = Snippet {
+        splices: None,
+        source: source.clone(),
+        value: None,
+        context: prolog::static_context(&parsed.tree).into(),
+    };
     let comments = Comments { snippet: &snippet, ranges: &parsed.comments };
     let first = parsed.tree.first();
     let dialect = first.map(|module| module.dialect).unwrap_or_default();

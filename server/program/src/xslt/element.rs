@@ -61,6 +61,11 @@ impl<'d> Element<'d> {
         Self::new(node, &Rc::default(), Presence::Certain, settled)
     }
 
+    /// A declaration in a Schematron schema, which has the schema's prefixes and version.
+    pub(super) fn embedded(node: Node<'d>, context: &crate::StaticContext, settled: &'d Settled) -> Self {
+        Self::new(node, &Rc::new(Settings::within(context)), Presence::Certain, settled)
+    }
+
     fn new(node: Node<'d>, outer: &Rc<Settings>, presence: Presence, settled: &'d Settled) -> Self {
         let (own, is_xslt) = (settled.presence(node), node.name().namespace == NAMESPACE);
         let mut element = Self {

@@ -23,6 +23,7 @@ use xpa_xml::{Resolver, Source};
 
 pub(crate) use file::File;
 pub use lookalike::{is_template_of, lookalike};
+pub(crate) use lower::{embedded, xml_errors};
 
 use crate::{Cache, Program};
 
@@ -30,4 +31,9 @@ use crate::{Cache, Program};
 /// `xsl:use-package` or an unresolved import may mean, and is called only if there is one.
 pub fn load(entry: Arc<Source>, resolver: &Resolver, cache: &Cache, workspace: &dyn Fn() -> Vec<PathBuf>) -> Program {
     link::Stylesheet::read(entry, resolver, cache, workspace).into_program(resolver, cache, workspace)
+}
+
+/// The tree of a file, which is parsed again only when it changes.
+pub(crate) fn document(source: Arc<Source>, resolver: &Resolver, cache: &Cache) -> Arc<xpa_xml::Document> {
+    File::open(source, resolver, cache).document.clone()
 }

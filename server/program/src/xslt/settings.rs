@@ -22,6 +22,8 @@ pub(super) struct Settings {
     pub preserves_space: bool,
     pub extension_namespaces: Vec<SmolStr>,
     scope: Option<ScopeId>,
+    /// The prefixes that a Schematron schema binds for the XSLT in it.
+    implied: Vec<(SmolStr, SmolStr)>,
 }
 
 impl Default for Settings {
@@ -35,7 +37,17 @@ impl Default for Settings {
             preserves_space: false,
             extension_namespaces: Vec::new(),
             scope: None,
+            implied: Vec::new(),
         }
+    }
+}
+
+impl Settings {
+    pub(super) fn within(context: &StaticContext) -> Self {
+        let mut implied = context.prefixes.clone();
+        implied.push(("xs".into(), xpa_syntax::namespace::XS.into()));
+        let version = if context.backwards_compatible { 1.0 } else { 3.0 };
+        Self { version, context: context.clone().into(), implied, ..Self::default() }
     }
 }
 
@@ -45,7 +57,8 @@ impl Element<'_> {
         if self.settings.scope != Some(self.node.scope()) {
             let settings = Rc::make_mut(&mut self.settings);
             settings.scope = Some(self.node.scope());
-            Arc::make_mut(&mut settings.context).prefixes = StaticContext::of(self.node).prefixes;
+            Arc::make_mut(&mut settings.context).prefixes =
+                [StaticContext::of(self.node).prefixes, settings.implied.clone()].concat();
         }
         if let Some(space) = self.node.attribute_in(XML_NAMESPACE, "space") {
             Rc::make_mut(&mut self.settings).preserves_space = space.value() == "preserve";

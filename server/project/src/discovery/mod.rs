@@ -76,10 +76,11 @@ impl Search<'_> {
         let origins: Vec<Origin> = loading.take(ALTERNATIVES).cloned().collect();
         let hints: Vec<_> = hints.filter(|(_, hint)| origins.contains(&hint.origin)).collect();
         let (document, kind) = hints.first().map(|(head, hint)| (file_name(&head.path), hint.kind))?;
+        let link = if self.program.schematron.is_some() { "xml-model" } else { "xml-stylesheet" };
         Some(Discovered {
             origins,
             roots: hints.iter().map(|(head, _)| head.root.local.to_string()).collect(),
-            reason: format!("{document} names {} by xml-stylesheet, and this schema by {kind}", file_name(self.entry)),
+            reason: format!("{document} names {} by {link}, and this schema by {kind}", file_name(self.entry)),
             declared: 0,
         })
     }
@@ -98,6 +99,16 @@ impl View<'_> {
         let imported = self.imported_schemas(entry, program, problems);
         let usage = Usage::of(program, &self.resolver(entry));
         Search { view: self, entry, program, usage, survey: self.survey(entry) }.run(imported)
+    }
+
+    /// For the rules that are embedded in `entry`: the whole schema that it is a module of, or else itself. The flag
+    /// is set if other schemas build on it, and so may allow more.
+    pub fn host_of_rules(self, entry: &Path) -> (Origin, bool) {
+        let (survey, own) = (self.survey(entry), Origin::File(entry.into()));
+        let others = || survey.schemas.iter().filter(|schema| schema.origin != own);
+        let is_module = survey.schemas.iter().any(|schema| schema.origin == own && schema.is_module);
+        let whole = others().find(|schema| is_module && !schema.is_module && schema.parts.contains(entry));
+        (whole.map_or(own.clone(), |schema| schema.origin.clone()), others().any(|schema| schema.files.contains(entry)))
     }
 
     /// The schemas of `xsl:import-schema` and `import schema` that load.

@@ -57,7 +57,7 @@ pub(super) struct Candidate {
     /// The files that it includes, directly or not.
     pub parts: FxHashSet<PathBuf>,
     /// The files that loading it reads.
-    files: BTreeSet<PathBuf>,
+    pub files: BTreeSet<PathBuf>,
     /// Whether another schema includes it, and it is no whole schema by itself.
     pub is_module: bool,
     /// How many element names it seems to have.

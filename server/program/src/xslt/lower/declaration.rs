@@ -50,7 +50,7 @@ impl Lowerer<'_> {
         &mut self.routines.push_mut((element.node.id(), routine)).1
     }
 
-    fn declaration(&mut self, element: &Element<'_>, used_package: Option<NodeId>) {
+    pub(super) fn declaration(&mut self, element: &Element<'_>, used_package: Option<NodeId>) {
         if matches!(element.kind, Kind::Data | Kind::Unknown) {
             return;
         }

@@ -4,6 +4,7 @@ mod binding;
 mod construction;
 mod control;
 mod declaration;
+mod embedded;
 mod extension;
 mod instruction;
 mod text;
@@ -16,6 +17,7 @@ use text_size::{TextRange, TextSize};
 use xpa_xml::{Document, ErrorKind, Node, NodeId, NodeKind};
 
 pub(super) use self::construction::fixed_name;
+pub(crate) use self::embedded::{embedded, xml_errors};
 pub(super) use self::extension::{is_function_result, writes_document};
 use super::check;
 use super::component::Component;
@@ -59,22 +61,8 @@ struct Lowerer<'a> {
 }
 
 pub(super) fn module(document: &Arc<Document>, conditions: &Conditions) -> Lowered {
-    let mut lowerer = Lowerer {
-        document,
-        aliases: &conditions.aliases,
-        binder: Binder::default(),
-        module: Module {
-            document: Some(document.clone()),
-            directives: directives(document),
-            ..Module::new(document.source().clone())
-        },
-        parsed: Parsed::default(),
-        routines: Vec::new(),
-        components: Vec::new(),
-        unnamed_mode: None,
-        iteration: 0..0,
-    };
-    let mut diagnostics: Vec<_> = document.errors().iter().map(|error| xml_error(document, error)).collect();
+    let mut lowerer = Lowerer::new(document, &conditions.aliases);
+    let mut diagnostics = xml_errors(document);
     let gap = diagnostics.first().map(|error| error.span.clone());
     let mut default_mode = ModeName::Unnamed;
     if let Some(root) = conditions.root.map(|root| Element::root(document.node(root), &conditions.settled)) {
@@ -126,7 +114,25 @@ fn directives(document: &Document) -> Vec<Directive> {
     document.nodes().filter(is_directive).map(directive).collect()
 }
 
-impl Lowerer<'_> {
+impl<'a> Lowerer<'a> {
+    fn new(document: &'a Arc<Document>, aliases: &'a Aliases) -> Self {
+        Self {
+            document,
+            aliases,
+            binder: Binder::default(),
+            module: Module {
+                document: Some(document.clone()),
+                directives: directives(document),
+                ..Module::new(document.source().clone())
+            },
+            parsed: Parsed::default(),
+            routines: Vec::new(),
+            components: Vec::new(),
+            unnamed_mode: None,
+            iteration: 0..0,
+        }
+    }
+
     /// Tells the binder that what it reads next belongs to this element.
     fn enter(&mut self, element: &Element<'_>) {
         self.binder.muted = element.presence >= Presence::Doubtful || matches!(element.kind, Kind::Unknown);

@@ -15,7 +15,12 @@ use crate::{DeclaredType, Expression, Located, MatchPattern, Snippet, SymbolKind
 impl Lowerer<'_> {
     pub(super) fn snippet(&self, element: &Element<'_>, node: Node<'_>, text: &str) -> Snippet {
         let context = element.settings.context.clone();
-        Snippet { source: self.document.source().clone(), value: Some((text.into(), node.value_map())), context }
+        Snippet {
+            splices: None,
+            source: self.document.source().clone(),
+            value: Some((text.into(), node.value_map())),
+            context,
+        }
     }
 
     /// Reports the errors of a parse, and tells whether its tree is a guess. If so, the binder is left muted.

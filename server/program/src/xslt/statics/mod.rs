@@ -277,5 +277,5 @@ fn snippet(attribute: Node<'_>, text: &str) -> Snippet {
         .find_map(|element| element.attribute_in(standard_namespace(element), "xpath-default-namespace"));
     let default_element_namespace = default.map_or("", Node::value).trim().into();
     let context = StaticContext { default_element_namespace, ..StaticContext::of(attribute) };
-    Snippet { source, value: Some((text.into(), attribute.value_map())), context: Arc::new(context) }
+    Snippet { splices: None, source, value: Some((text.into(), attribute.value_map())), context: Arc::new(context) }
 }
