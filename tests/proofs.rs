@@ -186,6 +186,17 @@ fn a_template_with_several_rules_may_follow_itself() {
 }
 
 #[test]
+fn a_template_may_have_rules_both_above_and_below_another() {
+    stylesheet(
+        "empty-path",
+        r#"<xsl:template match="shelf"><xsl:variable name="v"><xsl:apply-templates select="book"/></xsl:variable>
+          <xsl:copy-of select="$v/box/lid"/></xsl:template>
+        <xsl:template match="book"><box><xsl:next-match/></box></xsl:template>
+        <xsl:template match="book[editor]«|*¦»"><lid/></xsl:template>"#,
+    );
+}
+
+#[test]
 fn a_pattern_in_parentheses_matches_nodes_with_no_parent() {
     stylesheet(
         "dead-template",

@@ -100,15 +100,17 @@ def measure(command: list[str | Path], runs: int = 5) -> Measurement:
     """The run with the median time, each in a new process. The command must exit with 0."""
 
     def once() -> Measurement:
-        with tempfile.TemporaryFile() as output:
+        with tempfile.TemporaryFile() as output, tempfile.NamedTemporaryFile("r") as peak:
+            # A child of Python inherits its peak memory, and a child of GNU time does not.
+            timed: list[str | Path] = ["time", "--format=%M", f"--output={peak.name}", *command]
             start = time.perf_counter()
-            process = subprocess.Popen(command, stdout=output, stderr=subprocess.DEVNULL)
+            process = subprocess.Popen(timed, stdout=output, stderr=subprocess.DEVNULL)
             _, status, usage = os.wait4(process.pid, 0)
             seconds = time.perf_counter() - start
             if status != 0:
                 raise subprocess.CalledProcessError(os.waitstatus_to_exitcode(status), command)
             output.seek(0)
-            return Measurement(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1000, output.read())
+            return Measurement(seconds, usage.ru_utime + usage.ru_stime, int(peak.read()) / 1000, output.read())
 
     measurements = {run.seconds: run for run in (once() for _ in range(runs))}
     return measurements[statistics.median_low(measurements)]

@@ -39,12 +39,13 @@ impl Productions<'_> {
         let mut rules = flow.rules_run_on(mode, tree, &types);
         let mut falls_through = flow.table(mode, tree).unmatched.intersects(&types);
         if let Some(after) = after {
-            // A template that is called runs under its caller's rule, and one with several rules can follow itself.
-            let routine = flow.core.routine(after);
+            // A template that is called runs under its caller's rule. Each alternative of a pattern is a rule, so a
+            // template can follow itself, or stand both before and after another.
+            let (routine, ranking) = (flow.core.routine(after), flow.ranking(mode));
             let is_current = routine.body.code.name().is_none() && !routine.precedence.repeated;
-            let is_one_rule = flow.ranking(mode).places_of(after).len() == 1;
-            let own = rules.iter().position(|rule| *rule == after).filter(|_| is_current);
-            rules.drain(..own.map_or(0, |at| at + usize::from(is_one_rule)));
+            if let Some(&own) = ranking.places_of(after).first().filter(|_| is_current) {
+                rules.retain(|rule| ranking.places_of(*rule).iter().any(|place| *place > own));
+            }
         } else if let Some(at) = rules.iter().position(|rule| self.passes_all_on(mode, *rule, tree, &types)) {
             rules.truncate(at + 1);
             falls_through = false;
