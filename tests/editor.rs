@@ -161,6 +161,11 @@ fn the_witness_opens_as_a_valid_document() {
     let shown = client.wait_for(|message| message["method"] == "window/showDocument");
     let path = shown["params"]["uri"].as_str().unwrap().strip_prefix("file://").unwrap();
     assert_eq!(project.run(&["validate", "--schema", "shop.dtd", path]).status, 0);
+    #[cfg(unix)]
+    {
+        let folder = std::path::Path::new(path).parent().unwrap().metadata().unwrap();
+        assert_eq!(std::os::unix::fs::PermissionsExt::mode(&folder.permissions()) & 0o077, 0);
+    }
     client.exit();
     assert!(!std::path::Path::new(path).exists());
 }

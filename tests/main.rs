@@ -10,6 +10,7 @@ mod dialects;
 mod digest;
 mod discovery;
 mod editor;
+mod edits;
 mod encodings;
 mod eval;
 mod evolve;

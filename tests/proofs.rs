@@ -192,6 +192,7 @@ fn a_template_may_have_rules_both_above_and_below_another() {
         r#"<xsl:template match="shelf"><xsl:variable name="v"><xsl:apply-templates select="book"/></xsl:variable>
           <xsl:copy-of select="$v/box/lid"/></xsl:template>
         <xsl:template match="book"><box><xsl:next-match/></box></xsl:template>
+        <xsl:template match="library"><xsl:apply-templates select="shelf"/></xsl:template>
         <xsl:template match="book[editor]«|*¦»"><lid/></xsl:template>"#,
     );
 }

@@ -13,7 +13,13 @@ pub struct Pages(OnceLock<Option<TempDir>>);
 
 impl Pages {
     fn folder(&self) -> Option<&std::path::Path> {
-        self.0.get_or_init(|| TempDir::with_prefix("xpath-analyzer-").ok()).as_ref().map(TempDir::path)
+        let make = || {
+            let mut builder = tempfile::Builder::new();
+            #[cfg(unix)]
+            builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
+            builder.prefix("xpath-analyzer-").tempdir().ok()
+        };
+        self.0.get_or_init(make).as_ref().map(TempDir::path)
     }
 
     pub fn write(&self, name: &str, text: &str) -> Option<Uri> {
