@@ -76,7 +76,7 @@ fn what_nothing_calls_is_an_entry_point() {
   <xsl:param name="given"/>
   <xsl:value-of select="title | loan | $given/anything | titel"/>
                                                          ^^^^^ empty-path
-  <xsl:if test="title"><xsl:call-template name="library"/></xsl:if>
+  <xsl:for-each select="title"><xsl:call-template name="library"/></xsl:for-each>
 </xsl:template>"#,
     )
     .check();

@@ -89,7 +89,10 @@ fn text_from_files_stays_text_in_every_format() {
 fn explain_lists_the_rules_and_prints_each_page() {
     let project = Project::new(&[]);
     let list = project.run(&["explain"]).stdout;
-    assert!(list.lines().count() == 18 && list.lines().all(|line| line.ends_with('.')), "{list}");
+    assert!(
+        list.lines().count() == xpa_program::Code::ALL.len() && list.lines().all(|line| line.ends_with('.')),
+        "{list}"
+    );
     assert!(project.run(&["explain", "empty-path"]).stdout.starts_with("# empty-path\n\n"));
     let unknown = project.run(&["explain", "empty-pth"]);
     assert!(unknown.status == 2 && unknown.stderr.contains("empty-path"), "{unknown:#?}");

@@ -34,6 +34,7 @@ mod schemas;
 mod schematron;
 mod schematron_editor;
 mod severity;
+mod slips;
 mod solve;
 mod types;
 mod xquery_static;

@@ -17,6 +17,8 @@ pub struct Watch<'p> {
     explores: bool,
     /// How many observations end the run.
     limit: usize,
+    /// Whether the term is only got to, and not evaluated.
+    ends_on_arrival: bool,
     /// By the address of a body, and for each of its terms.
     leads: FxHashMap<usize, Rc<[bool]>>,
 }
@@ -41,7 +43,12 @@ pub struct Observation {
 
 impl<'p> Watch<'p> {
     pub fn new(body: &'p Body, term: TermId, explores: bool, limit: usize) -> Self {
-        Self { body, term, explores, limit, leads: FxHashMap::default() }
+        Self { body, term, explores, limit, ends_on_arrival: false, leads: FxHashMap::default() }
+    }
+
+    /// Ends the run where it first gets to the term, whose items are a hole.
+    pub fn arrival(body: &'p Body, term: TermId) -> Self {
+        Self { ends_on_arrival: true, ..Self::new(body, term, false, 1) }
     }
 }
 
@@ -93,7 +100,10 @@ impl<'p> Interpreter<'p> {
 
     pub(crate) fn observe(&mut self, body: &'p Body, id: TermId) -> Items {
         let discards = std::mem::take(&mut self.discards);
-        let (items, error) = self.isolated(|this| this.unwatched(body, id));
+        let (items, error) = match self.watch.as_ref().is_some_and(|watch| watch.ends_on_arrival) {
+            true => (vec![Item::UNKNOWN], None),
+            false => self.isolated(|this| this.unwatched(body, id)),
+        };
         self.discards = discards;
         let Some(watch) = &self.watch else { return items };
         self.seen.was_reached = true;

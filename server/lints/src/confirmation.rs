@@ -31,6 +31,34 @@ impl Host for Modules<'_> {
     }
 }
 
+/// Gives the witness for every other document and collection too.
+struct Everywhere<'p>(Modules<'p>, &'p Arc<Document>);
+
+impl Host for Everywhere<'_> {
+    fn call(&self, function: &str, arguments: &[Items], context: &StaticContext) -> Option<Items> {
+        self.0.call(function, arguments, context)
+    }
+
+    fn document(&self, function: &str, uri: &str, base: &Path) -> Option<Arc<Document>> {
+        if uri.is_empty() && function != "collection" {
+            self.0.document(function, uri, base)
+        } else {
+            Some(self.1.clone())
+        }
+    }
+}
+
+/// How a run on a witness is made.
+#[derive(Clone, Copy, Default)]
+pub struct Way {
+    /// Whether the templates and functions that nothing calls are tried too.
+    pub any_caller: bool,
+    /// Whether the run ends where it gets to the term, which is not evaluated.
+    pub ends_on_arrival: bool,
+    /// Whether the witness is also what `doc()`, `document()` and `collection()` give.
+    pub is_every_document: bool,
+}
+
 /// The result document. `None` if the run fails, or if the serializer may write another.
 pub fn output(program: &Program, input: &Arc<Document>) -> Option<Node> {
     let (core, host) = (program.core(), Modules(program));
@@ -49,13 +77,29 @@ pub fn observe(
     flow: &Flow,
     program: &Program,
     input: &Arc<Document>,
-    (routine, term): (RoutineId, TermId),
+    place: (RoutineId, TermId),
     node: NodeId,
     any_caller: bool,
 ) -> (Seen, Option<&'static str>) {
-    let (host, graph) = (Modules(program), &flow.graph);
-    let mut interpreter = Interpreter::new(program.core(), &host, Some(input), BUDGET);
-    interpreter.watch(Watch::new(&program.routine(routine).body, term, false, usize::MAX));
+    observe_by(flow, program, input, place, node, Way { any_caller, ..Way::default() })
+}
+
+pub fn observe_by(
+    flow: &Flow,
+    program: &Program,
+    input: &Arc<Document>,
+    (routine, term): (RoutineId, TermId),
+    node: NodeId,
+    Way { any_caller, ends_on_arrival, is_every_document }: Way,
+) -> (Seen, Option<&'static str>) {
+    let (everywhere, graph, body) = (Everywhere(Modules(program), input), &flow.graph, &program.routine(routine).body);
+    let host: &dyn Host = if is_every_document { &everywhere } else { &everywhere.0 };
+    let mut interpreter = Interpreter::new(program.core(), host, Some(input), BUDGET);
+    interpreter.watch(if ends_on_arrival {
+        Watch::arrival(body, term)
+    } else {
+        Watch::new(body, term, false, usize::MAX)
+    });
     match program.routine(routine).kind {
         RoutineKind::Variable { .. } => interpreter.global(routine),
         _ => interpreter.start(Entry::Default),

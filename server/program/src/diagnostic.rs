@@ -67,6 +67,13 @@ codes! {
     RedundantPredicate "redundant-predicate" Information,
     TypeMismatch "type-mismatch" Warning,
     InvalidOutput "invalid-output" Warning,
+    IgnoredParameter "ignored-parameter" Warning,
+    DroppedParameter "dropped-parameter" Warning,
+    UndeclaredKey "undeclared-key" Warning,
+    MisplacedAttribute "misplaced-attribute" Warning,
+    MissingBraces "missing-braces" Warning,
+    EndlessRecursion "endless-recursion" Warning,
+    ContextFreePredicate "context-free-predicate" Warning,
     SchemaChange "schema-change" Warning,
     UnusedDeclaration "unused-declaration" Hint,
     InternalError "internal-error" Error,
@@ -83,6 +90,7 @@ impl Code {
         use Code::*;
         self.severity() != Severity::Error
             && !matches!(self, AmbiguousMatch | TypeMismatch | InvalidOutput | SchemaChange)
+            && !matches!(self, DroppedParameter | MisplacedAttribute | EndlessRecursion)
     }
 }
 

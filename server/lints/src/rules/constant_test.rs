@@ -11,6 +11,8 @@ manual! {
     ///
     /// `true()` and `false()` are intended. A test that is false because a path in it is empty is an `empty-path`.
     /// "Always true" is reported only with a proof, and as information, since such a test is nearly always a guard.
+    /// The exception is a variable with content and no `as`: it holds a tree, which is true even if it has no text.
+    /// A string that is a typo for one with which the same variable is often compared is reported without a proof.
 }
 
 use xpa_engine::Formula;

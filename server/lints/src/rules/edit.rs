@@ -2,7 +2,7 @@
 
 use text_size::{TextRange, TextSize};
 use xpa_program::{Edit, Program, Routine, Span};
-use xpa_xml::Node;
+use xpa_xml::{Name, Node};
 
 /// The element that has the span in its start tag, unless an entity gives it.
 fn element_at<'p>(program: &'p Program, span: &Span) -> Option<Node<'p>> {
@@ -21,6 +21,32 @@ fn set_attribute(element: Node, file: &Span, name: &str, value: &str) -> Edit {
 
 pub fn set_priority(program: &Program, rule: &Routine, priority: f64) -> Option<Edit> {
     Some(set_attribute(element_at(program, &rule.span)?, &rule.span, "priority", &priority.to_string()))
+}
+
+/// The value of an attribute of the element that has the span in its start tag.
+pub fn value_of(program: &Program, span: &Span, name: &str) -> Option<Span> {
+    Some(span.with_range(element_at(program, span)?.attribute(name)?.value_range()))
+}
+
+/// Makes a tunnel parameter of the parameter or argument that is named at `span`.
+pub fn set_tunnel(program: &Program, span: &Span) -> Option<Edit> {
+    Some(set_attribute(element_at(program, span)?, span, "tunnel", "yes"))
+}
+
+/// Adds an argument with the value of the variable of its name to the instruction that is named at `span`.
+pub fn hand_on(program: &Program, span: &Span, name: &Name) -> Option<Edit> {
+    let whole = span.with_range(element_at(program, span).filter(|_| name.namespace.is_empty())?.range());
+    let (tag, local) = (span.text(), &name.local);
+    let prefix = &tag[..tag.find(':').map_or(0, |colon| colon + 1)];
+    let argument = format!("<{prefix}with-param name=\"{local}\" select=\"${local}\"/>");
+    let (kept, replaced, text) = match whole.text().strip_suffix("/>") {
+        Some(kept) => (kept, "/>", format!(">{argument}</{tag}>")),
+        None => (&whole.text()[..whole.text().rfind("</")?], "", argument),
+    };
+    Some(Edit {
+        span: span.with_range(TextRange::at(whole.range.start() + TextSize::of(kept), TextSize::of(replaced))),
+        text,
+    })
 }
 
 /// Makes `uri` the namespace of the unprefixed element names in the file of `span`.

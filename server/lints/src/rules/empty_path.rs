@@ -12,7 +12,8 @@ manual! {
     /// ```
     ///
     /// `/..` and `[false()]` are empty on purpose, and are not reported. On a tree of which nothing is known, a name that
-    /// the schema lacks is reported if it is in the schema's namespace, or is a typo for one of its names.
+    /// the schema lacks is reported if it is in the schema's namespace, or is a typo for one of its names. With no
+    /// schema, so is a name that lacks the prefix which it has everywhere else, and which the names beside it have.
 }
 
 use xpa_engine::Formula;

@@ -12,16 +12,27 @@ mod branch;
 mod cause;
 mod check;
 mod constant_test;
+mod context_free_predicate;
 mod dead_pattern;
 mod dead_template;
+mod dropped_parameter;
 mod edit;
 mod elsewhere;
 mod empty_path;
+mod endless_recursion;
+mod ignored_parameter;
 mod invalid_output;
 mod lexicon;
 mod listed;
+mod lost_prefix;
+mod misplaced_attribute;
+mod missing_braces;
+mod misspelt_mode;
+mod misspelt_value;
+mod nesting;
 pub mod policy;
 mod prefix;
+mod receivers;
 mod redundant_predicate;
 mod removal;
 mod repair;
@@ -33,8 +44,11 @@ mod suspect;
 #[cfg(test)]
 mod testing;
 mod tokens;
+mod tree_as_test;
+mod trial;
 mod type_mismatch;
 mod typed;
+mod undeclared_key;
 mod unhandled_mode;
 mod unreachable_branch;
 mod unreachable_template;
@@ -58,16 +72,26 @@ const ROUTINE_RULES: &[fn(&mut Check)] = &[
     dead_template::check,
     shadowed_template::check,
     unreachable_template::check,
+    misspelt_mode::check,
     ambiguous_match::check,
     dead_pattern::check,
     unhandled_mode::check,
+    undeclared_key::check,
     empty_path::check,
+    lost_prefix::check,
+    tree_as_test::check,
     constant_test::check_comparisons,
     unreachable_branch::check,
     constant_test::check,
     constant_test::check_tokens,
     redundant_predicate::check,
     type_mismatch::check,
+    context_free_predicate::check,
+    dropped_parameter::check,
+    ignored_parameter::check,
+    misplaced_attribute::check,
+    missing_braces::check,
+    endless_recursion::check,
 ];
 
 pub fn check_routine(
@@ -122,7 +146,7 @@ fn slips_in_idle(prover: &Prover, program: &Program, lexicon: &OnceLock<Lexicon>
 }
 
 pub fn check_declarations(program: &Program, wanted: &dyn Fn(&Path) -> bool) -> Vec<Diagnostic> {
-    unused_declaration::check(program, wanted)
+    [unused_declaration::check(program, wanted), misspelt_value::check(program, wanted)].concat()
 }
 
 /// The findings that take the whole program, whichever file is asked for.
@@ -153,6 +177,13 @@ pub fn manual(code: Code) -> String {
         Code::RedundantPredicate => redundant_predicate::MANUAL,
         Code::TypeMismatch => type_mismatch::MANUAL,
         Code::InvalidOutput => invalid_output::MANUAL,
+        Code::IgnoredParameter => ignored_parameter::MANUAL,
+        Code::DroppedParameter => dropped_parameter::MANUAL,
+        Code::UndeclaredKey => undeclared_key::MANUAL,
+        Code::MisplacedAttribute => misplaced_attribute::MANUAL,
+        Code::MissingBraces => missing_braces::MANUAL,
+        Code::EndlessRecursion => endless_recursion::MANUAL,
+        Code::ContextFreePredicate => context_free_predicate::MANUAL,
         Code::UnusedDeclaration => unused_declaration::MANUAL,
     };
     lines.iter().flat_map(|line| [line.strip_prefix(' ').unwrap_or(line), "\n"]).collect()

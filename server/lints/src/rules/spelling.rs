@@ -20,8 +20,11 @@ pub enum Likeness {
 /// The letters from which one edit seldom makes another name.
 const LONG: usize = 6;
 
-/// `None` if they are more than one edit apart, or differ in a number.
+/// `None` if they are more than one edit or one repeated part apart, or differ in a number.
 pub fn likeness(written: &str, meant: &str) -> Option<Likeness> {
+    if stutters(written.as_bytes(), meant.as_bytes()) {
+        return Some(Likeness::Typo);
+    }
     if written == meant || written.len().abs_diff(meant.len()) > 2 || Letters::of(written).edits_to(meant) > 1 {
         return None;
     }
@@ -47,6 +50,16 @@ pub fn likeness(written: &str, meant: &str) -> Option<Likeness> {
         ([] | [_], [] | [_]) => Some(Likeness::Short),
         _ => None,
     }
+}
+
+/// Whether a part of a long name is written twice, as in `itemlistlist`.
+fn stutters(written: &[u8], meant: &[u8]) -> bool {
+    let extra = written.len().saturating_sub(meant.len());
+    if extra < 2 || meant.len() < LONG {
+        return false;
+    }
+    let same = written.iter().zip(meant).take_while(|(a, b)| a == b).count();
+    written[same + extra..] == meant[same..] && meant[..same].ends_with(&written[same..same + extra])
 }
 
 /// The candidate that `written` most likely stands for. Among equals, the one that `uses` counts highest.
@@ -97,6 +110,8 @@ mod tests {
             ("tile", "title", Some(Likeness::Typo)),
             ("titlee", "title", Some(Likeness::Typo)),
             ("first-name", "firstname", Some(Likeness::Typo)),
+            ("itemlistlist", "itemlist", Some(Likeness::Typo)),
+            ("add-add-flag", "add-flag", Some(Likeness::Typo)),
             ("authors", "author", Some(Likeness::Long)),
             ("ulink", "link", Some(Likeness::Short)),
             ("line", "link", Some(Likeness::Short)),

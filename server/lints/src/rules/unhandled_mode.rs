@@ -38,7 +38,8 @@ pub fn check(check: &mut Check) {
             ModeName::Named(known) if known.namespace == name.namespace => Some(known.local.as_str()),
             _ => None,
         });
-        let meant = describe::closest(&name.local, handled, |known| known);
+        let meant = spelling::likeliest(&name.local, handled.collect::<Vec<_>>().into_iter(), |known| known, |_| 0);
+        let meant = meant.map(|(meant, _)| meant);
         // Rules for `#all` do handle the mode, unless it is a slip for one with rules of its own.
         if has_general_rules && meant.is_none() {
             continue;

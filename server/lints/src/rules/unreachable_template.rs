@@ -8,7 +8,8 @@ manual! {
     /// <xsl:template match="subtitle"><h4><xsl:apply-templates/></h4></xsl:template>
     /// ```
     ///
-    /// It is reported only if no tree can bring the rule a node, unknown ones included. A mode that nothing applies is taken for an entry point, which any node can be sent to.
+    /// It is reported only if no tree can bring the rule a node, unknown ones included. A mode that nothing applies is taken for an entry point, which any node can be sent to,
+    /// unless its name is a slip for that of a mode that is applied.
 }
 
 use xpa_engine::{Formula, Kinds};

@@ -90,7 +90,8 @@ fn check<'g>(
             match progress {
                 Some(_) => {}
                 None if is_missing => {
-                    add(Some(subject.fault(Flaw::MissingChild(next, Some(name.clone())), None)), node)
+                    add(Some(subject.fault(Flaw::MissingChild(next, Some(name.clone())), None)), node);
+                    progress = expected.after(&expected.after_anything(&before), &own);
                 }
                 None => add(Some(subject.fault(Flaw::Order(name.clone(), next), span(child))), child),
             }

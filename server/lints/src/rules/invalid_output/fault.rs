@@ -106,14 +106,21 @@ impl Fault {
         self.culprit.as_ref().or(self.parent.as_ref())
     }
 
+    /// The constructor and the name of the element, if the fault is in the order or the number of its children.
+    pub fn disordered(&self) -> Option<(Option<Span>, Option<Name>)> {
+        matches!(self.flaw, Flaw::MissingChild(..) | Flaw::Order(..))
+            .then(|| (self.parent.clone(), self.element.clone()))
+    }
+
     /// Whether the two need only one finding.
     pub fn is_like(&self, other: &Fault) -> bool {
         let (same_parent, same_place) =
             (self.parent == other.parent && self.element == other.element, self.span() == other.span());
         match (&self.flaw, &other.flaw) {
-            (Flaw::MissingChild(..) | Flaw::Order(..), Flaw::MissingChild(..) | Flaw::Order(..)) => {
-                same_parent || (same_place && self.element == other.element)
-            }
+            (
+                Flaw::MissingChild(next, _) | Flaw::Order(_, next),
+                Flaw::MissingChild(other_next, _) | Flaw::Order(_, other_next),
+            ) => (same_parent && next == other_next) || (same_place && self.element == other.element),
             (Flaw::Value(name, _), Flaw::Value(other, _)) => name == other && (same_place || same_parent),
             // A copy has no constructor until a run finds the instruction.
             (flaw, other_flaw) => {

@@ -106,6 +106,8 @@ pub fn check(prover: &Prover, program: &Program, stats: &mut Stats) -> Vec<Diagn
     }
     // The model allows more than the code does, so one unproved finding is enough for an invalid element.
     let mut places: FxHashSet<Span> = found.iter().map(|finding| finding.span.clone()).collect();
+    let mut disordered: FxHashSet<_> = known.faults.iter().filter_map(Fault::disordered).collect();
+    open.retain(|(suspicion, _)| suspicion.fault.disordered().is_none_or(|element| disordered.insert(element)));
     let mut by_parent: BTreeMap<Option<&Span>, Vec<&Fault>> = BTreeMap::new();
     open.iter().for_each(|(suspicion, _)| {
         by_parent.entry(suspicion.fault.parent.as_ref()).or_default().push(&suspicion.fault)

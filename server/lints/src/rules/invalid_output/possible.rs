@@ -174,7 +174,7 @@ impl<'g> Checker<'_, 'g> {
         }
     }
 
-    /// Where the children in `model` can lead from each of `ways`. `None` once a fault is found.
+    /// Where the children in `model` can lead from each of `ways`. `None` once a fault has ended them all.
     fn follow(&mut self, model: &Model, ways: BTreeSet<Progress>) -> Option<BTreeSet<Progress>> {
         let mut next = BTreeSet::new();
         match model {
@@ -212,6 +212,7 @@ impl<'g> Checker<'_, 'g> {
     fn read(&mut self, letters: &TypeSet, ways: &BTreeSet<Progress>) -> Option<BTreeSet<Progress>> {
         let subject = &self.element.subject;
         let mut next = if letters.is_subset(&self.memory.elements) { BTreeSet::new() } else { ways.clone() };
+        let mut stuck = None;
         let children = self.memory.children.iter().filter(|(_, ids)| ids.intersects(letters));
         for ((child, ids), way) in children.flat_map(|child| ways.iter().map(move |way| (child, way))) {
             let Some((name, own)) = child else {
@@ -219,14 +220,17 @@ impl<'g> Checker<'_, 'g> {
                 continue;
             };
             let Some(after) = subject.expected.after(way, own) else {
-                let (_, origin, source) = self.productions.element(ids.intersection(letters).first()?);
-                let flaw = Flaw::Order(name.clone(), subject.expected.next_names(way));
-                self.add(subject.fault(flaw, origin.map(|origin| &origin.span)), origin, source);
-                return None;
+                stuck = stuck.or(ids.intersection(letters).first().map(|id| (id, name.clone(), way)));
+                continue;
             };
             next.insert(after);
         }
-        Some(next)
+        let Some((id, name, way)) = stuck else { return Some(next) };
+        let (_, origin, source) = self.productions.element(id);
+        let flaw = Flaw::Order(name, subject.expected.next_names(way));
+        self.add(subject.fault(flaw, origin.map(|origin| &origin.span)), origin, source);
+        // The ways that do get past it may have a fault of their own.
+        Some(next).filter(|next| !next.is_empty())
     }
 }
 

@@ -16,7 +16,7 @@ pub enum Family {
 }
 
 impl Family {
-    fn of_name(local: &str) -> Option<Self> {
+    pub fn of_name(local: &str) -> Option<Self> {
         let known = BuiltInType::find(local)?;
         if known.derives_from("numeric") {
             return Some(Self::Number);
@@ -70,6 +70,20 @@ pub fn family_of(check: &Check, expr: &Expr) -> Option<Family> {
         },
         ExprKind::Variable(_) => family_of(check, check.facts.definition(check.facts.evaluation(expr)?)?),
         _ => None,
+    }
+}
+
+/// The branches of a conditional whose family is known, each with that family.
+pub fn branch_families<'p>(check: &Check<'_, 'p>, expr: &'p Expr) -> Vec<(&'p Expr, Family)> {
+    let expr = expr.unparenthesized();
+    let definition = || check.facts.definition(check.facts.evaluation(expr)?);
+    match &expr.kind {
+        ExprKind::If(choice) => {
+            let branches = choice.branches.iter().map(|branch| &branch.then).chain([&choice.otherwise]);
+            branches.flat_map(|branch| branch_families(check, branch)).collect()
+        }
+        ExprKind::Variable(_) if let Some(definition) = definition() => branch_families(check, definition),
+        _ => Vec::from_iter(family_of(check, expr).map(|family| (expr, family))),
     }
 }
 

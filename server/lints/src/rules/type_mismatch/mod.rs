@@ -14,9 +14,16 @@ manual! {
     /// finding is proved when following the code on the witness gets to the expression and sees the fault. XSLT 1.0 and
     /// backwards-compatible mode take the first node, and get no such finding. Without a schema, nothing is claimed
     /// about the number or the kind of nodes.
+    ///
+    /// Without a proof, it is still a warning where the text itself shows the fault: a string in arithmetic, a branch
+    /// of another type, or a lone `xsl:if` as content that must not be empty. So is a fault that a run shows once the
+    /// witness is also taken for what `doc()` and `collection()` give, and a path
+    /// down to an element that the schema repeats, where only the way to the code is unknown.
 }
 
 mod atomic;
+mod evident;
+mod other_trees;
 mod requirement;
 
 use std::sync::Arc;
@@ -25,11 +32,12 @@ use xpa_engine::translate::{along, kind_test};
 use xpa_engine::{Formula, NodeType, ValueTest};
 use xpa_interpret::{Item, Node};
 use xpa_ir::{Body, Term, TermId};
-use xpa_program::{Code, Diagnostic, InstructionKind, Span};
+use xpa_program::{Code, Diagnostic, InstructionKind, Sign, Span};
 use xpa_syntax::{Axis, ItemType, StepKind};
 use xpa_xml::{NodeId, NodeKind};
 
 use super::check::Check;
+use super::nesting::{self, Nesting};
 use crate::{confirmation, describe};
 use requirement::{Requirement, Supplier, Wanted};
 use xpa_infer::Cap;
@@ -55,7 +63,7 @@ pub fn check(check: &mut Check) {
             Supplier::Body(_, span) => (span.clone(), content_at(body, span)),
         };
         let term = term.filter(|term| check.facts.focus_of(*term).is_some());
-        if let Some(finding) = term.and_then(|term| judge(check, &requirement, term, &span)) {
+        if let Some(finding) = term.and_then(|term| judge_all(check, &requirement, term, &span)) {
             check.report(finding);
         }
     }
@@ -71,6 +79,17 @@ fn content_at(body: &Body, span: &Span) -> Option<TermId> {
 
 fn in_input(item: &Item) -> Option<NodeId> {
     item.as_node().and_then(Node::in_input)
+}
+
+/// The surest finding of those that the input, the text and other trees give.
+fn judge_all(check: &Check, requirement: &Requirement, term: TermId, span: &Span) -> Option<Diagnostic> {
+    let on_input = judge(check, requirement, term, span);
+    if on_input.as_ref().is_some_and(|finding| finding.proved) {
+        return on_input;
+    }
+    evident::judge(check, requirement, term, span)
+        .or(on_input)
+        .or_else(|| other_trees::judge(check, requirement, term, span))
 }
 
 fn judge(check: &Check, requirement: &Requirement, term: TermId, span: &Span) -> Option<Diagnostic> {
@@ -100,7 +119,11 @@ fn judge(check: &Check, requirement: &Requirement, term: TermId, span: &Span) ->
             }
         }
         if let Some(fault) = probe.fault.filter(|_| !seen.was_reached && seen.was_skipped && unconfirmed.is_none()) {
-            let finding = finding(requirement, span, &fault).with_spec_code(requirement.spec_code);
+            let mut finding = finding(requirement, span, &fault).with_spec_code(requirement.spec_code);
+            if fault == SEVERAL && only_descends(check, term) {
+                finding.sign = Sign::Slip;
+                finding.assumes.push("some input and parameters get to this code; `allow` silences it".into());
+            }
             unconfirmed = Some(
                 shown(finding, witness.node, witness.node)
                     .unproved("it is not known whether the witness gets to this code"),
@@ -108,6 +131,25 @@ fn judge(check: &Check, requirement: &Requirement, term: TermId, span: &Span) ->
         }
     }
     unconfirmed
+}
+
+/// Whether the term is a path down to named nodes, and no test around it counts anything. An element that the schema
+/// repeats is then repeated in real documents too, which is seldom so of ancestors or text nodes.
+fn only_descends(check: &Check, term: TermId) -> bool {
+    let body = check.facts.body;
+    let Term::Path(_, steps) = &body[term] else { return false };
+    let descends = |step: &TermId| {
+        matches!(body[*step], Term::Step(Axis::Child | Axis::Descendant | Axis::DescendantOrSelf | Axis::Attribute, ..))
+    };
+    let counts = |test: TermId| nesting::inside(body, test).any(|it| matches!(it.standard_call(), Some(("count", _))));
+    let is_counted = |outer: &Term| match outer {
+        Term::If(arms, _) => arms.iter().any(|arm| counts(arm.test)),
+        Term::And(tests) | Term::Or(tests) => tests.iter().any(|test| counts(*test)),
+        _ => false,
+    };
+    steps.iter().all(descends)
+        && steps.last().is_some_and(|last| matches!(&body[*last], Term::Step(_, test, _) if test.local.is_some()))
+        && !Nesting::of(body).around(term).any(|(outer, _)| is_counted(&body[outer]))
 }
 
 fn finding(requirement: &Requirement, span: &Span, fault: &str) -> Diagnostic {
@@ -180,7 +222,11 @@ fn fault_in(
                     None => "can be an atomic value".to_owned(),
                 }
             }
-            (_, None) => return None,
+            (wanted, None) => {
+                let Item::Atomic(value) = item else { return None };
+                let family = atomic::Family::of_name(value.type_name()).filter(|family| wanted.refuses(*family))?;
+                format!("can be {}", family.noun())
+            }
             _ if is_schema_aware(check) => return None,
             (wanted, _) if wanted.refuses_nodes() => UNTYPED.to_owned(),
             (wanted, _) => {
