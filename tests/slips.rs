@@ -282,3 +282,20 @@ fn a_value_is_misspelt_in_one_place() {
     )
     .fixed("Change to `compact`");
 }
+
+#[test]
+#[ignore = "needs saxonche"]
+fn saxon_fails_on_each_witness() {
+    for (code, content, error) in [
+        ("misplaced-attribute", "<xsl:apply-templates/><xsl:copy-of select='@isbn'/>", "XTDE0410"),
+        ("misplaced-attribute", "<xsl:document><xsl:attribute name='a'/></xsl:document>", "XTDE0420"),
+        ("endless-recursion", "<xsl:if test='summary'><xsl:apply-templates select='.'/></xsl:if>", "SXLM0001"),
+    ] {
+        let marked = Marked::xslt("2.0", &format!("<xsl:template match='book'><li>{content}</li></xsl:template>"));
+        let report = marked.report();
+        let finding = report.only(code);
+        marked.project.write("witness.xml", finding.witness.as_ref().unwrap()["xml"].as_str().unwrap());
+        let run = crate::types::saxon(&marked);
+        assert!(finding.proved && run.status == 1 && run.stderr.contains(error), "{finding:#?} {run:#?}");
+    }
+}

@@ -153,7 +153,7 @@ fn with_meant(
     };
     let is_global = body[nesting::bare(body, argument.value)] == Term::Global(argument.name.clone());
     match meant {
-        _ if let ([reader], false) = (reach, is_global)
+        _ if let ([reader], false) = (reach, is_global || is_handed_on)
             && reads_global(&reader) =>
         {
             finding

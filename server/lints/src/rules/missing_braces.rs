@@ -105,9 +105,9 @@ fn is_expression(check: &Check, attribute: TermId, text: &str) -> bool {
     let is_known = |expr: &Expr| match &expr.kind {
         ExprKind::Variable(name) => Some(is_in_scope(check, attribute, &name.to_string())),
         ExprKind::Path(path) if path.start == PathStart::Context => {
-            let step = path.steps.first()?.as_axis().filter(|step| step.axis == Axis::Attribute)?;
+            let step = path.steps.first()?.as_axis()?;
             let test: Formula = node_test(step).upper;
-            let nodes = check.facts.focus_of(attribute)?.map(|_, nodes| along(Axis::Attribute, nodes).and(&test));
+            let nodes = check.facts.focus_of(attribute)?.map(|_, nodes| along(step.axis, nodes).and(&test));
             Some(check.flow.schemas.input.is_some() && check.prover.presence(&nodes) == Presence::Present)
         }
         ExprKind::Call(call) => {

@@ -46,8 +46,10 @@ fn undeclared(check: &Check, literal: TermId, name: &Name) -> Option<Diagnostic>
     let declared: Vec<&str> = keys.map(|key| key.span.text()).collect();
     let written = text.snippet.slice(range);
     let meant = describe::closest(written, declared.iter().copied(), |known| known).or_else(|| {
-        let longer = declared.iter().copied().filter(|known| known.ends_with(name.local.as_str()));
-        longer.min_by_key(|known| known.len())
+        let has_prefix = |known: &&str| {
+            known.strip_suffix(name.local.as_str()).is_some_and(|rest| rest.ends_with(['-', '_', '.', ':']))
+        };
+        declared.iter().copied().find(has_prefix)
     });
     let mut finding = Diagnostic::new(Code::UndeclaredKey, text.span(range), format!("there is no key `{written}`"))
         .with_label("no `xsl:key` has that name")
