@@ -10,11 +10,13 @@ manual! {
     /// <xsl:template match="title"><xsl:param name="level"/><h1 class="h{$level}"/></xsl:template>
     /// ```
     ///
-    /// It is a warning if a receiver has the name with the other `tunnel`, has one that is nearly the same, or
-    /// reads a global variable of that name. An
-    /// argument that is merely left over is information, and a hint if other rules of the mode take it or it is only
-    /// handed on. The rule also reports a stylesheet parameter that nothing reads, and that was evidently meant to
-    /// override an imported parameter or template.
+    /// It is a warning if a receiver has the name with the other `tunnel`, has one that is nearly the same, or reads a
+    /// global variable of that name. An argument that is merely left over is information in a program of several
+    /// modules, and a hint if other rules of the mode take it or it is only handed on. A tunnel parameter that some
+    /// template declares as one is not left over.
+    ///
+    /// The rule also reports a stylesheet parameter that nothing reads, and that was evidently meant to override an
+    /// imported parameter or template.
 }
 
 use xpa_infer::flow::Cell;
@@ -70,6 +72,10 @@ fn judge(check: &Check, call: TermId, argument: &Argument, reach: &[RoutineId]) 
     let is_error =
         matches!(body[call], Term::CallTemplate(..)) && !argument.tunnel && !body.context(call).backwards_compatible;
     if (is_taken && other_kind.is_none()) || is_error || reach.is_empty() {
+        return None;
+    }
+    // A tunnel is filled for whichever template may read it, so one reader anywhere explains it.
+    if argument.tunnel && other_kind.is_none() && flow.core.ids().any(|id| declares(&id, true)) {
         return None;
     }
     let span = name_of(check, call, argument)?;
