@@ -280,3 +280,28 @@ fn a_parameter_that_one_of_its_uses_needs_is_no_fault() {
                 <pattern is-a='a'><param name='p' value='price'/></pattern>";
     assert_eq!(shop(&[("main.sch", &schematron("", body))]), [""; 0]);
 }
+
+#[test]
+fn macros_that_multiply_end_in_an_error() {
+    let level =
+        |at| format!("<rule abstract='true' id='r{at}'>{}</rule>", format!("<extends rule='r{}'/>", at + 1).repeat(2));
+    let levels: String = (0..40).map(level).collect();
+    let body = format!(
+        "<pattern>{levels}<rule abstract='true' id='r40'/><rule context='item'><extends rule='r0'/></rule></pattern>"
+    );
+    for body in [body.replace("extends rule='", "extends href='#"), body] {
+        let report = Project::new(&[("a.sch", &schematron("", &body))]).check(&["a.sch"]);
+        assert!(report.only("static-error").message.contains("the limit of"));
+    }
+}
+
+#[test]
+fn embedded_rules_may_be_for_a_schema_that_imports_theirs() {
+    let xsd = format!(
+        "<schema xmlns='http://www.w3.org/2001/XMLSchema' targetNamespace='urn:c' xmlns:c='urn:c' xmlns:o='urn:o'>\
+         <annotation><appinfo><pattern xmlns='{ISO}'><rule context='o:order/c:total'><assert test='text()'/></rule>\
+         <rule context='c:totl'/></pattern></appinfo></annotation><element name='total' type='string'/></schema>"
+    );
+    let report = Project::new(&[("a.xsd", &xsd)]).check(&["a.xsd"]);
+    assert_eq!(report.diagnostics.iter().map(|it| &it.severity).collect::<Vec<_>>(), ["information", "warning"]);
+}

@@ -77,7 +77,7 @@ fn completion_offers_steps_variables_ids_and_markup() {
     for (cursor, wanted, unwanted) in [
         ("test=\"$0free", "price", "shop"),
         ("value=\"$0price", "free", "shop"),
-        ("= $$0most", "most", "named"),
+        ("= $$0most", "most", "part"),
         ("rule=\"$0named", "named", "base"),
         ("is-a=\"$0base", "base", "named"),
         ("<$0extends", "report", "pattern"),
@@ -87,6 +87,7 @@ fn completion_offers_steps_variables_ids_and_markup() {
         let labels = column(&offers, "label");
         assert!(labels.contains(&wanted) && !labels.contains(&unwanted), "{cursor}: {labels:?}");
     }
+    assert!(column(&client.ask_at("completion", "base.sch", "$$0part"), "label").contains(&"part"));
 }
 
 #[test]

@@ -50,7 +50,9 @@ impl<'a> Offers<'a> {
         visible.sort_by_key(|declaration| std::cmp::Reverse(declaration.span.range.start()));
         let is_around = |declaration: &Declaration| declaration.extent.touches(&self.module.source.path, self.offset);
         visible.extend(self.globals().filter(|declaration| {
-            matches!(declaration.kind, SymbolKind::Variable | SymbolKind::Parameter) && !is_around(declaration)
+            matches!(declaration.kind, SymbolKind::Variable | SymbolKind::Parameter)
+                && !is_around(declaration)
+                && self.sees_parameter(&declaration.symbol)
         }));
         visible
             .into_iter()

@@ -1,12 +1,25 @@
 //! Completion of Schematron's elements and attributes, and of the ids that they refer to.
 
-use xpa_program::SymbolKind;
 use xpa_program::schematron::vocabulary::Element;
+use xpa_program::{Symbol, SymbolKind};
 use xpa_xml::Node;
 
 use super::{CompletionKind, Offers, is_in_name};
 
 impl Offers<'_> {
+    /// The parameters of an abstract pattern are in scope only there. Their namespace is its id.
+    pub(super) fn sees_parameter(&self, symbol: &Symbol) -> bool {
+        let (Symbol::Global { kind: SymbolKind::Parameter, name, .. }, Some(document)) =
+            (symbol, &self.module.document)
+        else {
+            return true;
+        };
+        document
+            .node_at(self.offset)
+            .ancestors()
+            .any(|outer| outer.attribute_value("id").map(str::trim) == Some(&name.namespace))
+    }
+
     pub(super) fn schematron_elements(&mut self, parent: Node<'_>, definition: &Element) {
         let prefix =
             if parent.qname().prefix.is_empty() { String::new() } else { format!("{}:", parent.qname().prefix) };
@@ -44,7 +57,13 @@ impl Offers<'_> {
             "properties" => self.declared(SymbolKind::Property, &context),
             "abstract" => self.add_all(CompletionKind::Value, ["true", "false"]),
             "queryBinding" => self.add_all(CompletionKind::Value, bindings),
-            _ => {}
+            // Code that is only a parameter's reference, or that nothing uses, is no expression of this file.
+            _ => {
+                self.take_name();
+                if self.before().ends_with('$') {
+                    self.variables("", &context);
+                }
+            }
         }
     }
 }

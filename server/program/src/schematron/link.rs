@@ -48,7 +48,7 @@ pub(super) fn program(files: &Files, mut lowerer: Lowerer<'_>) -> Program {
         modes,
         gap,
         diagnostics,
-        schematron: Some(Schematron { rules, is_fragment: tree.is_fragment }),
+        schematron: Some(Schematron { rules, is_fragment: tree.is_fragment, is_embedded: tree.is_embedded }),
         ..Program::new(Language::Xslt)
     }
 }

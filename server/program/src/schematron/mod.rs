@@ -29,6 +29,8 @@ pub struct Schematron {
     pub rules: Vec<Rule>,
     /// Whether the entry is a part of a schema, such as one pattern.
     pub is_fragment: bool,
+    /// Whether the entry is an XSD or RELAX NG schema.
+    pub is_embedded: bool,
 }
 
 #[derive(Debug)]

@@ -58,6 +58,7 @@ pub(super) struct Tree<'d> {
     /// What stands in it, or for it.
     pub top: Vec<Part<'d>>,
     pub is_fragment: bool,
+    pub is_embedded: bool,
     /// A place where declarations may be missing.
     pub gap: Option<Span>,
     pub diagnostics: Vec<Diagnostic>,
@@ -75,6 +76,7 @@ impl<'d> Tree<'d> {
             tree.gap = tree.is_fragment.then_some(span);
             tree.add(files, root, &mut top);
         } else if [XS, RELAX_NG].contains(&root.name().namespace.as_str()) {
+            tree.is_embedded = true;
             tree.gap = (!stands_alone(root)).then_some(span);
             let is_outermost =
                 |node: &Node<'_>| !name_of(*node).is_empty() && node.ancestors().all(|it| name_of(it).is_empty());

@@ -42,6 +42,13 @@ pub fn check(prover: &Prover, program: &Program, schema: &Schematron, stats: &mu
             }
             if let Some(rule) = schema.rule(id) {
                 signs::weigh(rule, &mut finding);
+                if schema.is_embedded && finding.code == Code::DeadTemplate {
+                    signs::weigh_embedded(
+                        program.routine(id),
+                        lexicon.get_or_init(|| super::Lexicon::new(program, flow)),
+                        &mut finding,
+                    );
+                }
                 wording::reword(program, rule, &mut finding);
             }
             kept.push(finding);

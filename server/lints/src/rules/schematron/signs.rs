@@ -1,8 +1,11 @@
 //! Whether a finding in a rule is meant. Rules often repeat what the grammar demands, or forbid what it forbids.
 
 use xpa_program::schematron::Rule;
-use xpa_program::{Code, Diagnostic, Sign, Snippet, Span};
+use xpa_program::{Code, Diagnostic, Routine, Sign, Snippet, Span};
 use xpa_syntax::{Comparison, Expr, ExprKind, Relation};
+
+use crate::rules::Lexicon;
+use xpa_infer::vocabulary::Word;
 
 const REPEATS: &str = "it forbids what the grammar forbids too";
 
@@ -21,6 +24,20 @@ pub fn weigh(rule: &Rule, finding: &mut Diagnostic) {
             }
         }
         _ => {}
+    }
+}
+
+/// A grammar of common parts has rules for the elements of the grammars that import it.
+pub fn weigh_embedded(rule: &Routine, lexicon: &Lexicon, finding: &mut Diagnostic) {
+    let words = lexicon.words();
+    let is_foreign = |word: Word| {
+        !word.name.namespace.is_empty()
+            && !words.covers(&word.name.namespace)
+            && words.with_local(&word.name.local).is_empty()
+    };
+    let has_foreign = |expr: &Expr| matches!(&expr.kind, ExprKind::Path(path) if path.steps.iter().filter_map(|step| Word::of(step.as_axis()?)).any(is_foreign));
+    if rule.rule().is_some_and(|rule| rule.pattern.tree.alternatives.iter().any(|it| has_foreign(&it.expr))) {
+        finding.sign = Sign::intent("it is for a vocabulary that uses this grammar");
     }
 }
 
