@@ -57,7 +57,8 @@ def main() -> None:
             f"\n*{os.cpu_count()} cores ({platform.machine()}), with a load average of {load:.1f} at the start.*"
         )
         print(lines[-1])
-        if arguments.update:
+        # The figures for Schematron are on its own page.
+        if arguments.update and name != "schematron":
             update(name, lines)
 
 
