@@ -345,6 +345,11 @@ fn the_witness_of_a_tie_proves_it_only_if_a_run_gets_there() {
 }
 
 #[test]
+fn a_type_error_is_not_proved_by_a_witness_on_which_another_operand_settles_the_test() {
+    query("type-mismatch", "//copy ! (@status > 1 and «string-length(@barcode) = 77¦@barcode»)");
+}
+
+#[test]
 fn a_witness_that_needs_a_caller_says_so() {
     let notes = |mode: &str| {
         let rule =

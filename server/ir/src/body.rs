@@ -19,7 +19,7 @@ pub struct Body {
     /// For each term.
     pub origins: Vec<Origin>,
     /// What the parser made of the routine's expressions and patterns.
-    pub trees: Vec<Tree>,
+    pub trees: Vec<Syntax>,
 }
 
 /// All that a routine means. It holds no range and no reference to another routine but its name, so it stays equal
@@ -124,13 +124,13 @@ pub struct Origin {
 }
 
 #[derive(Clone, Debug)]
-pub enum Tree {
+pub enum Syntax {
     Expression(Arc<Expression>),
     /// With the number of an alternative.
     Pattern(Arc<MatchPattern>, usize),
 }
 
-impl Tree {
+impl Syntax {
     pub fn root(&self) -> &Expr {
         match self {
             Self::Expression(expression) => &expression.tree,
@@ -158,14 +158,14 @@ impl Body {
 
     /// The expression or pattern that a term is written in. `None` for one that stands for an instruction, or that
     /// lowering has added.
-    pub fn tree(&self, id: TermId) -> Option<&Tree> {
+    pub fn tree(&self, id: TermId) -> Option<&Syntax> {
         Some(&self.trees[self.origins[id.0 as usize].syntax?.0 as usize])
     }
 
     pub fn text(&self, id: TermId) -> Option<Text<'_>> {
         Some(match self.tree(id)? {
-            Tree::Expression(expression) => Text::of(expression),
-            Tree::Pattern(pattern, _) => Text::of(pattern),
+            Syntax::Expression(expression) => Text::of(expression),
+            Syntax::Pattern(pattern, _) => Text::of(pattern),
         })
     }
 

@@ -2,7 +2,7 @@
 
 use text_size::TextSize;
 use xpa_program::schematron::vocabulary::Element as SchematronElement;
-use xpa_program::xslt::vocabulary::{self, Edition, Element, NAMESPACE, Value};
+use xpa_program::xslt::vocabulary::{self, Edition, Element, NAMESPACE, ValueKind};
 use xpa_program::{StaticContext, SymbolKind};
 use xpa_xml::{Node, NodeKind};
 
@@ -142,15 +142,15 @@ impl Offers<'_> {
             (_, "use-attribute-sets", _) => self.declared(SymbolKind::AttributeSet, &context),
             (_, "use-character-maps", _) => self.declared(SymbolKind::CharacterMap, &context),
             (_, "use-accumulators", _) => self.declared(SymbolKind::Accumulator, &context),
-            ("mode", "name", _) | (_, _, Value::Mode(_) | Value::Modes) => self.modes(&context),
-            (_, _, Value::SequenceType | Value::ItemType) => self.sequence_types(&context),
-            (_, _, Value::Prefix | Value::Prefixes) => {
+            ("mode", "name", _) | (_, _, ValueKind::Mode(_) | ValueKind::Modes) => self.modes(&context),
+            (_, _, ValueKind::SequenceType | ValueKind::ItemType) => self.sequence_types(&context),
+            (_, _, ValueKind::Prefix | ValueKind::Prefixes) => {
                 self.add_all(CompletionKind::Value, context.prefixes.iter().map(|(prefix, _)| prefix.as_str()))
             }
             _ => {}
         }
         let is_known =
-            |word: &&str| !word.starts_with('#') || known.value == Value::Prefix || edition(element) > Edition::V1;
+            |word: &&str| !word.starts_with('#') || known.value == ValueKind::Prefix || edition(element) > Edition::V1;
         self.add_all(CompletionKind::Value, known.value.words().into_iter().filter(is_known));
     }
 }

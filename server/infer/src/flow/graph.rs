@@ -54,10 +54,10 @@ impl Graph {
         let evaluates = uses.iter().any(|one| one.calls_any_function);
         let any_template = uses.iter().any(|one| one.calls_any_template);
         let mut escaping: Vec<RoutineId> = uses.iter().flat_map(|one| &one.escaping).copied().collect();
-        escaping.extend(core.ids().filter_map(|id| match core.routine(id).body.code.role {
-            Role::Function { .. } if evaluates => Some(id),
-            Role::Template { name: Some(_), .. } if any_template => Some(id),
-            _ => None,
+        escaping.extend(core.ids().filter(|id| match core.routine(*id).body.code.role {
+            Role::Function { .. } => evaluates,
+            Role::Template { name: Some(_), .. } => any_template,
+            _ => false,
         }));
         let (entries, entry_modes) = entry_points(core, index, &uses);
         let mut graph = Self {

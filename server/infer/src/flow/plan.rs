@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use rustc_hash::FxHashMap;
 use xpa_engine::{Bounds, Formula, Kinds};
 use xpa_ir::functions::{self, Nodes};
-use xpa_ir::{Body, Core, LocalId, NodeTest, Space, Term, TermId, Tree};
+use xpa_ir::{Body, Core, LocalId, NodeTest, Space, Syntax, Term, TermId};
 use xpa_syntax::{Axis, Expr, ExprKind, QName};
 
 use super::translation;
@@ -123,7 +123,7 @@ impl Plan {
     pub fn matches(&self, test: TermId) -> Bounds {
         self.bounds(test, || {
             let (path, _) = self.body.alternative(test)?;
-            let Tree::Pattern(pattern, at) = self.body.tree(path)? else { return None };
+            let Syntax::Pattern(pattern, at) = self.body.tree(path)? else { return None };
             let (alternative, context) = (&pattern.tree.alternatives[*at], &pattern.snippet.context);
             Some(match pattern.broken {
                 true => Bounds::unknown("a pattern that does not parse"),

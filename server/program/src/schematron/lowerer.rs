@@ -8,7 +8,7 @@ use text_size::{TextRange, TextSize};
 use xpa_xml::{Name, Node};
 
 use super::Rule;
-use super::parts::{Part, Tree};
+use super::parts::{Part, Parts};
 use crate::resolve::{Binder, with_suggestion};
 use crate::{
     Code, Declaration, Diagnostic, Expression, MatchPattern, Mode, Routine, Snippet, Span, StaticContext, Symbol,
@@ -19,7 +19,7 @@ use crate::{
 const MAX_EXPANDED: usize = 200_000;
 
 pub(super) struct Lowerer<'d> {
-    pub tree: &'d Tree<'d>,
+    pub tree: &'d Parts<'d>,
     pub binder: Binder,
     /// With the prefixes of the `ns` elements.
     pub context: Arc<StaticContext>,
@@ -62,7 +62,7 @@ pub(super) fn parameter(pattern: &str, name: &str) -> Symbol {
 }
 
 impl<'d> Lowerer<'d> {
-    pub(super) fn new(tree: &'d Tree<'d>) -> Self {
+    pub(super) fn new(tree: &'d Parts<'d>) -> Self {
         let binding = |part: &Part<'_>| Some((SmolStr::from(part.value("prefix")?), SmolStr::from(part.value("uri")?)));
         let parts = tree.top.iter().flat_map(|part| std::iter::once(part).chain(&part.children));
         let mut prefixes: Vec<_> = parts.filter(|part| part.name() == "ns").filter_map(binding).collect();

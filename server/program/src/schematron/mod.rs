@@ -69,7 +69,7 @@ impl Schematron {
 /// Reads a schema, a part of one, or the rules that are embedded in an XSD or RELAX NG schema.
 pub fn load(entry: Arc<Source>, resolver: &Resolver, cache: &Cache) -> Program {
     let files = files::Files::read(entry, resolver, cache);
-    let tree = parts::Tree::of(&files);
+    let tree = parts::Parts::of(&files);
     let mut lowerer = lowerer::Lowerer::new(&tree);
     lowerer.schema();
     link::program(&files, lowerer)

@@ -52,7 +52,7 @@ impl<'d> Part<'d> {
 }
 
 #[derive(Default)]
-pub(super) struct Tree<'d> {
+pub(super) struct Parts<'d> {
     /// The `schema` element, if there is one.
     pub schema: Option<Node<'d>>,
     /// What stands in it, or for it.
@@ -66,7 +66,7 @@ pub(super) struct Tree<'d> {
     count: usize,
 }
 
-impl<'d> Tree<'d> {
+impl<'d> Parts<'d> {
     pub(super) fn of(files: &'d Files) -> Self {
         let (mut tree, mut top) = (Self::default(), Vec::new());
         let Some(root) = files.documents[0].root_element() else { return tree };

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use text_size::TextRange;
-use xpa_ir::{Arm, NodeTest, Origin, Rule, SetOperator, Term, TermId, Tree, functions};
+use xpa_ir::{Arm, NodeTest, Origin, Rule, SetOperator, Syntax, Term, TermId, functions};
 use xpa_syntax::{
     Arithmetic, Axis, BuiltInType, Call, Expr, ExprKind, NameTest, Occurrence, PathStart, Predicate, QName, Step,
     StepKind, Variety, namespace,
@@ -16,7 +16,7 @@ use crate::{Expression, MatchPattern, Snippet, TextPart, TextTemplate};
 
 impl Terms {
     pub fn expression(&mut self, expression: &Arc<Expression>) -> TermId {
-        self.trees.push(Tree::Expression(expression.clone()));
+        self.trees.push(Syntax::Expression(expression.clone()));
         let mut value = self.expr(&expression.tree);
         if expression.broken {
             // What does not parse is only a guess, which is kept for the editor.
@@ -32,7 +32,7 @@ impl Terms {
     /// One rule for each alternative, with its default priority.
     pub fn pattern(&mut self, pattern: &Arc<MatchPattern>) -> Vec<Rule> {
         let rule = |(at, alternative): (usize, &xpa_syntax::Alternative)| {
-            self.trees.push(Tree::Pattern(pattern.clone(), at));
+            self.trees.push(Syntax::Pattern(pattern.clone(), at));
             let (path, current) = (self.expr(&alternative.expr), self.current.take());
             let mut test = self.push(Term::Match(path, current));
             if pattern.broken {
@@ -69,8 +69,8 @@ impl Terms {
 
     pub(super) fn snippet(&self) -> Option<&Snippet> {
         Some(match self.trees.last()? {
-            Tree::Expression(expression) => &expression.snippet,
-            Tree::Pattern(pattern, _) => &pattern.snippet,
+            Syntax::Expression(expression) => &expression.snippet,
+            Syntax::Pattern(pattern, _) => &pattern.snippet,
         })
     }
 

@@ -8,8 +8,8 @@ use std::sync::Arc;
 use smol_str::SmolStr;
 use text_size::TextRange;
 use xpa_ir::{
-    Arm, Body, Code, ErrorCode, Escape, ItemType, LocalId, NodeName, Origin, Parameter, Role, SequenceType, Term,
-    TermId, Tree,
+    Arm, Body, Code, ErrorCode, Escape, ItemType, LocalId, NodeName, Origin, Parameter, Role, SequenceType, Syntax,
+    Term, TermId,
 };
 use xpa_syntax::{Occurrence, namespace};
 use xpa_xml::{Name, NodeKind, Source};
@@ -21,7 +21,7 @@ pub(crate) struct Terms {
     source: Arc<Source>,
     terms: Vec<(Term, Arc<StaticContext>)>,
     origins: Vec<Origin>,
-    trees: Vec<Tree>,
+    trees: Vec<Syntax>,
     locals: u32,
     pub escapes: Vec<Escape>,
     /// The variables in scope, innermost last.

@@ -5,7 +5,7 @@ use xpa_xml::{Name, NodeId, is_ncname};
 
 use super::element::{Attribute, Element, Kind, is_yes};
 use super::statics::Presence;
-use super::vocabulary::Value;
+use super::vocabulary::ValueKind;
 use crate::{NameError, Span, StaticContext};
 
 pub(super) struct Component {
@@ -87,20 +87,20 @@ fn property(element: &Element<'_>, attribute: &Attribute<'_>) -> Option<Property
     let (raw, context) = (attribute.value?, &element.settings.context);
     let expand = |token: &str| context.expand(token).map_or_else(|_| token.into(), |name| name.to_string());
     let value = match (known.value, raw.trim()) {
-        (Value::Expression | Value::Pattern | Value::Modes, _) => return None,
-        (Value::Boolean | Value::BooleanOr(_), text) if is_yes(text) => "yes".into(),
-        (Value::Boolean | Value::BooleanOr(_), "false" | "0") => "no".into(),
-        (Value::Prefix, text) => {
+        (ValueKind::Expression | ValueKind::Pattern | ValueKind::Modes, _) => return None,
+        (ValueKind::Boolean | ValueKind::BooleanOr(_), text) if is_yes(text) => "yes".into(),
+        (ValueKind::Boolean | ValueKind::BooleanOr(_), "false" | "0") => "no".into(),
+        (ValueKind::Prefix, text) => {
             element.node.lookup_namespace(text.trim_start_matches("#default")).cloned().unwrap_or_default()
         }
-        (Value::OneOfOrName(_), text) => expand(text).into(),
-        (Value::SequenceType | Value::ItemType, text) => text.split_ascii_whitespace().collect(),
-        (Value::Text, text) if known.name == "use-accumulators" => {
+        (ValueKind::OneOfOrName(_), text) => expand(text).into(),
+        (ValueKind::SequenceType | ValueKind::ItemType, text) => text.split_ascii_whitespace().collect(),
+        (ValueKind::Text, text) if known.name == "use-accumulators" => {
             let mut names: Vec<_> = text.split_ascii_whitespace().map(expand).collect();
             names.sort_unstable();
             names.join(" ").into()
         }
-        (Value::Character | Value::Text, _) => raw.into(),
+        (ValueKind::Character | ValueKind::Text, _) => raw.into(),
         (_, text) => text.into(),
     };
     Some(Property { name: known.name, value, span: attribute.span() })

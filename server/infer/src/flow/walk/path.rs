@@ -2,7 +2,7 @@
 
 use xpa_engine::translate::along;
 use xpa_engine::{Bounds, Formula, Kinds, Shape};
-use xpa_ir::{Term, TermId, Tree};
+use xpa_ir::{Syntax, Term, TermId};
 use xpa_syntax::{Axis, ExprKind, PathStart};
 
 use super::Walker;
@@ -29,7 +29,7 @@ impl Walker<'_> {
         let bounds: Vec<Bounds> = tests.iter().map(|test| plan.matches(*test)).collect();
         let matched = trees.narrowed(&Formula::any(bounds.iter().map(|bounds| bounds.upper.clone())));
         let tree = tests.first().and_then(|first| body.tree(body.alternative(*first)?.0));
-        if let Some(Tree::Pattern(pattern, _)) = tree.filter(|_| self.records()) {
+        if let Some(Syntax::Pattern(pattern, _)) = tree.filter(|_| self.records()) {
             self.facts.patterns.push(PatternUse { pattern, bounds, matches, is_rule });
         }
         matched

@@ -34,7 +34,7 @@ use xpa_interpret::{Item, Node};
 use xpa_ir::{Body, Term, TermId};
 use xpa_program::{Code, Diagnostic, InstructionKind, Sign, Span};
 use xpa_syntax::{Axis, ItemType, StepKind};
-use xpa_xml::{NodeId, NodeKind};
+use xpa_xml::{Document, NodeId, NodeKind};
 
 use super::check::Check;
 use super::nesting::{self, Nesting};
@@ -111,6 +111,10 @@ fn judge(check: &Check, requirement: &Requirement, term: TermId, span: &Span) ->
                 let mut finding =
                     shown(finding(requirement, span, &fault).with_spec_code(code), context, node.unwrap_or(context));
                 finding.notes.extend(note.map(String::from));
+                if is_avoidable(check, term, &document, witness.node, is_outright) {
+                    unconfirmed = Some(finding.unproved("on the witness, another operand settles the test as well"));
+                    break;
+                }
                 return Some(if witness.exact {
                     finding
                 } else {
@@ -131,6 +135,18 @@ fn judge(check: &Check, requirement: &Requirement, term: TermId, span: &Span) ->
         }
     }
     unconfirmed
+}
+
+/// Whether the term is in an `and` or an `or` that has a value without it. A processor may take the operands in any order.
+fn is_avoidable(check: &Check, term: TermId, document: &Arc<Document>, node: NodeId, any_caller: bool) -> bool {
+    let body = check.facts.body;
+    let is_settled = |test: TermId| {
+        let (seen, _) = confirmation::observe(check.flow, check.program, document, (check.id, test), node, any_caller);
+        !seen.observations.is_empty() && seen.observations.iter().all(|it| xpa_interpret::truth(&it.items).is_some())
+    };
+    Nesting::of(body)
+        .around(term)
+        .any(|(outer, _)| matches!(body[outer], Term::And(_) | Term::Or(_)) && is_settled(outer))
 }
 
 /// Whether the term is a path down to named nodes, and no test around it counts anything. An element that the schema

@@ -8,7 +8,7 @@ use super::Checker;
 use crate::resolve::{is_possible_collation, unknown_collation, with_suggestion};
 use crate::xslt::component::{name_test, without_arity};
 use crate::xslt::element::{Attribute, Element};
-use crate::xslt::vocabulary::{self, Value};
+use crate::xslt::vocabulary::{self, ValueKind};
 use crate::{Diagnostic, NameError, Span};
 
 /// XSLT 3.0, 5.1.2.
@@ -41,36 +41,45 @@ impl Checker<'_, '_> {
         let text = raw.trim_matches(xpa_xml::is_space);
         let (is_valid, expected) = match known.value {
             // A format that does not exist is a dynamic error.
-            Value::Name if known.is_template => return,
-            Value::Name => return self.name(element, known, text, attribute.span()),
-            Value::Names => return attribute.tokens().for_each(|(token, span)| self.name(element, known, token, span)),
-            Value::Mode(words) | Value::OneOfOrName(words) if words.contains(&text) => return,
-            Value::Mode(_) => return self.name(element, known, text, attribute.span()),
-            Value::OneOfOrName(_) if text.contains([':', '{']) => {
+            ValueKind::Name if known.is_template => return,
+            ValueKind::Name => return self.name(element, known, text, attribute.span()),
+            ValueKind::Names => {
+                return attribute.tokens().for_each(|(token, span)| self.name(element, known, token, span));
+            }
+            ValueKind::Mode(words) | ValueKind::OneOfOrName(words) if words.contains(&text) => return,
+            ValueKind::Mode(_) => return self.name(element, known, text, attribute.span()),
+            ValueKind::OneOfOrName(_) if text.contains([':', '{']) => {
                 return self.name(element, known, text, attribute.span());
             }
-            Value::Modes => return self.token_list(element, attribute, known, &["#default", "#unnamed"]),
-            Value::Prefix | Value::Prefixes => return self.prefixes(element, attribute),
-            Value::NameTests => return self.name_tests(element, attribute),
-            Value::Text if known.name == "names" => return self.name_tests(element, attribute),
-            Value::Text if known.name == "use-accumulators" => return self.token_list(element, attribute, known, &[]),
-            Value::Text if known.name == "default-collation" => return self.default_collation(attribute),
-            Value::Text if known.name == "start-at" => {
+            ValueKind::Modes => return self.token_list(element, attribute, known, &["#default", "#unnamed"]),
+            ValueKind::Prefix | ValueKind::Prefixes => return self.prefixes(element, attribute),
+            ValueKind::NameTests => return self.name_tests(element, attribute),
+            ValueKind::Text if known.name == "names" => return self.name_tests(element, attribute),
+            ValueKind::Text if known.name == "use-accumulators" => {
+                return self.token_list(element, attribute, known, &[]);
+            }
+            ValueKind::Text if known.name == "default-collation" => return self.default_collation(attribute),
+            ValueKind::Text if known.name == "start-at" => {
                 (text.split_ascii_whitespace().all(is_integer), "a list of integers".into())
             }
-            Value::OneOfOrName(_) => (false, String::new()),
-            Value::OneOf(words) => (words.contains(&text), String::new()),
-            Value::Boolean => (is_boolean(text), String::new()),
-            Value::BooleanOr(words) => (is_boolean(text) || words.contains(&text), String::new()),
-            Value::LocalName => (is_ncname(text), "a name without a prefix".into()),
-            Value::Decimal => (is_integer(&text.replacen('.', "", 1)), "a decimal number".into()),
-            Value::Integer => (is_integer(text) || element.is_backwards_compatible(), "an integer".into()),
-            Value::Character => (raw.chars().count() == 1, "one character".into()),
-            Value::Language => {
+            ValueKind::OneOfOrName(_) => (false, String::new()),
+            ValueKind::OneOf(words) => (words.contains(&text), String::new()),
+            ValueKind::Boolean => (is_boolean(text), String::new()),
+            ValueKind::BooleanOr(words) => (is_boolean(text) || words.contains(&text), String::new()),
+            ValueKind::LocalName => (is_ncname(text), "a name without a prefix".into()),
+            ValueKind::Decimal => (is_integer(&text.replacen('.', "", 1)), "a decimal number".into()),
+            ValueKind::Integer => (is_integer(text) || element.is_backwards_compatible(), "an integer".into()),
+            ValueKind::Character => (raw.chars().count() == 1, "one character".into()),
+            ValueKind::Language => {
                 (is_language(text) || element.is_backwards_compatible(), "a language tag such as `en-GB`".into())
             }
-            Value::NameToken => (is_nmtoken(text), "one word".into()),
-            Value::Expression | Value::Pattern | Value::SequenceType | Value::ItemType | Value::Uri | Value::Text => {
+            ValueKind::NameToken => (is_nmtoken(text), "one word".into()),
+            ValueKind::Expression
+            | ValueKind::Pattern
+            | ValueKind::SequenceType
+            | ValueKind::ItemType
+            | ValueKind::Uri
+            | ValueKind::Text => {
                 return;
             }
         };
@@ -132,9 +141,9 @@ impl Checker<'_, '_> {
         known: &vocabulary::Attribute,
         words: &[&str],
     ) {
-        let code = if known.value == Value::Modes { "XTSE0550" } else { "XTSE3300" };
+        let code = if known.value == ValueKind::Modes { "XTSE0550" } else { "XTSE3300" };
         let count = attribute.tokens().count();
-        if count == 0 && known.value == Value::Modes {
+        if count == 0 && known.value == ValueKind::Modes {
             self.error(code, attribute.name_span(), "the list of modes is empty");
         }
         let mut seen = FxHashSet::default();

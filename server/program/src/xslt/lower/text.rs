@@ -9,7 +9,7 @@ use xpa_xml::Node;
 use super::Lowerer;
 use crate::resolve::Host;
 use crate::xslt::element::{Attribute, Element, Kind};
-use crate::xslt::vocabulary::Value;
+use crate::xslt::vocabulary::ValueKind;
 use crate::{DeclaredType, Expression, Located, MatchPattern, Snippet, SymbolKind, TextPart, TextTemplate};
 
 impl Lowerer<'_> {
@@ -208,7 +208,7 @@ impl Lowerer<'_> {
         let mut operands = Vec::new();
         for attribute in element.attributes.iter().filter(|attribute| !taken.contains(&attribute.name)) {
             match definition.attributes.iter().find(|known| known.name == attribute.name) {
-                Some(known) if known.value == Value::Expression => {
+                Some(known) if known.value == ValueKind::Expression => {
                     operands.extend(self.expression(element, known.name))
                 }
                 Some(known) if known.is_template => {

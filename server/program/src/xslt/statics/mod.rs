@@ -10,7 +10,7 @@ use xpa_ir::TermId;
 use xpa_syntax::{Expr, Parsed, TemplatePart};
 use xpa_xml::{Name, Node, NodeId};
 
-use self::value::Value;
+use self::value::StaticValue;
 use super::element::is_yes;
 use super::file::{is_stylesheet, xslt_name};
 use super::graph::Level;
@@ -65,7 +65,7 @@ pub(super) fn shadowed_name(attribute: Node<'_>) -> Option<&str> {
 
 struct Variable {
     declaration: Declaration,
-    value: Value,
+    value: StaticValue,
     level: usize,
     presence: Presence,
 }
@@ -158,9 +158,9 @@ impl Statics {
         let mut value = match (element.attribute("_select"), element.attribute("select")) {
             (Some(shadow), _) => self.shadowed_expression(shadow, presence),
             (None, Some(select)) => self.expression(select, select.value(), presence),
-            (None, None) if settled.value(element, "required").is_some_and(is_yes) => Value::UNKNOWN,
-            (None, None) if settled.value(element, "as").is_some() => Value::EMPTY,
-            (None, None) => Value::of_string(""),
+            (None, None) if settled.value(element, "required").is_some_and(is_yes) => StaticValue::UNKNOWN,
+            (None, None) if settled.value(element, "as").is_some() => StaticValue::EMPTY,
+            (None, None) => StaticValue::of_string(""),
         };
         if let Some(declared) = settled.value(element, "as") {
             value = value
@@ -176,20 +176,20 @@ impl Statics {
     }
 
     /// The value of a static variable. Which of several declarations counts is not yet known if they differ.
-    fn lookup(&self, name: &Name) -> Value {
+    fn lookup(&self, name: &Name) -> StaticValue {
         let mut declared = self.variables.iter().filter(|variable| variable.declaration.name == *name);
-        let first = declared.next().map_or(Value::UNKNOWN, |variable| variable.value.clone());
-        if declared.all(|other| other.value == first) { first } else { Value::UNKNOWN }
+        let first = declared.next().map_or(StaticValue::UNKNOWN, |variable| variable.value.clone());
+        if declared.all(|other| other.value == first) { first } else { StaticValue::UNKNOWN }
     }
 
-    fn shadowed_expression(&mut self, shadow: Node<'_>, presence: Presence) -> Value {
+    fn shadowed_expression(&mut self, shadow: Node<'_>, presence: Presence) -> StaticValue {
         let text = self.template(shadow, presence);
-        let mut value = text.string().map_or(Value::UNKNOWN, |text| self.expression(shadow, &text, presence));
+        let mut value = text.string().map_or(StaticValue::UNKNOWN, |text| self.expression(shadow, &text, presence));
         value.is_fixed &= text.is_fixed;
         value
     }
 
-    fn expression(&mut self, attribute: Node<'_>, text: &str, presence: Presence) -> Value {
+    fn expression(&mut self, attribute: Node<'_>, text: &str, presence: Presence) -> StaticValue {
         let snippet = snippet(attribute, text);
         let parsed = xpa_syntax::parse_xpath(text, &*snippet.context);
         self.checked(&parsed, &[&parsed.tree], &snippet, presence, |terms| {
@@ -197,7 +197,7 @@ impl Statics {
         })
     }
 
-    fn template(&mut self, attribute: Node<'_>, presence: Presence) -> Value {
+    fn template(&mut self, attribute: Node<'_>, presence: Presence) -> StaticValue {
         let snippet = snippet(attribute, attribute.value());
         let parsed = xpa_syntax::parse_value_template(attribute.value(), &*snippet.context);
         let expressions: Vec<_> = parsed.tree.expressions().collect();
@@ -217,7 +217,7 @@ impl Statics {
         snippet: &Snippet,
         presence: Presence,
         lower: impl FnOnce(&mut Terms) -> TermId,
-    ) -> Value {
+    ) -> StaticValue {
         let mut binder = Binder { host: Host::StaticExpression, ..Binder::default() };
         if !binder.parse_errors(parsed, snippet) {
             expressions.iter().for_each(|expr| binder.expr(expr, snippet));
@@ -233,11 +233,11 @@ impl Statics {
             }
         }
         if errors.is_empty() {
-            return Value::of(snippet, &|name| self.lookup(name), lower);
+            return StaticValue::of(snippet, &|name| self.lookup(name), lower);
         }
         errors.retain(|error| presence != Presence::Doubtful && !self.diagnostics.contains(error));
         self.diagnostics.extend(errors);
-        Value::UNKNOWN
+        StaticValue::UNKNOWN
     }
 
     /// The errors, with those of static variables that a later one of higher precedence contradicts.

@@ -14,14 +14,14 @@ use crate::{Language, Snippet, StaticContext};
 const BUDGET: usize = 10_000;
 
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Value {
+pub(super) struct StaticValue {
     /// For an XSLT 3.0 processor, with the defaults of static parameters. `None` if that is not known.
     items: Option<Items>,
     /// It is the same for every processor and every parameter.
     pub is_fixed: bool,
 }
 
-impl Value {
+impl StaticValue {
     pub(super) const UNKNOWN: Self = Self { items: None, is_fixed: false };
     pub(super) const EMPTY: Self = Self { items: Some(Vec::new()), is_fixed: true };
 
@@ -32,7 +32,7 @@ impl Value {
     /// The value of the term that `lower` makes.
     pub(super) fn of(
         snippet: &Snippet,
-        variable: &dyn Fn(&Name) -> Value,
+        variable: &dyn Fn(&Name) -> StaticValue,
         lower: impl FnOnce(&mut Terms) -> TermId,
     ) -> Self {
         let mut terms = Terms::new(&snippet.span(Default::default()), snippet.context.clone());
@@ -63,14 +63,14 @@ impl Value {
         truth(self.items.as_ref()?)
     }
 
-    pub(super) fn differs_from(&self, other: &Value) -> bool {
-        let texts = |value: &Value| Some(value.items.as_ref()?.iter().map(Item::text).collect::<Vec<_>>());
+    pub(super) fn differs_from(&self, other: &StaticValue) -> bool {
+        let texts = |value: &StaticValue| Some(value.items.as_ref()?.iter().map(Item::text).collect::<Vec<_>>());
         texts(self).zip(texts(other)).is_some_and(|(own, others)| own != others)
     }
 }
 
 struct Processor<'a> {
-    variable: &'a dyn Fn(&Name) -> Value,
+    variable: &'a dyn Fn(&Name) -> StaticValue,
     assumes: bool,
 }
 

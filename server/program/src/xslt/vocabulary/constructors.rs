@@ -3,7 +3,7 @@
 use super::Category::Instruction;
 use super::Edition::{V1, V2, V3};
 use super::Slot;
-use super::attribute::Value::{
+use super::attribute::ValueKind::{
     Boolean, Character, Expression, Integer, Language, Name, NameToken, OneOf, Pattern, Text, Uri,
 };
 use super::attribute::{

@@ -4,7 +4,7 @@ use super::Category::{Declaration, DeclarationOrInstruction, Part, Root};
 use super::Edition::{V1, V2, V3};
 use super::Occurs::{Any, AtLeastOne, Optional};
 use super::Slot::{Declarations, Elements, Schema, SequenceConstructor};
-use super::attribute::Value::{
+use super::attribute::ValueKind::{
     Boolean, BooleanOr, Character, Decimal, Expression, ItemType, Modes, Name, NameTests, NameToken, OneOf,
     OneOfOrName, Pattern, Prefix, Text, Uri,
 };

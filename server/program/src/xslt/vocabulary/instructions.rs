@@ -4,7 +4,7 @@ use super::Category::{Instruction, Part};
 use super::Edition::{V1, V2, V3};
 use super::Occurs::{Any, AtLeastOne, One, Optional};
 use super::Slot::{Elements, SequenceConstructor};
-use super::attribute::Value::{
+use super::attribute::ValueKind::{
     Boolean, Expression, Language, LocalName, Mode, Name, NameTests, OneOf, OneOfOrName, Pattern, Text, Uri,
 };
 use super::attribute::{AS, Attribute, COLLATION, STREAMABLE, TYPE, USE_ACCUMULATORS, VALIDATION, attribute, select};

@@ -11,7 +11,7 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 
-pub use attribute::{Attribute, LITERAL_ELEMENT_ATTRIBUTES, STANDARD_ATTRIBUTES, Value};
+pub use attribute::{Attribute, LITERAL_ELEMENT_ATTRIBUTES, STANDARD_ATTRIBUTES, ValueKind};
 
 /// The namespace of XSLT elements.
 pub const NAMESPACE: &str = "http://www.w3.org/1999/XSL/Transform";
