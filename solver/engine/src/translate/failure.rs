@@ -5,7 +5,7 @@ use xpa_syntax::{Axis, Comparison, Expr, ExprKind, NameTest, NodeTest, PathStart
 use super::comparison::{Check, Constant};
 use super::condition::Sort;
 use super::relation::Way;
-use super::{Focus, Translator};
+use super::{Focus, Scope, Subject, Translator};
 use crate::formula::{Formula, Kinds};
 
 impl Translator<'_> {
@@ -21,6 +21,18 @@ impl Translator<'_> {
                 self.failure_of_comparison(*operator, left, right, focus).unwrap_or_else(Formula::truth)
             }
             ExprKind::InstanceOf(operand, _) => self.failure_of_value(operand, focus),
+            ExprKind::If(conditional) => {
+                let parts = conditional.branches.iter().flat_map(|branch| [&branch.condition, &branch.then]);
+                Formula::any(parts.chain([&conditional.otherwise]).map(|part| self.failure(part, focus)))
+            }
+            ExprKind::Quantified(quantified) => {
+                let [bound] = quantified.bindings.as_slice() else { return Formula::truth() };
+                let scope = Scope { name: &bound.binding.name, outer: focus.bound };
+                let inner = Focus { bound: Some(&scope), ..Focus::new(Subject::Variable(scope.name)) };
+                let is_safe =
+                    bound.binding.declared_type.is_none() && self.failure(&quantified.satisfies, inner).is_false();
+                if is_safe { self.failure_as(&bound.value, &[Sort::Nodes], focus) } else { Formula::truth() }
+            }
             _ if let Some(("not" | "boolean", [operand])) = expr.as_standard_call() => self.failure(operand, focus),
             _ => self.failure_of_value(expr, focus),
         }
@@ -32,15 +44,23 @@ impl Translator<'_> {
         let each = |operands: &[Expr], wanted: &[Sort]| {
             Formula::any(operands.iter().map(|operand| self.failure_as(operand, wanted, focus)))
         };
-        let is_safe = |predicate: &xpa_syntax::Predicate| {
-            self.failure(&predicate.expr, focus.inner(super::Rank::Unknown)).is_false()
+        let inner = focus.inner(super::Rank::Unknown);
+        let is_safe = |predicate: &xpa_syntax::Predicate| self.failure(&predicate.expr, inner).is_false();
+        let is_safe_step = |step: &xpa_syntax::Step| match &step.kind {
+            StepKind::Axis(_) => step.predicates.iter().all(is_safe),
+            StepKind::Expr(nodes) => self.failure_as(nodes, &[Sort::Nodes], inner).is_false(),
         };
         match &expr.kind {
             ExprKind::String(_) | ExprKind::Number(_) | ExprKind::Empty | ExprKind::ContextItem => Formula::falsity(),
             _ if self.constant(expr, focus).is_some() => Formula::falsity(),
-            ExprKind::Or(_) | ExprKind::And(_) | ExprKind::Comparison { .. } | ExprKind::InstanceOf(..) => {
-                self.failure(expr, focus)
+            ExprKind::Variable(_) if !matches!(self.sort(expr, focus), Sort::Anything | Sort::NotNumeric) => {
+                Formula::falsity()
             }
+            ExprKind::Or(_)
+            | ExprKind::And(_)
+            | ExprKind::Comparison { .. }
+            | ExprKind::InstanceOf(..)
+            | ExprKind::Quantified(_) => self.failure(expr, focus),
             ExprKind::Union(operands) | ExprKind::Sequence(operands) => each(operands, &[Sort::Nodes]),
             ExprKind::Intersect(left, right) | ExprKind::Except(left, right) => {
                 self.failure_as(left, &[Sort::Nodes], focus).or(&self.failure_as(right, &[Sort::Nodes], focus))
@@ -48,16 +68,12 @@ impl Translator<'_> {
             ExprKind::Filter { base, predicates } if predicates.iter().all(is_safe) => {
                 self.failure_as(base, &[Sort::Nodes], focus)
             }
-            ExprKind::Path(path)
-                if path.steps.iter().all(|step| step.as_axis().is_some() && step.predicates.iter().all(is_safe)) =>
-            {
-                match &path.start {
-                    PathStart::Context => Formula::falsity(),
-                    PathStart::Root if self.environment.is_xpath1() => Formula::falsity(),
-                    PathStart::Root => !Formula::under_document(&Formula::kind(Kinds::DOCUMENT)),
-                    PathStart::Expr(start) => self.failure_as(start, &[Sort::Nodes], focus),
-                }
-            }
+            ExprKind::Path(path) if path.steps.iter().all(is_safe_step) => match &path.start {
+                PathStart::Context => Formula::falsity(),
+                PathStart::Root if self.environment.is_xpath1() => Formula::falsity(),
+                PathStart::Root => !Formula::under_document(&Formula::kind(Kinds::DOCUMENT)),
+                PathStart::Expr(start) => self.failure_as(start, &[Sort::Nodes], focus),
+            },
             ExprKind::Arithmetic { operator, left, right } if is_total(*operator, right) => {
                 self.failure_as(left, &[Sort::Number], focus).or(&self.failure_as(right, &[Sort::Number], focus))
             }
@@ -79,12 +95,17 @@ impl Translator<'_> {
     }
 
     fn failure_as(&self, expr: &Expr, wanted: &[Sort], focus: Focus) -> Formula {
+        if let (ExprKind::If(conditional), [Sort::Nodes]) = (&expr.unparenthesized().kind, wanted) {
+            let tests = conditional.branches.iter().map(|branch| self.failure(&branch.condition, focus));
+            let values = conditional.branches.iter().map(|branch| &branch.then).chain([&conditional.otherwise]);
+            return Formula::any(tests.chain(values.map(|value| self.failure_as(value, wanted, focus))));
+        }
         if wanted.contains(&self.sort(expr, focus)) { self.failure_of_value(expr, focus) } else { Formula::truth() }
     }
 
     /// Where one of the operands may be several nodes, of which XPath 1.0 takes the first.
     fn several(&self, operands: &[Expr], focus: Focus) -> Formula {
-        let is_checked = |operand: &&Expr| !self.environment.is_xpath1() && self.sort(operand, focus) == Sort::Nodes;
+        let is_checked = |operand: &&Expr| !self.environment.is_xpath1() && self.sort(operand, focus) != Sort::String;
         Formula::any(operands.iter().filter(is_checked).map(|operand| match super::position::may_repeat(operand) {
             true => Formula::truth(),
             false if is_one_attribute(operand) => Formula::falsity(),
