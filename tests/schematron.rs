@@ -305,3 +305,33 @@ fn embedded_rules_may_be_for_a_schema_that_imports_theirs() {
     let report = Project::new(&[("a.xsd", &xsd)]).check(&["a.xsd"]);
     assert_eq!(report.diagnostics.iter().map(|it| &it.severity).collect::<Vec<_>>(), ["information", "warning"]);
 }
+
+#[test]
+fn xinclude_a_subject_and_a_typed_variable_are_checked() {
+    let main = schematron(XSLT2, r#"<xi:include xmlns:xi="http://www.w3.org/2001/XInclude" href="part.sch"/>"#);
+    let part = format!(
+        r#"<pattern xmlns="{ISO}"><rule context="shop">
+        <assert test="item" subject="itme"/>
+        <let name="one" value="item" as="element()?"/><report test="$one/free"/></rule></pattern>"#
+    );
+    assert_eq!(
+        shop(&[("main.sch", &main), ("part.sch", &part)]),
+        ["part.sch:2 empty-path itme", "part.sch:3 type-mismatch item"]
+    );
+}
+
+#[test]
+fn rules_in_a_module_of_a_grammar_are_checked_against_the_whole() {
+    const RNG: &str = "http://relaxng.org/ns/structure/1.0";
+    let whole = format!(
+        r#"<grammar xmlns="{RNG}"><include href="part.rng"/>
+        <start><element name="shop"><oneOrMore><ref name="item"/></oneOrMore></element></start></grammar>"#
+    );
+    let part = format!(
+        r#"<grammar xmlns="{RNG}" xmlns:s="{ISO}"><define name="item"><element name="item"><text/></element></define>
+        <s:pattern><s:rule context="shop/item"><s:assert test="string(.)"/></s:rule>
+        <s:rule context="shpo"><s:assert test="count(*) > 2"/></s:rule></s:pattern></grammar>"#
+    );
+    let report = Project::new(&[("whole.rng", &whole), ("part.rng", &part)]).check(&["part.rng"]);
+    assert_eq!(report.summary(), ["part.rng:3 dead-template shpo"]);
+}

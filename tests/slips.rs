@@ -299,3 +299,14 @@ fn saxon_fails_on_each_witness() {
         assert!(finding.proved && run.status == 1 && run.stderr.contains(error), "{finding:#?} {run:#?}");
     }
 }
+
+#[test]
+fn an_argument_from_outside_breaks_a_type() {
+    let found = |child: &str| {
+        let library = format!(
+            "module namespace m = 'urn:m'; declare function m:shout($b as element(book)) {{ upper-case($b/{child}) }};"
+        );
+        Marked::query(&library).report().with_code("type-mismatch").len()
+    };
+    assert_eq!([found("author"), found("title")], [1, 0]);
+}

@@ -25,7 +25,8 @@ before(async () => {
   const installation = path.join(repository, "target/workbench");
   execFileSync(path.join(import.meta.dirname, "install-workbench.sh"), [installation], { stdio: "inherit" });
   fs.cpSync(path.join(repository, "fixtures/library"), workbench.folder, { recursive: true });
-  fs.writeFileSync(path.join(workbench.folder, "loose.xq"), "/library/shelf/boook\n");
+  // It has no name by which discovery could find the schema.
+  fs.writeFileSync(path.join(workbench.folder, "loose.xq"), "/*/*/boook\n");
   fs.rmSync(path.join(workbench.folder, "data/export.xml"));
   const sample = "<library><shelf><book><title>Dune</title></book></shelf></library>";
   fs.writeFileSync(path.join(workbench.folder, "data/sample.xml"), sample);
