@@ -333,5 +333,5 @@ fn rules_in_a_module_of_a_grammar_are_checked_against_the_whole() {
         <s:rule context="shpo"><s:assert test="count(*) > 2"/></s:rule></s:pattern></grammar>"#
     );
     let report = Project::new(&[("whole.rng", &whole), ("part.rng", &part)]).check(&["part.rng"]);
-    assert_eq!(report.summary(), ["part.rng:3 dead-template shpo"]);
+    assert_eq!(report.summary(), ["part.rng:3 dead-template shpo (unproved)"]);
 }
