@@ -14,6 +14,11 @@ use xpa_infer::flow::Flow;
 /// The work that one run may take. What comes after it is not confirmed.
 const BUDGET: usize = 1_000_000;
 
+/// Why a witness that is not exact proves nothing.
+pub const INEXACT: &str = "the witness rests on something that is not modelled exactly";
+/// What a fault rests on if no run has got to it.
+pub const REACHED: &str = "some input and parameters get to this code; `allow` silences it";
+
 /// Gives a run the program's own modules, and no other file.
 pub struct Modules<'p>(pub &'p Program);
 

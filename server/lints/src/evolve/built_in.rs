@@ -132,9 +132,7 @@ impl Mode<'_> {
                     "the code that cannot be read at {} may have a template for it",
                     describe::place(gap)
                 )),
-                None if !witness.exact => {
-                    finding.unproved("the witness rests on something that is not modelled exactly")
-                }
+                None if !witness.exact => finding.unproved(crate::confirmation::INEXACT),
                 None => finding,
             });
         }

@@ -72,7 +72,7 @@ fn tie(check: &Check, mode: ModeId, place: usize) -> Option<Diagnostic> {
         let (mut finding, document) = (describe_tie(check, own, other)?, Arc::new(witness.document));
         finding.witness = Some(describe::witness(&document, document.root().id(), witness.node, "both rules match"));
         if !witness.exact {
-            return Some(finding.unproved("the witness rests on something that is not modelled exactly"));
+            return Some(finding.unproved(confirmation::INEXACT));
         }
         let body = (other.rule, flow.body(other.rule).code.result);
         let (seen, note) = confirmation::observe(flow, check.program, &document, body, witness.node, false);

@@ -26,11 +26,7 @@ impl<T> Shown<T> {
     pub fn prove(self, mut finding: Diagnostic) -> Diagnostic {
         finding.witness = Some(self.witness);
         finding.notes.extend(self.note.map(String::from));
-        if self.is_exact {
-            finding
-        } else {
-            finding.unproved("the witness rests on something that is not modelled exactly")
-        }
+        if self.is_exact { finding } else { finding.unproved(confirmation::INEXACT) }
     }
 }
 
@@ -60,6 +56,6 @@ pub fn probe(items: &Value) -> Formula {
 
 /// For a fault that no witness has shown.
 pub fn unshown(mut finding: Diagnostic) -> Diagnostic {
-    finding.assumes.push("some input and parameters get to this code; `allow` silences it".into());
+    finding.assumes.push(confirmation::REACHED.into());
     finding.unproved("no input was found that shows it")
 }

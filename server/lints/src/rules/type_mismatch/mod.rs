@@ -115,18 +115,14 @@ fn judge(check: &Check, requirement: &Requirement, term: TermId, span: &Span) ->
                     unconfirmed = Some(finding.unproved("on the witness, another operand settles the test as well"));
                     break;
                 }
-                return Some(if witness.exact {
-                    finding
-                } else {
-                    finding.unproved("the witness rests on something that is not modelled exactly")
-                });
+                return Some(if witness.exact { finding } else { finding.unproved(confirmation::INEXACT) });
             }
         }
         if let Some(fault) = probe.fault.filter(|_| !seen.was_reached && seen.was_skipped && unconfirmed.is_none()) {
             let mut finding = finding(requirement, span, &fault).with_spec_code(requirement.spec_code);
             if fault == SEVERAL && only_descends(check, term) {
                 finding.sign = Sign::Slip;
-                finding.assumes.push("some input and parameters get to this code; `allow` silences it".into());
+                finding.assumes.push(confirmation::REACHED.into());
             }
             unconfirmed = Some(
                 shown(finding, witness.node, witness.node)
