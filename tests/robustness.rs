@@ -166,13 +166,11 @@ fn five_thousand_rapid_edits_leave_no_request_open_and_nothing_stale() {
 }
 
 #[test]
-fn a_draft_calls_no_code_dead_that_an_edit_has_brought_to_life() {
-    let filler =
-        format!("<xsl:template match='/' mode='filler'>{}</xsl:template>", "<xsl:value-of select='1'/>".repeat(1500));
+fn no_code_is_called_dead_that_an_edit_has_brought_to_life() {
     let builder = "<xsl:template name='rows'><row/></xsl:template>";
     let reader = "<xsl:template match='item' version='2.0'><xsl:variable name='v'><xsl:call-template name='rows'/>
         </xsl:variable><xsl:copy-of select='$v/row/cell, prize'/></xsl:template>";
-    let project = Project::new(&[SHOP, ("main.xsl", &shop_stylesheet(&[builder, reader, &filler].join("\n")))]);
+    let project = Project::new(&[SHOP, ("main.xsl", &shop_stylesheet(&[builder, reader].join("\n")))]);
     let mut client = Client::start(&project);
     client.open("main.xsl");
     client.published("main.xsl", &["empty-path", "empty-path"]);
@@ -182,13 +180,11 @@ fn a_draft_calls_no_code_dead_that_an_edit_has_brought_to_life() {
 }
 
 #[test]
-fn in_a_large_stylesheet_a_draft_comes_first_and_the_full_analysis_corrects_it() {
-    let filler =
-        format!("<xsl:template match='/' mode='filler'>{}</xsl:template>", "<xsl:value-of select='1'/>".repeat(1500));
+fn an_edit_takes_back_what_the_old_code_sent() {
     let start = "<xsl:template match='/'><xsl:apply-templates select='shop/item/title'/></xsl:template>";
     let rule = "<xsl:template match='title'><xsl:call-template name='show'/></xsl:template>";
     let show = "<xsl:template name='show'><xsl:value-of select='../price'/></xsl:template>";
-    let project = Project::new(&[SHOP, ("main.xsl", &shop_stylesheet(&[start, rule, show, &filler].join("\n")))]);
+    let project = Project::new(&[SHOP, ("main.xsl", &shop_stylesheet(&[start, rule, show].join("\n")))]);
     let mut client = Client::start(&project);
     client.open("main.xsl");
     client.published("main.xsl", &[]);
@@ -198,7 +194,6 @@ fn in_a_large_stylesheet_a_draft_comes_first_and_the_full_analysis_corrects_it()
     client.replace("main.xsl", "../prize", "../price");
     client.published("main.xsl", &[]);
 
-    // The draft still has the titles that the old path sent.
     client.replace("main.xsl", "item/title", "item/price");
     assert_eq!(client.published("main.xsl", &["unreachable-template"])["version"], 4);
     project.write("main.xsl", client.text("main.xsl"));

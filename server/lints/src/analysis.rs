@@ -66,17 +66,6 @@ impl Analysis {
         &self.schemas
     }
 
-    pub fn has_flow(&self) -> bool {
-        self.flow.get().is_some()
-    }
-
-    /// A quick analysis of `program`, an edited copy of this one's, from this one's flow. It may lack some
-    /// findings. `None` if the edit reaches too far, or if `cancel` became true.
-    pub fn draft(&self, program: Arc<Program>, cancel: &AtomicBool) -> Option<Self> {
-        let flow = self.flow.get()?.draft(program.core(), cancel)?;
-        Some(Self { flow: flow.into(), ..Self::new(program, self.schemas.clone()) })
-    }
-
     /// Two threads may both compute it. To wait for the other could block the pool that it works on.
     pub fn flow(&self, cancel: &AtomicBool) -> Option<&Flow> {
         if self.flow.get().is_none() {

@@ -47,15 +47,6 @@ impl Workspace {
             .map(merge)
     }
 
-    /// Like [`diagnostics_in`](Self::diagnostics_in), from the [draft](Unit::draft) of each unit that has one.
-    pub fn drafted_in(units: &[Arc<Unit>], path: &Path, cancel: &AtomicBool) -> Option<Vec<Diagnostic>> {
-        let findings = |unit: &Unit| match unit.draft() {
-            Some(draft) => Some(draft.diagnostics_in(path, cancel)?.diagnostics),
-            None => unit.findings_in(path, cancel),
-        };
-        units.iter().map(|unit| Some(admitted(unit, path, findings(unit)?))).collect::<Option<_>>().map(merge)
-    }
-
     /// The findings of `units` in files that are not their modules, such as the configuration.
     pub fn errors_elsewhere(units: &[Arc<Unit>]) -> Vec<Diagnostic> {
         let of_unit = |unit: &Arc<Unit>| {

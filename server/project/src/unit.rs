@@ -1,8 +1,7 @@
 //! One program with its schemas.
 
 use std::path::{Path, PathBuf};
-use std::sync::atomic::AtomicBool;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use xpa_program::{Code, Diagnostic, Span};
 use xpa_xml::ReadError;
@@ -12,14 +11,8 @@ use super::directive::Directives;
 use super::workspace::{View, Workspace};
 use xpa_lints::Analysis;
 
-/// A program with fewer expressions is analysed in full about as soon as its draft would be there.
-const DRAFTED_EXPRESSIONS: usize = 1500;
-
 pub struct Unit {
     pub analysis: Arc<Analysis>,
-    /// The last analysis of the entry that has a flow, if this one is large enough to need a draft.
-    earlier: Option<Arc<Analysis>>,
-    draft: OnceLock<Option<Arc<Analysis>>>,
     pub schema_uses: Vec<SchemaUse>,
     /// Schemas that do not load, and faults in directives and in the configuration.
     pub(super) problems: Vec<Diagnostic>,
@@ -68,26 +61,6 @@ impl Unit {
     pub fn entry(&self) -> &Path {
         &self.analysis.program().modules[0].source.path
     }
-
-    /// What stands in for the analysis of a large program, right after an edit. It waits for no solver work.
-    pub fn draft(&self) -> Option<&Arc<Analysis>> {
-        let make =
-            || Some(Arc::new(self.earlier.as_ref()?.draft(self.analysis.program().clone(), &AtomicBool::new(false))?));
-        (!self.analysis.has_flow()).then(|| self.draft.get_or_init(make).as_ref()).flatten()
-    }
-
-    /// The analysis that answers soonest.
-    pub fn quickest(&self) -> &Analysis {
-        self.draft().unwrap_or(&self.analysis)
-    }
-
-    /// What the draft of `next` can start from.
-    fn basis_for(&self, next: &Unit) -> Option<Arc<Analysis>> {
-        let expressions: usize = next.analysis.program().modules.iter().map(|module| module.expressions.len()).sum();
-        let latest = [Some(&self.analysis), self.draft.get().and_then(Option::as_ref), self.earlier.as_ref()];
-        let latest = latest.into_iter().flatten().find(|analysis| analysis.has_flow());
-        latest.filter(|_| expressions >= DRAFTED_EXPRESSIONS && self.schema_uses == next.schema_uses).cloned()
-    }
 }
 
 impl Workspace {
@@ -109,8 +82,7 @@ impl View<'_> {
         if known.as_ref().is_some_and(|known| Arc::ptr_eq(known.analysis.program(), &program)) {
             return known;
         }
-        let unit = self.unit(entry).ok()?;
-        let unit = Arc::new(Unit { earlier: known.and_then(|known| known.basis_for(&unit)), ..unit });
+        let unit = Arc::new(self.unit(entry).ok()?);
         self.state.units.insert(entry.into(), unit.clone());
         Some(unit)
     }
@@ -126,17 +98,7 @@ impl View<'_> {
         problems.extend(configuration.problems.iter().chain(&configuration.fault).cloned());
         let allowed = directives.into_iter().flat_map(|directives| directives.allowed).collect();
         let analysis = Arc::new(Analysis::new(program, schemas));
-        let (earlier, draft, findings) = Default::default();
-        Ok(Unit {
-            analysis,
-            earlier,
-            draft,
-            schema_uses: uses,
-            problems,
-            allowed,
-            proved_only,
-            configuration,
-            findings,
-        })
+        let findings = Default::default();
+        Ok(Unit { analysis, schema_uses: uses, problems, allowed, proved_only, configuration, findings })
     }
 }

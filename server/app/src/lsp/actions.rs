@@ -2,7 +2,7 @@
 
 use serde_json::json;
 use tower_lsp_server::ls_types::{
-    CodeAction, CodeActionOrCommand, CodeActionParams, CodeActionTriggerKind, Command, TextDocumentPositionParams,
+    CodeAction, CodeActionOrCommand, CodeActionParams, Command, TextDocumentPositionParams,
 };
 use xpa_program::{Code, Diagnostic, Edit, FixKind};
 use xpa_project::{Allowing, Role, remove_dead_code, silence};
@@ -24,10 +24,7 @@ impl Snapshot {
         };
         let uri = &parameters.text_document.uri;
         let file = self.file(uri)?;
-        // Moving the cursor should start no long work.
-        let is_asked = parameters.context.trigger_kind != Some(CodeActionTriggerKind::AUTOMATIC)
-            || parameters.context.only.is_some();
-        let findings = if is_asked { self.findings(file.path()) } else { self.quick_findings(file.path()) }?;
+        let findings = self.findings(file.path())?;
         let range = documents::text_range(&file.module.source, parameters.range);
         let here: Vec<&Diagnostic> = findings.iter().filter(|it| it.span.range.intersect(range).is_some()).collect();
         let mut actions = Vec::new();

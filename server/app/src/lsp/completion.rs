@@ -17,7 +17,7 @@ impl Snapshot {
     pub fn completions(&self, at: &TextDocumentPositionParams) -> Option<Vec<CompletionItem>> {
         let (file, offset) = self.cursor(at)?;
         let mut seen = HashSet::new();
-        let found = file.units.iter().flat_map(|unit| completion::complete(unit.quickest(), file.path(), offset));
+        let found = file.units.iter().flat_map(|unit| completion::complete(&unit.analysis, file.path(), offset));
         let item = |(rank, completion): (usize, Completion)| {
             let snippet = completion.snippet.filter(|_| self.context.abilities.expands_snippets);
             let range = documents::range(&Span::new(&file.module.source, completion.range));

@@ -13,7 +13,7 @@ impl Snapshot {
     pub fn hover_at(&self, at: &TextDocumentPositionParams) -> Option<xpa_ide::Hover> {
         let (file, offset) = self.cursor(at)?;
         let mut hovers =
-            file.units.iter().filter_map(|unit| xpa_ide::Insight(unit.quickest()).hover(file.path(), offset));
+            file.units.iter().filter_map(|unit| xpa_ide::Insight(&unit.analysis).hover(file.path(), offset));
         let first = hovers.next()?;
         // A shared module may be alive in only some of its programs.
         Some(if first.witness.is_some() {
@@ -53,7 +53,7 @@ impl Snapshot {
         let is_wanted = self.context.settings.inlay_hints != Some(false);
         let file = is_wanted.then(|| self.file(&parameters.text_document.uri))??;
         let visible = documents::text_range(&file.module.source, parameters.range);
-        let hints = xpa_ide::Insight(file.units[0].quickest()).context_hints(file.path()).into_iter();
+        let hints = xpa_ide::Insight(&file.units[0].analysis).context_hints(file.path()).into_iter();
         let hints = hints.filter(|hint| visible.contains_inclusive(hint.span.range.end())).map(|hint| InlayHint {
             position: documents::range(&hint.span).end,
             label: InlayHintLabel::String(hint.text),

@@ -25,7 +25,7 @@ impl Snapshot {
     pub fn definition(&self, at: &TextDocumentPositionParams) -> Option<Vec<Location>> {
         let (file, offset) = self.cursor(at)?;
         let definitions =
-            file.units.iter().filter_map(|unit| navigation::definition(unit.quickest(), file.path(), offset));
+            file.units.iter().filter_map(|unit| navigation::definition(&unit.analysis, file.path(), offset));
         let mut locations = Vec::new();
         for target in definitions.flat_map(|definition| definition.targets) {
             let location = self.place(&target).filter(|location| !locations.contains(location));

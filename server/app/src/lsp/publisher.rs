@@ -1,5 +1,5 @@
 //! Pushes diagnostics after each change: first those of the document that is being edited, then those of the other
-//! open ones. After a pause the full analysis corrects any draft, and the remaining modules of their programs follow.
+//! open ones. After a pause the remaining modules of their programs follow.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::{Path, PathBuf};
@@ -69,7 +69,7 @@ impl Publisher {
             {
                 self.publish(snapshot, path, errors).await;
             }
-            let all = self.compute(snapshot, path, Snapshot::quick_findings).await?;
+            let all = self.compute(snapshot, path, Snapshot::findings).await?;
             self.publish(snapshot, path, all).await;
         }
         let others = self.session.in_background(snapshot, other_files).await.filter(|_| !snapshot.is_outdated())?;
@@ -80,12 +80,6 @@ impl Publisher {
         }
         while !snapshot.is_outdated() && timeout(PAUSE, self.session.changed.notified()).await.is_ok() {}
         let _progress = self.show_progress(snapshot, Some(PATIENCE));
-        for path in &open {
-            let all = self.compute(snapshot, path, Snapshot::findings).await?;
-            if !abilities.pulls_diagnostics {
-                self.publish(snapshot, path, all).await;
-            }
-        }
         self.ask_to_refresh(snapshot);
         for path in &others {
             let found = self.compute(snapshot, path, findings_if_loaded).await?;

@@ -142,12 +142,9 @@ impl LanguageServer for Backend {
     async fn diagnostic(&self, parameters: DocumentDiagnosticParams) -> Result<DocumentDiagnosticReportResult> {
         self.session.refresh();
         let uri = parameters.text_document.uri;
-        // Only a client that can be told to pull again may be given a draft.
-        let can_refresh = self.session.snapshot().context.abilities.refreshes_diagnostics;
-        let find = if can_refresh { Snapshot::quick_findings } else { Snapshot::findings };
         let items = self
             .session
-            .answer_latest(move |it| Some(it.diagnostics(&it.guarded(&it.context.path(&uri), find)?)))
+            .answer_latest(move |it| Some(it.diagnostics(&it.guarded(&it.context.path(&uri), Snapshot::findings)?)))
             .await?;
         let full_document_diagnostic_report = FullDocumentDiagnosticReport { result_id: None, items };
         let report = RelatedFullDocumentDiagnosticReport { related_documents: None, full_document_diagnostic_report };

@@ -113,14 +113,6 @@ impl Snapshot {
         }
     }
 
-    /// Like [`findings`](Self::findings), but from the drafts of large programs until their analyses are there.
-    pub fn quick_findings(&self, path: &Path) -> Option<Vec<Diagnostic>> {
-        match &*self.units(path) {
-            [] => self.findings(path),
-            units => Workspace::drafted_in(units, path, &self.outdated),
-        }
-    }
-
     /// What `find` gives for a file. If it panics, a finding says so, and the file does not look clean.
     pub fn guarded(&self, path: &Path, find: Finder) -> Option<Vec<Diagnostic>> {
         let _span = tracing::info_span!("findings", path = %path.display()).entered();

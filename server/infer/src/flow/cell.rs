@@ -112,5 +112,4 @@ impl Summary {
     }
 }
 
-/// A draft shares with the flow before it whatever the edit leaves alone.
 pub type ByCell<T> = FxHashMap<Cell, Arc<T>>;

@@ -48,16 +48,6 @@ pub fn solve(flow: &mut Flow, cancel: &AtomicBool) -> Option<()> {
     Some(())
 }
 
-/// Goes on from cells that agree with all routines but one, and gives the routines that it has walked.
-pub fn resume(flow: &mut Flow, edited: RoutineId, cancel: &AtomicBool) -> Option<Vec<RoutineId>> {
-    let modes = flow.index.modes_of(edited).iter().copied().filter(|mode| flow.cells.contains_key(&Cell::Sent(*mode)));
-    let mut work = Work { modes: modes.collect(), ..Work::new(flow, [edited].into_iter()) };
-    work.converge(cancel)?;
-    let walked = work.flow.core.ids().filter(|id| work.latest[id.0 as usize].is_some()).collect();
-    work.record_sources(Vec::new());
-    Some(walked)
-}
-
 fn typed(flow: &Flow, contribution: Contribution) -> Typed {
     let types = contribution.value.all_nodes().map(|(tree, formula)| (tree, flow.trees[tree].types(formula))).collect();
     (contribution, types)

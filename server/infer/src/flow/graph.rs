@@ -105,13 +105,6 @@ impl Graph {
         &self.uses[id.0 as usize].calls
     }
 
-    /// Whether the same code gets its arguments from outside, and runs in the same modes.
-    pub(super) fn starts_like(&self, other: &Self) -> bool {
-        (&self.entries, &self.escaping, &self.entry_modes, self.uses_any_key)
-            == (&other.entries, &other.escaping, &other.entry_modes, other.uses_any_key)
-            && self.current_modes == other.current_modes
-    }
-
     /// The modes that a routine applies by name.
     pub fn applies(&self, id: RoutineId) -> &[ModeId] {
         &self.uses[id.0 as usize].modes

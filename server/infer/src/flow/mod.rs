@@ -9,7 +9,6 @@ mod cardinality;
 mod cell;
 mod context;
 mod dispatch;
-mod draft;
 mod entry;
 mod facts;
 mod fixpoint;

@@ -3,9 +3,9 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use dashmap::DashMap;
-use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use xpa_engine::{Formula, Kinds, NodeType, NodeTypes, Solver};
-use xpa_ir::{Core, RoutineId};
+use xpa_ir::Core;
 use xpa_schema::{ElementType, Grammar, NameClass, Precision, TypeSet};
 use xpa_xml::Name;
 
@@ -134,8 +134,6 @@ pub struct BuiltTrees {
     /// The nodes that each constructor makes, in the terms of the grammar of built trees, and whether unknown content
     /// can be in them.
     pub(crate) sites: FxHashMap<Site, (Formula, bool)>,
-    /// The routines that the grammar was read from.
-    pub(crate) routines: FxHashSet<RoutineId>,
 }
 
 impl BuiltTrees {

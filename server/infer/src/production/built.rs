@@ -45,7 +45,6 @@ pub(crate) fn built_trees(flow: &Flow, sites: &[Site]) -> (BuiltTrees, Tree) {
     while let Some((item, id)) = lowering.pending.pop() {
         lowering.define(item, id);
     }
-    let routines = lowering.productions.facts.keys().copied().collect();
     let mut builder = lowering.builder;
     builder.set_document(document);
     tops.iter()
@@ -70,7 +69,7 @@ pub(crate) fn built_trees(flow: &Flow, sites: &[Site]) -> (BuiltTrees, Tree) {
         };
         (*site, (formula, is_open))
     });
-    (BuiltTrees { sites: formulas.collect(), routines }, Tree::built(grammar))
+    (BuiltTrees { sites: formulas.collect() }, Tree::built(grammar))
 }
 
 struct Lowering<'p> {
