@@ -24,6 +24,9 @@ impl Snapshot {
         };
         let uri = &parameters.text_document.uri;
         let file = self.file(uri)?;
+        // Moving the cursor should start no long work.
+        let is_asked = parameters.context.trigger_kind != Some(CodeActionTriggerKind::AUTOMATIC)
+            || parameters.context.only.is_some();
         let findings = self.findings(file.path())?;
         let range = documents::text_range(&file.module.source, parameters.range);
         let here: Vec<&Diagnostic> = findings.iter().filter(|it| it.span.range.intersect(range).is_some()).collect();
