@@ -2,7 +2,7 @@
 
 use serde_json::json;
 use tower_lsp_server::ls_types::{
-    CodeAction, CodeActionOrCommand, CodeActionParams, Command, TextDocumentPositionParams,
+    CodeAction, CodeActionOrCommand, CodeActionParams, CodeActionTriggerKind, Command, TextDocumentPositionParams,
 };
 use xpa_program::{Code, Diagnostic, Edit, FixKind};
 use xpa_project::{Allowing, Role, remove_dead_code, silence};
