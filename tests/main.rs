@@ -17,6 +17,7 @@ mod evolve;
 mod fixes;
 mod flow;
 mod formats;
+mod formatting;
 mod incomplete;
 mod insight;
 mod limits;

@@ -11,6 +11,7 @@ mod discovery;
 mod edits;
 mod entries;
 mod fix;
+mod formatting;
 mod guard;
 mod hints;
 mod incomplete;

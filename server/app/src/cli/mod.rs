@@ -6,6 +6,7 @@ mod eval;
 mod evolve;
 mod explain;
 mod expression;
+mod format;
 mod init;
 mod progress;
 mod solve;
@@ -27,6 +28,8 @@ struct CommandLine {
 enum Command {
     /// Report the faults in stylesheets and queries
     Check(check::Arguments),
+    /// Indent stylesheets and Schematron schemas, and change no result
+    Format(format::Arguments),
     /// Serve an editor on standard input and output
     Lsp {
         /// Accepted for clients that pass it; there is no other transport
@@ -52,6 +55,7 @@ enum Command {
 pub fn run() -> anyhow::Result<ExitCode> {
     match CommandLine::parse().command {
         Command::Check(arguments) => check::run(arguments),
+        Command::Format(arguments) => format::run(arguments),
         Command::Lsp { stdio: _ } => crate::lsp::run(),
         Command::Init(arguments) => init::run(arguments),
         Command::Explain(arguments) => explain::run(arguments),

@@ -67,6 +67,8 @@ pub fn offered(with_pull: bool) -> serde_json::Result<ServerCapabilities> {
         "documentSymbolProvider": true,
         "workspaceSymbolProvider": true,
         "documentLinkProvider": {},
+        "documentFormattingProvider": true,
+        "documentRangeFormattingProvider": true,
         "foldingRangeProvider": true,
         "semanticTokensProvider": {
             "legend": {"tokenTypes": structure::TOKEN_TYPES.map(|(_, name)| name), "tokenModifiers": []},

@@ -7,6 +7,7 @@ mod completion;
 mod diagnostics;
 mod documents;
 mod evaluation;
+mod formatting;
 mod hover;
 mod input;
 mod log;

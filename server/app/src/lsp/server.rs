@@ -197,6 +197,14 @@ impl LanguageServer for Backend {
         self.session.answer(move |it| Ok(it.links(&parameters.text_document.uri))).await
     }
 
+    async fn formatting(&self, parameters: DocumentFormattingParams) -> Result<Option<Vec<TextEdit>>> {
+        self.session.format(parameters.text_document.uri, parameters.options, None).await
+    }
+
+    async fn range_formatting(&self, parameters: DocumentRangeFormattingParams) -> Result<Option<Vec<TextEdit>>> {
+        self.session.format(parameters.text_document.uri, parameters.options, Some(parameters.range)).await
+    }
+
     async fn folding_range(&self, parameters: FoldingRangeParams) -> Result<Option<Vec<FoldingRange>>> {
         self.session.answer(move |it| Ok(it.folding_ranges(&parameters.text_document.uri))).await
     }
