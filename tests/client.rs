@@ -4,7 +4,7 @@ use std::collections::{HashMap, VecDeque};
 use std::io::{BufRead, BufReader, Read, Write};
 use std::path::Path;
 use std::process::{Child, ChildStdin, ChildStdout, Stdio};
-use std::sync::mpsc::{self, Receiver};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
@@ -271,6 +271,12 @@ impl<'a> Client<'a> {
         });
         self.unread.retain(|earlier| earlier["params"]["uri"] != uri || earlier["method"] != message["method"]);
         message["params"].take()
+    }
+
+    /// Waits until the server ends by itself, and gives its exit status unless a signal killed it.
+    pub fn ended(mut self) -> Option<i32> {
+        while self.output.recv_timeout(PATIENCE).inspect_err(|it| assert_ne!(*it, RecvTimeoutError::Timeout)).is_ok() {}
+        self.server.wait().unwrap().code()
     }
 
     /// Sends `exit`, and gives the server's exit status.

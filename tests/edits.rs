@@ -57,12 +57,17 @@ fn after_any_edit_the_server_shows_nothing_but_the_findings_of_check_and_then_al
         let exact: Places =
             report.diagnostics.iter().map(|it| (it.line as u64, it.column as u64, it.code.clone())).collect();
         let (version, text) = (client.version("main.xsl"), lines.join("\n"));
+        let place = |it: &serde_json::Value| {
+            let [line, column] = ["line", "character"].map(|key| it["range"]["start"][key].as_u64().unwrap() + 1);
+            (line, column, it["code"].as_str().unwrap().to_owned())
+        };
+        // While code does not parse, what is pushed keeps the earlier findings.
+        if report.codes().contains(&"syntax-error") {
+            assert_eq!(Places::from_iter(client.diagnostics("main.xsl").iter().map(place)), exact, "{text}");
+            continue;
+        }
         client.wait_for(|message| {
             let Some(found) = message["params"]["diagnostics"].as_array() else { return false };
-            let place = |it: &serde_json::Value| {
-                let [line, column] = ["line", "character"].map(|key| it["range"]["start"][key].as_u64().unwrap() + 1);
-                (line, column, it["code"].as_str().unwrap().to_owned())
-            };
             let shown: Places = found.iter().map(place).collect();
             let is_current = message["params"]["version"] == version;
             assert!(!is_current || shown.is_subset(&exact), "{shown:?} against {exact:?} in\n{text}");

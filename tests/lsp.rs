@@ -103,6 +103,7 @@ fn a_change_to_the_schema_is_noticed_in_a_buffer_and_on_disk() {
     client.notify("workspace/didChangeWatchedFiles", json!({"changes": [{"uri": client.uri("shop.dtd"), "type": 2}]}));
     client.published("main.xsl", &[]);
     std::fs::remove_file(project.path("shop.dtd")).unwrap();
+    client.notify("workspace/didChangeWatchedFiles", json!({"changes": [{"uri": client.uri("shop.dtd"), "type": 3}]}));
     client.published("main.xsl", &["schema-error"]);
 }
 
@@ -121,9 +122,8 @@ fn a_module_opened_alone_is_judged_through_its_stylesheet() {
     client.open("main.xsl");
     client.replace("main.xsl", "<xsl:param name='unit'/>", "");
     assert!(codes(&client.diagnostics("item.xsl")).contains(&"static-error"));
-    client.close("item.xsl");
     client.close("main.xsl");
-    client.published("main.xsl", &[]);
+    assert_eq!(codes(&client.diagnostics("item.xsl")), ["empty-path"]);
 }
 
 #[test]

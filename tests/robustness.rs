@@ -99,7 +99,9 @@ fn fresh_check(client: &Client<'_>, name: &str) -> Vec<Value> {
 }
 
 fn comparable(diagnostics: &[Value]) -> Vec<Value> {
-    let coded = diagnostics.iter().filter(|it| it["code"].is_string());
+    // Only an editor repeats a fault of the configuration in the code.
+    let is_repeated = |it: &Value| it["message"].as_str().unwrap().starts_with("findings may be missing here");
+    let coded = diagnostics.iter().filter(|it| it["code"].is_string() && !is_repeated(it));
     coded.map(|it| json!([it["range"]["start"]["line"], it["code"], gist(it["message"].as_str().unwrap())])).collect()
 }
 

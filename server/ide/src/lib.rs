@@ -5,6 +5,7 @@ pub mod completion;
 mod evaluation;
 mod insight;
 pub mod navigation;
+pub mod tags;
 
 pub use evaluation::{Evaluated, evaluate};
 pub use insight::{Block, Candidate, ContextHint, Hover, Insight};

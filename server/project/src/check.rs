@@ -51,18 +51,18 @@ type Wanted<'a> = &'a (dyn Fn(&Path) -> bool + Sync);
 type Rules<'a> = &'a (dyn Fn(&Analysis, Wanted<'_>) -> Findings + Sync);
 
 /// The files that were asked for, each with the entries that judge it.
-type Targets = BTreeMap<PathBuf, Vec<PathBuf>>;
+pub(super) type Targets = BTreeMap<PathBuf, Vec<PathBuf>>;
 
 /// What one program says of the files that it judges.
-struct Verdict {
-    files: BTreeMap<PathBuf, Vec<Diagnostic>>,
+pub(super) struct Verdict {
+    pub files: BTreeMap<PathBuf, Vec<Diagnostic>>,
     stats: Stats,
-    schemas: Vec<SchemaUse>,
+    pub schemas: Vec<SchemaUse>,
 }
 
 impl Verdict {
     /// Of a program that could not be analysed.
-    fn only(finding: Diagnostic) -> Self {
+    pub fn only(finding: Diagnostic) -> Self {
         let files = [(finding.span.path().into(), vec![finding])].into();
         Self { files, stats: Stats::default(), schemas: Vec::new() }
     }
@@ -174,7 +174,7 @@ impl View<'_> {
         files.into_par_iter().map(entries).collect()
     }
 
-    fn verdict(self, entry: &Path, targets: &Targets, rules: Rules<'_>) -> Verdict {
+    pub fn verdict(self, entry: &Path, targets: &Targets, rules: Rules<'_>) -> Verdict {
         let unit = match self.unit(entry) {
             Ok(unit) => unit,
             Err(error) => return unreadable(entry, &error),

@@ -36,7 +36,9 @@ impl Store {
         let source = Source::new(path, text);
         let known = self.buffers.get(path).map(|buffer| buffer.clone());
         let known = known.or_else(|| self.disk.get(path)?.content.clone().ok());
-        let same = known.filter(|known| known.text == source.text && known.fault == source.fault);
+        let same = known.filter(|it| {
+            (&it.text, &it.fault, it.had_mark_as_text) == (&source.text, &source.fault, source.had_mark_as_text)
+        });
         let is_changed = same.is_none();
         self.buffers.insert(path.into(), same.unwrap_or_else(|| Arc::new(source)));
         is_changed
@@ -56,6 +58,10 @@ impl Store {
 
     pub fn is_used(&self, path: &Path) -> bool {
         self.used.contains(path)
+    }
+
+    pub fn used(&self) -> impl Iterator<Item = PathBuf> {
+        self.used.iter().map(|path| path.clone())
     }
 
     /// Drops what was read from the disk at `path`.

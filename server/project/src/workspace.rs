@@ -43,7 +43,7 @@ pub(super) struct State {
     listings: DashMap<PathBuf, Arc<Listing>>,
     /// By the configuration's folder and the folders that are searched for more.
     catalogs: Shared<(Option<PathBuf>, Vec<PathBuf>), Arc<Catalogs>>,
-    programs: Memo<PathBuf, Result<Arc<Program>, ReadError>>,
+    pub programs: Memo<PathBuf, Result<Arc<Program>, ReadError>>,
     pub includes: Memo<PathBuf, Arc<[PathBuf]>>,
     pub globals: Memo<PathBuf, Arc<Globals>>,
     pub heads: Shared<PathBuf, Option<Arc<Head>>>,
@@ -141,11 +141,11 @@ impl Workspace {
         }
     }
 
-    /// Looks for changes that nobody announced, and tells whether there were any.
-    pub fn refresh(&self) -> bool {
+    /// Looks for changes that nobody announced, and gives the files that had one.
+    pub fn refresh(&self) -> Vec<PathBuf> {
         let outdated = self.store.outdated();
         outdated.iter().for_each(|path| self.file_changed(path, !path.exists()));
-        !outdated.is_empty()
+        outdated
     }
 
     /// Frees what `units` do not need. With none, all stays: an editor often closes one file just to open the next.
@@ -177,13 +177,10 @@ impl Workspace {
         self.view(|view| view.state.folders.iter().flat_map(|folder| view.listing(folder).code.clone()).collect())
     }
 
-    /// The schemas that lie around `path`, or if there are none the first documents, which can serve as samples.
-    pub fn schema_files(&self, path: &Path) -> Vec<PathBuf> {
+    /// The schemas that lie around `path`, and the first documents, which can serve as samples.
+    pub fn schemas_and_samples(&self, path: &Path) -> [Vec<PathBuf>; 2] {
         let listing = self.view(|view| view.surroundings(path));
-        match listing.schemas.is_empty() {
-            true => listing.documents().iter().take(OFFERED_SAMPLES).cloned().collect(),
-            false => listing.schemas.clone(),
-        }
+        [listing.schemas.clone(), listing.documents().iter().take(OFFERED_SAMPLES).cloned().collect()]
     }
 
     /// The program that starts at `entry`, without the work of finding its schemas.

@@ -20,6 +20,8 @@ pub struct Source {
     /// [`Document::parse`](crate::Document::parse) and [`Dtd::parse`](crate::Dtd::parse) repeat it among their
     /// errors. Readers of other formats report it themselves.
     pub fault: Option<Error>,
+    /// Whether it was given as text that began with U+FEFF, which an editor's positions then count.
+    pub had_mark_as_text: bool,
     line_starts: OnceLock<Vec<TextSize>>,
 }
 
@@ -50,17 +52,25 @@ impl Source {
     /// Text that is already decoded, such as an editor's buffer.
     pub fn new(path: impl AsRef<Path>, text: impl Into<String>) -> Self {
         let mut text = text.into();
-        if text.starts_with('\u{feff}') {
+        let had_mark_as_text = text.starts_with('\u{feff}');
+        if had_mark_as_text {
             text.remove(0);
         }
         let (path, fault) = (path.as_ref().into(), encoding::unknown_label(&text));
-        Self { path, text, encoding: Encoding::UTF_8, fault, line_starts: OnceLock::new() }
+        Self { path, text, encoding: Encoding::UTF_8, fault, had_mark_as_text, line_starts: OnceLock::new() }
     }
 
     /// Decodes XML or plain text, by its byte-order mark or its XML or XQuery declaration.
     pub fn decode(path: impl AsRef<Path>, bytes: Vec<u8>) -> Self {
         let encoding::Decoded { text, encoding, fault } = encoding::decode(path.as_ref(), bytes);
-        Self { path: path.as_ref().into(), text, encoding, fault, line_starts: OnceLock::new() }
+        Self {
+            path: path.as_ref().into(),
+            text,
+            encoding,
+            fault,
+            had_mark_as_text: false,
+            line_starts: OnceLock::new(),
+        }
     }
 
     /// The bytes to store for `edited`, a changed copy of the text, in this file's encoding.

@@ -22,6 +22,8 @@ pub struct Abilities {
     pub registers_watchers: bool,
     pub shows_progress: bool,
     pub shows_documents: bool,
+    /// The client itself shows the text that a command returns, so no file needs to hold it.
+    pub shows_texts: bool,
 }
 
 impl Abilities {
@@ -46,6 +48,7 @@ impl Abilities {
             registers_watchers: is_on("/workspace/didChangeWatchedFiles/dynamicRegistration"),
             shows_progress: is_on("/window/workDoneProgress"),
             shows_documents: is_on("/window/showDocument/support"),
+            shows_texts: false,
         }
     }
 }
@@ -64,6 +67,7 @@ pub fn offered(with_pull: bool) -> serde_json::Result<ServerCapabilities> {
         "referencesProvider": true,
         "documentHighlightProvider": true,
         "renameProvider": {"prepareProvider": true},
+        "linkedEditingRangeProvider": true,
         "documentSymbolProvider": true,
         "workspaceSymbolProvider": true,
         "documentLinkProvider": {},

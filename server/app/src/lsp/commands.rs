@@ -9,6 +9,7 @@ use tower_lsp_server::jsonrpc::{Error, ErrorCode, Result};
 use tower_lsp_server::ls_types::{
     ExecuteCommandParams, MessageActionItem, MessageType, ShowDocumentParams, TextDocumentPositionParams, Uri,
 };
+use xpa_program::{Language, Witness};
 use xpa_project::{Allowing, name_schema, relative};
 
 use super::documents;
@@ -44,9 +45,11 @@ impl Session {
         match parameters.command.as_str() {
             OPEN_WITNESS => {
                 let at = argument(&parameters, 0)?;
-                let witness =
-                    self.answer(move |it| it.witness(&at).ok_or_else(|| refusal("There is no witness here."))).await?;
-                self.show("witness.xml", witness).await
+                let none = "There is no witness here. Put the cursor on a finding, or on a path that a schema allows.";
+                let witness = self.answer(move |it| it.witness(&at).ok_or_else(|| refusal(none))).await?;
+                let mut shown = self.show("witness.xml", witness.display).await?;
+                shown["xml"] = witness.xml.into();
+                Ok(shown)
             }
             EVALUATE => {
                 let (at, document) = (argument(&parameters, 0)?, argument(&parameters, 1)?);
@@ -60,6 +63,9 @@ impl Session {
     }
 
     async fn show(&self, name: &str, text: String) -> Result<Value> {
+        if self.snapshot().context.abilities.shows_texts {
+            return Ok(json!({"text": text}));
+        }
         let uri = self.pages.write(name, &text);
         match uri.clone().filter(|_| self.snapshot().context.abilities.shows_documents) {
             Some(uri) => {
@@ -98,7 +104,7 @@ impl Session {
             Allowing::Create(path, text) => {
                 let written = std::fs::File::create_new(&path).and_then(|mut file| file.write_all(text.as_bytes()));
                 written.map_err(|error| refusal(format!("{} cannot be written: {error}", path.display())))?;
-                self.files_changed([(&*path, true)].into_iter());
+                self.files_changed(vec![(path, true)]);
                 Ok(true.into())
             }
         }
@@ -107,7 +113,7 @@ impl Session {
     async fn ask_for_schema(&self, document: Uri) -> Result<Option<PathBuf>> {
         let candidates = self.answer(move |snapshot| Ok(snapshot.candidates(&document))).await?;
         if candidates.is_empty() {
-            return Err(refusal("The workspace has no .dtd, .xsd, .rng or .rnc file."));
+            return Err(refusal("The workspace has no .dtd, .xsd, .rng or .rnc file, and no XML document."));
         }
         let item =
             |(title, _): &(String, PathBuf)| MessageActionItem { title: title.clone(), properties: Default::default() };
@@ -124,21 +130,23 @@ impl Session {
 
 impl Snapshot {
     /// The witness of the finding at the cursor, or else of the path or pattern there.
-    fn witness(&self, at: &TextDocumentPositionParams) -> Option<String> {
+    fn witness(&self, at: &TextDocumentPositionParams) -> Option<Witness> {
         let (file, offset) = self.cursor(at)?;
         let findings = self.findings(file.path()).unwrap_or_default().into_iter();
         let of_finding = findings.filter(|it| it.span.range.contains_inclusive(offset)).find_map(|it| it.witness);
-        Some(of_finding.or_else(|| self.hover_at(at)?.witness)?.display)
+        of_finding.or_else(|| self.hover_at(at)?.witness)
     }
 
-    /// The schemas around a document, the nearest first, each with its path from there.
+    /// The schemas around a document and then the samples, the nearest first, each with its path from there.
     fn candidates(&self, document: &Uri) -> Vec<(String, PathBuf)> {
         let path = self.context.path(document);
         let folder = path.with_file_name("");
-        let mut candidates =
-            Vec::from_iter(self.workspace.schema_files(&path).into_iter().map(|it| (relative(&folder, &it), it)));
-        candidates.sort_by_key(|(label, _)| label.matches('/').count());
-        candidates
+        let nearest_first = |files: Vec<PathBuf>| {
+            let mut candidates = Vec::from_iter(files.into_iter().map(|it| (relative(&folder, &it), it)));
+            candidates.sort_by_key(|(label, _)| label.matches('/').count());
+            candidates
+        };
+        self.workspace.schemas_and_samples(&path).map(nearest_first).concat()
     }
 
     /// The answer to `xpath-analyzer/status`: null for a file that is neither a stylesheet nor a query.
@@ -151,6 +159,17 @@ impl Snapshot {
             .candidates(document)
             .into_iter()
             .map(|(label, path)| json!({"label": label, "uri": self.context.uri(&path)}));
-        json!({"schemas": Value::from_iter(schemas), "candidates": Value::from_iter(candidates)})
+        let program = file.units[0].analysis.program();
+        let language = match program.language {
+            _ if program.schematron.is_some() => "schematron",
+            Language::Xslt => "xslt",
+            Language::XQuery => "xquery",
+        };
+        json!({
+            "language": language,
+            "entries": Value::from_iter(file.units.iter().map(|unit| json!(self.context.uri(unit.entry())))),
+            "schemas": Value::from_iter(schemas),
+            "candidates": Value::from_iter(candidates),
+        })
     }
 }

@@ -20,13 +20,16 @@ impl Snapshot {
         let found = file.units.iter().flat_map(|unit| completion::complete(&unit.analysis, file.path(), offset));
         let item = |(rank, completion): (usize, Completion)| {
             let snippet = completion.snippet.filter(|_| self.context.abilities.expands_snippets);
-            let range = documents::range(&Span::new(&file.module.source, completion.range));
+            let overwritten = snippet.as_ref().map(|_| completion.overwritten).unwrap_or_default();
+            let range = completion.range.cover_offset(completion.range.end() + overwritten);
+            let range = documents::range(&Span::new(&file.module.source, range));
+            let filter = if completion.kind == CompletionKind::Skeleton { &completion.label } else { &completion.text };
             CompletionItem {
                 kind: Some(item_kind(completion.kind)),
                 detail: completion.detail,
                 documentation: completion.documentation.map(Documentation::String),
                 sort_text: Some(format!("{rank:05}")),
-                filter_text: Some(completion.text.clone()),
+                filter_text: Some(filter.clone()),
                 insert_text_format: snippet.is_some().then_some(InsertTextFormat::SNIPPET),
                 text_edit: Some(TextEdit::new(range, snippet.unwrap_or(completion.text)).into()),
                 label: completion.label,
@@ -72,5 +75,6 @@ fn item_kind(kind: CompletionKind) -> CompletionItemKind {
         CompletionKind::Mode => CompletionItemKind::MODULE,
         CompletionKind::Key => CompletionItemKind::REFERENCE,
         CompletionKind::Type => CompletionItemKind::INTERFACE,
+        CompletionKind::Skeleton => CompletionItemKind::SNIPPET,
     }
 }

@@ -31,7 +31,8 @@ impl Snapshot {
         let text = |block| match block {
             Block::Line(text) if is_markdown => markdown::line(&text),
             Block::Prose(text) if is_markdown => markdown::prose(&text),
-            Block::Line(text) | Block::Prose(text) => text,
+            Block::Line(text) => text.replace(Block::BACKTICK, "`"),
+            Block::Prose(text) => text,
             Block::Document(text) => code("xml", text),
         };
         let (span, parts): (_, Vec<String>) = if let Some(symbol) = navigation::describe(program, file.path(), offset) {

@@ -1,4 +1,5 @@
-//! Messages from the client, made fit for `tower-lsp-server`, which stops reading at the first malformed one.
+//! Messages from the client, made fit for `tower-lsp-server`, which stops reading at the first malformed one and drops
+//! those with a malformed URI.
 
 use std::io;
 
@@ -7,17 +8,26 @@ use serde_json::{Value, json};
 use tokio::io::{AsyncBufRead, AsyncBufReadExt, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use tower_lsp_server::jsonrpc::{Request, Response};
 
+use super::spellings::Spellings;
+
 /// The requests that stand in for malformed messages, so that the error goes out in order with everything else.
 pub const UNPARSABLE: &str = "xpath-analyzer/unparsable";
 pub const INVALID: &str = "xpath-analyzer/invalid";
+/// Stands in for a request that starts with `$/`, which the library would leave without an answer.
+pub const UNKNOWN: &str = "xpath-analyzer/unknown";
 
-/// Copies messages until the input ends.
-pub async fn relay(mut input: impl AsyncBufRead + Unpin, mut server: impl AsyncWrite + Unpin) -> io::Result<()> {
+/// Copies messages, each as `rewrite` makes it, until the input ends.
+pub async fn relay(
+    mut input: impl AsyncBufRead + Unpin,
+    mut output: impl AsyncWrite + Unpin,
+    rewrite: impl Fn(Vec<u8>) -> Vec<u8>,
+) -> io::Result<()> {
     while let Some(length) = content_length(&mut input).await? {
         let mut body = Vec::new();
         (&mut input).take(length).read_to_end(&mut body).await?;
-        let message = well_formed(&body).to_string();
-        server.write_all(format!("Content-Length: {}\r\n\r\n{message}", message.len()).as_bytes()).await?;
+        let body = rewrite(body);
+        output.write_all(&[format!("Content-Length: {}\r\n\r\n", body.len()).into_bytes(), body].concat()).await?;
+        output.flush().await?;
     }
     Ok(())
 }
@@ -39,7 +49,7 @@ async fn content_length(input: &mut (impl AsyncBufRead + Unpin)) -> io::Result<O
     }
 }
 
-fn well_formed(body: &[u8]) -> Value {
+pub fn well_formed(body: &[u8], spellings: &Spellings) -> Value {
     let stand_in = |method, id| json!({"jsonrpc": "2.0", "id": id, "method": method});
     let text = String::from_utf8_lossy(body);
     let parsed = serde_json::from_str(&text).or_else(|_| serde_json::from_str(&without_lone_surrogates(&text)));
@@ -56,7 +66,14 @@ fn well_formed(body: &[u8]) -> Value {
         None => Response::deserialize(&message).is_ok(),
     };
     let id = message.get("id").filter(|id| id.is_i64() || id.is_string()).cloned().unwrap_or_default();
-    if is_valid { message } else { stand_in(INVALID, id) }
+    if !is_valid {
+        return stand_in(INVALID, id);
+    }
+    if !id.is_null() && message["method"].as_str().is_some_and(|method| method.starts_with("$/")) {
+        return stand_in(UNKNOWN, id);
+    }
+    spellings.repair(&mut message);
+    message
 }
 
 /// An editor's buffer can hold half of a surrogate pair. Dropping that edit would put every later one out of place.

@@ -13,9 +13,10 @@ use super::capabilities::{self, Abilities};
 use super::session::Session;
 use super::settings::{SECTION, Settings};
 use super::snapshot::Snapshot;
-use super::{documents, publisher};
+use super::{documents, ending, publisher};
 
-const WATCHED: &str = "**/*.{xsl,xslt,sch,schematron,xq,xql,xqm,xqy,xquery,dtd,ent,mod,xsd,rng,rnc,xml,toml,gitignore}";
+/// The extensions of the files that the client is asked to watch.
+const WATCHED: &str = "xsl,xslt,sch,schematron,xq,xql,xqm,xqy,xquery,dtd,ent,mod,xsd,rng,rnc,xml,toml,gitignore";
 
 pub struct Backend {
     pub session: Arc<Session>,
@@ -32,6 +33,14 @@ impl Backend {
 
     pub async fn invalid(&self) -> Result<()> {
         Err(Error::invalid_request())
+    }
+
+    pub async fn unknown(&self) -> Result<()> {
+        Err(Error::method_not_found())
+    }
+
+    pub async fn close_tag(&self, at: TextDocumentPositionParams) -> Result<Option<TextEdit>> {
+        Ok(self.session.snapshot().close_tag(&at))
     }
 
     pub async fn status(&self, document: TextDocumentIdentifier) -> Result<Value> {
@@ -75,7 +84,11 @@ impl LanguageServer for Backend {
         let with_pull = options["pullDiagnostics"] != false;
         let mut abilities = Abilities::of(&parameters.capabilities);
         abilities.pulls_diagnostics &= with_pull;
+        abilities.shows_texts = options["showsTexts"] == true;
         self.session.set_abilities(abilities);
+        if let Some(process) = parameters.process_id {
+            ending::follow_client(self.session.clone(), process);
+        }
         #[expect(deprecated, reason = "clients without workspace folders give only this")]
         let root = Vec::from_iter(parameters.root_uri.as_ref().and_then(documents::file_path));
         let folders = parameters.workspace_folders.as_deref().map(folder_paths).filter(|folders| !folders.is_empty());
@@ -95,10 +108,15 @@ impl LanguageServer for Backend {
         tokio::spawn(publisher::run(self.session.clone()));
         self.pull_settings();
         if self.session.snapshot().context.abilities.registers_watchers {
-            let (client, method) = (self.session.client.clone(), "workspace/didChangeWatchedFiles");
-            let register_options = Some(json!({"watchers": [{"globPattern": WATCHED}]}));
+            let (session, method) = (self.session.clone(), "workspace/didChangeWatchedFiles");
+            // A folder that is deleted or renamed is reported without the files in it.
+            let folders = json!({"globPattern": "**/*", "kind": WatchKind::Delete});
+            let register_options = Some(json!({"watchers": [{"globPattern": format!("**/*.{{{WATCHED}}}")}, folders]}));
             let registration = Registration { id: method.into(), method: method.into(), register_options };
-            tokio::spawn(async move { client.register_capability(vec![registration]).await });
+            tokio::spawn(async move {
+                let is_registered = session.client.register_capability(vec![registration]).await.is_ok();
+                session.is_watched.store(is_registered, Ordering::Relaxed);
+            });
         }
     }
 
@@ -115,7 +133,9 @@ impl LanguageServer for Backend {
         self.session.edit(parameters);
     }
 
-    async fn did_save(&self, _: DidSaveTextDocumentParams) {
+    async fn did_save(&self, parameters: DidSaveTextDocumentParams) {
+        let saved = documents::file_path(&parameters.text_document.uri);
+        self.session.files_changed(saved.into_iter().map(|path| (path, false)).collect());
         self.session.refresh();
     }
 
@@ -125,9 +145,17 @@ impl LanguageServer for Backend {
 
     async fn did_change_watched_files(&self, parameters: DidChangeWatchedFilesParams) {
         let files = parameters.changes.iter().filter_map(|it| Some((documents::file_path(&it.uri)?, it.typ)));
-        let files: Vec<_> =
-            files.map(|(path, kind)| (kind != FileChangeType::CHANGED || path.ends_with(".gitignore"), path)).collect();
-        self.session.files_changed(files.iter().map(|(is_listed_anew, path)| (path.as_path(), *is_listed_anew)));
+        let (watched, others): (Vec<_>, Vec<_>) = files.partition(|(path, kind)| {
+            let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+            *kind != FileChangeType::DELETED || WATCHED.split(',').any(|it| name.rsplit('.').next() == Some(it))
+        });
+        let changes = watched.into_iter().map(|(path, kind)| {
+            let is_listed_anew = kind != FileChangeType::CHANGED || path.ends_with(".gitignore");
+            (path, is_listed_anew)
+        });
+        self.session.files_changed(changes.collect());
+        let others = others.into_iter().map(|(path, _)| path);
+        self.session.folders_deleted(others.filter(|path| path.iter().all(|name| name != ".git")).collect());
     }
 
     async fn did_change_workspace_folders(&self, parameters: DidChangeWorkspaceFoldersParams) {
@@ -141,11 +169,17 @@ impl LanguageServer for Backend {
 
     async fn diagnostic(&self, parameters: DocumentDiagnosticParams) -> Result<DocumentDiagnosticReportResult> {
         self.session.refresh();
-        let uri = parameters.text_document.uri;
-        let items = self
-            .session
-            .answer_latest(move |it| Some(it.diagnostics(&it.guarded(&it.context.path(&uri), Snapshot::findings)?)))
-            .await?;
+        let path = self.session.snapshot().context.path(&parameters.text_document.uri);
+        let find = {
+            let path = path.clone();
+            move |it: &Snapshot| Some(it.diagnostics(&it.guarded(&path, Snapshot::findings)?))
+        };
+        let mut items = self.session.answer_latest(find).await?;
+        // A client that is sent its findings asks only to learn exactly what the analysis says.
+        let context = &self.session.snapshot().context;
+        if context.abilities.pulls_diagnostics && context.document(&path).is_some() {
+            items = self.session.steady().show(&path, items);
+        }
         let full_document_diagnostic_report = FullDocumentDiagnosticReport { result_id: None, items };
         let report = RelatedFullDocumentDiagnosticReport { related_documents: None, full_document_diagnostic_report };
         Ok(DocumentDiagnosticReport::Full(report).into())
@@ -187,6 +221,10 @@ impl LanguageServer for Backend {
 
     async fn rename(&self, parameters: RenameParams) -> Result<Option<WorkspaceEdit>> {
         self.session.answer(move |it| it.rename(&parameters.text_document_position, &parameters.new_name)).await
+    }
+
+    async fn linked_editing_range(&self, parameters: LinkedEditingRangeParams) -> Result<Option<LinkedEditingRanges>> {
+        Ok(self.session.snapshot().linked_names(&parameters.text_document_position_params))
     }
 
     async fn document_symbol(&self, parameters: DocumentSymbolParams) -> Result<Option<DocumentSymbolResponse>> {

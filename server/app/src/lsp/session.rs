@@ -2,7 +2,7 @@
 //! other threads, from a [`Snapshot`].
 
 use std::collections::HashMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -18,6 +18,7 @@ use super::documents::{self, OpenDocument};
 use super::pages::Pages;
 use super::settings::Settings;
 use super::snapshot::{Context, Snapshot};
+use super::steady::Steady;
 
 /// How many requests are worked on at a time.
 const WORKERS: usize = 4;
@@ -27,11 +28,16 @@ pub struct Session {
     pub workspace: Arc<Workspace>,
     pub pages: Arc<Pages>,
     /// Wakes the publisher.
-    pub changed: Notify,
+    changed: Notify,
+    /// Tells that the client's process has ended.
+    pub abandoned: Notify,
     pub is_shut_down: AtomicBool,
     /// Whether a panic was shown. Later ones, which may come with every keystroke, are only logged.
     has_failed: AtomicBool,
+    /// Whether the client reports changes on disk.
+    pub is_watched: AtomicBool,
     workers: Arc<Semaphore>,
+    steady: Mutex<Steady>,
     state: Mutex<State>,
 }
 
@@ -39,20 +45,51 @@ struct State {
     context: Context,
     texts: HashMap<PathBuf, String>,
     snapshot: Arc<Snapshot>,
+    /// The files that changed on disk since the publisher last asked, each with whether it was created or deleted.
+    changed_files: HashMap<PathBuf, bool>,
 }
 
 impl Session {
     pub fn new(client: Client) -> Self {
         let (workspace, pages) = (Arc::new(Workspace::new(Options::default(), Vec::new())), Arc::<Pages>::default());
         let snapshot = Arc::new(Snapshot::new(workspace.clone(), pages.clone(), Context::default()));
-        let state = Mutex::new(State { context: Context::default(), texts: HashMap::new(), snapshot });
+        let (context, texts, changed_files) = Default::default();
+        let state = Mutex::new(State { context, texts, snapshot, changed_files });
         let workers = Arc::new(Semaphore::new(WORKERS));
-        let (changed, is_shut_down, has_failed) = Default::default();
-        Self { client, workspace, pages, changed, is_shut_down, has_failed, workers, state }
+        let (changed, abandoned, is_shut_down, has_failed, is_watched, steady) = Default::default();
+        Self {
+            client,
+            workspace,
+            pages,
+            changed,
+            abandoned,
+            is_shut_down,
+            has_failed,
+            is_watched,
+            workers,
+            steady,
+            state,
+        }
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Only for the thread that reads messages, on which no edit can come between a look at the snapshot and this.
+    pub fn steady(&self) -> MutexGuard<'_, Steady> {
+        self.steady.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Waits until `snapshot` is outdated. Only the publisher may.
+    pub async fn change_after(&self, snapshot: &Snapshot) {
+        while !snapshot.is_outdated() {
+            self.changed.notified().await;
+        }
+    }
+
+    pub fn take_changed_files(&self) -> HashMap<PathBuf, bool> {
+        std::mem::take(&mut self.state().changed_files)
     }
 
     pub fn snapshot(&self) -> Arc<Snapshot> {
@@ -89,13 +126,8 @@ impl Session {
     fn reconfigure(&self, change: impl FnOnce(&mut Context)) {
         self.change(|State { context, .. }| {
             change(context);
-            let options = Options {
-                input: context.settings.input(),
-                output: context.settings.output(),
-                proved_only: context.settings.proved_only,
-                base: context.base(),
-            };
-            self.workspace.configure(options, context.folders.clone());
+            self.workspace.configure(context.options(), context.folders.clone());
+            self.steady().forget_all();
         });
     }
 
@@ -107,7 +139,8 @@ impl Session {
         };
         self.change(|state| {
             let path = state.context.path(&item.uri);
-            self.workspace.refresh();
+            self.note_changes(state, self.unannounced_changes());
+            self.steady().forget(&path);
             self.workspace.set_buffer(&path, item.text.clone(), language);
             state.texts.insert(path.clone(), item.text);
             state.context.documents.retain(|known| known.0 != path);
@@ -120,8 +153,18 @@ impl Session {
             let path = context.path(&parameters.text_document.uri);
             let index = context.documents.iter().position(|known| known.0 == path);
             let (Some(index), Some(text)) = (index, texts.get_mut(&path)) else { return };
-            parameters.content_changes.into_iter().for_each(|change| documents::apply(text, change));
+            let mut steady = self.steady();
+            // What is held back between keystrokes must be able to follow.
+            steady.is_typing = !context.abilities.pulls_diagnostics || context.abilities.refreshes_diagnostics;
+            for change in parameters.content_changes {
+                let replacement = documents::apply(text, change);
+                steady.is_typing &= replacement.is_keystroke;
+                steady.edit(&path, &context.documents[index].1.uri, &replacement);
+            }
             self.workspace.set_buffer(&path, text.clone(), None);
+            if self.workspace.language(&path).is_none() {
+                steady.forget_all();
+            }
             context.documents[index].1.version = parameters.text_document.version;
             context.documents[..=index].rotate_right(1);
         });
@@ -131,21 +174,52 @@ impl Session {
         self.change(|state| {
             let path = state.context.path(uri);
             state.texts.remove(&path);
+            self.pages.closed(&path);
             state.context.documents.retain(|known| known.0 != path);
             self.workspace.close_buffer(&path);
-            self.workspace.refresh();
+            self.steady().forget(&path);
+            self.note_changes(state, self.unannounced_changes());
         });
     }
 
     /// Each file comes with whether it was created or deleted.
-    pub fn files_changed<'p>(&self, files: impl Iterator<Item = (&'p Path, bool)>) {
-        self.change(|_| files.for_each(|(path, is_listed_anew)| self.workspace.file_changed(path, is_listed_anew)));
+    pub fn files_changed(&self, files: Vec<(PathBuf, bool)>) {
+        if !files.is_empty() {
+            self.change(|state| {
+                files.iter().for_each(|(path, is_listed_anew)| self.workspace.file_changed(path, *is_listed_anew));
+                self.note_changes(state, files);
+            });
+        }
+    }
+
+    /// Takes note of paths that are gone, and may have been folders with files that matter.
+    pub fn folders_deleted(&self, paths: Vec<PathBuf>) {
+        if !paths.is_empty() {
+            self.change(|state| {
+                state.changed_files.extend(paths.into_iter().map(|path| (path, true)));
+                self.note_changes(state, self.unannounced_changes());
+            });
+        }
     }
 
     /// Looks for changes on disk that the client does not report.
     pub fn refresh(&self) {
-        if self.workspace.refresh() {
-            self.change(|_| {});
+        let files = self.unannounced_changes();
+        if !files.is_empty() {
+            self.change(|state| self.note_changes(state, files));
+        }
+    }
+
+    fn unannounced_changes(&self) -> Vec<(PathBuf, bool)> {
+        self.workspace.refresh().into_iter().map(|path| (path.clone(), !path.exists())).collect()
+    }
+
+    fn note_changes(&self, state: &mut State, files: Vec<(PathBuf, bool)>) {
+        for (path, is_listed_anew) in files {
+            if state.context.document(&path).is_none() {
+                self.steady().forget_all();
+            }
+            *state.changed_files.entry(path).or_default() |= is_listed_anew;
         }
     }
 

@@ -16,6 +16,8 @@ pub struct Settings {
     output_schema: Vec<String>,
     output_root: Vec<String>,
     pub proved_only: bool,
+    /// Unless this is false, files that are not open are checked too.
+    pub check_workspace: Option<bool>,
     /// Unless this is false, the client's own switch decides.
     pub inlay_hints: Option<bool>,
     /// Adds a hint for all of a dead template or branch, which not every editor shows as no more than grey text.

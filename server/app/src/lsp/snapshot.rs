@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use text_size::TextSize;
+use text_size::{TextRange, TextSize};
 use tower_lsp_server::ls_types::{Location, TextDocumentPositionParams, TextEdit, Uri, WorkspaceEdit};
-use xpa_program::{Diagnostic, Edit, Module, Span};
-use xpa_project::{Unit, Workspace};
+use xpa_program::{Code, Diagnostic, Edit, Module, Severity, Span};
+use xpa_project::{CONFIGURATION_FILE, Options, Unit, Workspace};
 
 use super::capabilities::Abilities;
 use super::documents::{self, OpenDocument};
@@ -29,6 +29,15 @@ impl Context {
     /// The folder of what has no folder of its own.
     pub fn base(&self) -> PathBuf {
         self.folders.first().cloned().unwrap_or_else(|| std::env::current_dir().unwrap_or_default())
+    }
+
+    pub fn options(&self) -> Options {
+        Options {
+            input: self.settings.input(),
+            output: self.settings.output(),
+            proved_only: self.settings.proved_only,
+            base: self.base(),
+        }
     }
 
     pub fn path(&self, uri: &Uri) -> PathBuf {
@@ -109,7 +118,11 @@ impl Snapshot {
     pub fn findings(&self, path: &Path) -> Option<Vec<Diagnostic>> {
         match &*self.units(path) {
             [] => Some(Workspace::errors_in(&self.open_units(), path)),
-            units => Workspace::diagnostics_in(units, path, &self.outdated),
+            units => {
+                let found = Workspace::diagnostics_in(units, path, &self.outdated)?;
+                let notice = self.context.document(path).and_then(|_| faulty_configuration(units, path));
+                Some(notice.into_iter().chain(found).collect())
+            }
         }
     }
 
@@ -135,6 +148,19 @@ impl Snapshot {
         }
         Some(WorkspaceEdit::new(changes))
     }
+}
+
+/// A fault in the configuration is shown there. This says so in the code, which would otherwise look clean.
+fn faulty_configuration(units: &[Arc<Unit>], path: &Path) -> Option<Diagnostic> {
+    let is_fault = |it: &Diagnostic| it.severity == Severity::Error && it.span.path().ends_with(CONFIGURATION_FILE);
+    let fault = Workspace::errors_elsewhere(units).into_iter().find(is_fault)?;
+    let module = units.first()?.analysis.program().module(path)?;
+    let first_word = module.source.text.split(char::is_whitespace).next().unwrap_or_default();
+    let root = module.document.as_ref().and_then(|document| document.root_element());
+    let span = Span::new(&module.source, root.map_or(TextRange::up_to(TextSize::of(first_word)), |it| it.name_range()));
+    let message = format!("findings may be missing here, because {CONFIGURATION_FILE} has a fault: {}", fault.message);
+    let notice = Diagnostic::new(Code::SchemaError, span, message).with_related(fault.span, fault.message);
+    Some(Diagnostic { severity: Severity::Warning, ..notice })
 }
 
 #[cfg(test)]

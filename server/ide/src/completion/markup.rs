@@ -1,13 +1,14 @@
 //! Completion of XSLT's elements and attributes, and of the values that are not expressions.
 
-use text_size::TextSize;
+use text_size::{TextRange, TextSize};
 use xpa_program::schematron::vocabulary::Element as SchematronElement;
 use xpa_program::xslt::vocabulary::{self, Edition, Element, NAMESPACE, ValueKind};
-use xpa_program::{StaticContext, SymbolKind};
+use xpa_program::{Language, StaticContext, SymbolKind};
 use xpa_xml::{Node, NodeKind};
 
 use super::tag::{Place, Tag};
 use super::{CompletionKind, Offers, is_in_name};
+use crate::tags;
 
 fn definition(element: Node<'_>) -> Option<&'static Element> {
     Element::named(&element.name().local).filter(|_| element.name().namespace == NAMESPACE)
@@ -52,6 +53,34 @@ impl Offers<'_> {
         Some(())
     }
 
+    /// After `</`, the name of the element that is open.
+    pub(super) fn end_tag(&mut self) -> Option<()> {
+        let text = &self.module.source.text;
+        let lead = text[..self.offset.into()].trim_end_matches(is_in_name).strip_suffix("</")?;
+        let name = &text[tags::open_at(text, self.analysis.program().language, TextSize::of(lead))?];
+        self.start = TextSize::of(lead) + TextSize::of('<');
+        let closer = if self.after().trim_start_matches(is_in_name).starts_with('>') { "" } else { ">" };
+        self.add(CompletionKind::Element, format!("/{name}"))?.text += closer;
+        Some(())
+    }
+
+    /// How much of the tag whose name is being typed lies after the cursor. `None` if it has attributes or an end tag
+    /// already, so that only its name is wanted.
+    pub(super) fn rest_of_new_tag(&self) -> Option<TextSize> {
+        let (text, after) = (&self.module.source.text, self.after());
+        let rest = after.trim_start_matches(is_in_name);
+        let name = TextRange::new(self.start, TextSize::of(text) - TextSize::of(rest));
+        let is_new = || name.is_empty() || tags::lacks_end_tag(text, Language::Xslt, name);
+        let closer = match rest.trim_start_matches([' ', '\t']) {
+            next if next.starts_with("/>") => next.get(2..),
+            next if next.starts_with('>') => next.get(1..).filter(|_| is_new()),
+            next if next.trim_start().trim_start_matches(is_in_name).trim_start().starts_with('=') => None,
+            // A word that follows is text, not the rest of the name.
+            _ => Some(after),
+        };
+        closer.map(|left| TextSize::of(after) - TextSize::of(left))
+    }
+
     fn elements(&mut self, parent: Option<Node<'_>>) {
         let Some(parent) = parent else { return };
         if let Some(definition) = SchematronElement::of(parent) {
@@ -64,12 +93,12 @@ impl Offers<'_> {
         let prefix = if binding.prefix.is_empty() { String::new() } else { format!("{}:", binding.prefix) };
         let is_admitted =
             |child: &&Element| definition(parent).map_or(child.is_instruction(), |parent| parent.admits(child));
-        let is_bare =
-            self.after().trim_start_matches(is_in_name).trim_start().chars().next().is_none_or(|next| next == '<');
+        let rest = self.rest_of_new_tag();
         for element in Element::all().filter(is_admitted).filter(|element| element.since <= edition(parent)) {
             if let Some(offer) = self.add(CompletionKind::Element, format!("{prefix}{}", element.name)) {
                 offer.documentation = Some(element.description.into());
-                offer.snippet = is_bare.then(|| skeleton(element, &offer.label));
+                offer.snippet = rest.map(|_| skeleton(element, &offer.label));
+                offer.overwritten = rest.unwrap_or_default();
             }
         }
     }

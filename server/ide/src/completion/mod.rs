@@ -8,6 +8,7 @@ mod expression;
 mod markup;
 mod schematron;
 mod signature;
+mod skeleton;
 mod standard;
 mod tag;
 
@@ -34,6 +35,8 @@ pub struct Completion {
     pub text: String,
     /// A form of `text` with places to fill in, in the snippet syntax of LSP.
     pub snippet: Option<String>,
+    /// How much the snippet also replaces after the cursor, such as the `>` that an editor has put there.
+    pub overwritten: TextSize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -49,6 +52,8 @@ pub enum CompletionKind {
     Mode,
     Key,
     Type,
+    /// The start of a whole file.
+    Skeleton,
 }
 
 /// All that fits at the cursor, best first. The editor filters by what is typed.
@@ -56,7 +61,8 @@ pub fn complete(analysis: &Analysis, path: &Path, offset: TextSize) -> Vec<Compl
     let module = analysis.program().module(path).filter(|module| module.source.text.is_char_boundary(offset.into()));
     let Some(module) = module else { return Vec::new() };
     let mut offers = Offers { analysis, module, offset, start: offset, list: Vec::new(), labels: FxHashSet::default() };
-    if !offers.in_expression() {
+    offers.skeletons();
+    if offers.end_tag().is_none() && !offers.in_expression() {
         offers.in_markup();
     }
     offers.list
@@ -86,6 +92,7 @@ impl<'a> Offers<'a> {
                 documentation: None,
                 range,
                 snippet: None,
+                overwritten: TextSize::default(),
             })
         })
     }

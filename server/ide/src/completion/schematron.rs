@@ -23,12 +23,12 @@ impl Offers<'_> {
     pub(super) fn schematron_elements(&mut self, parent: Node<'_>, definition: &Element) {
         let prefix =
             if parent.qname().prefix.is_empty() { String::new() } else { format!("{}:", parent.qname().prefix) };
-        let is_bare =
-            self.after().trim_start_matches(is_in_name).trim_start().chars().next().is_none_or(|next| next == '<');
+        let rest = self.rest_of_new_tag();
         for element in definition.children.split(' ').filter_map(Element::named) {
             if let Some(offer) = self.add(CompletionKind::Element, format!("{prefix}{}", element.name)) {
                 offer.documentation = Some(element.description.into());
-                offer.snippet = is_bare.then(|| skeleton(element, &offer.label));
+                offer.snippet = rest.map(|_| skeleton(element, &offer.label));
+                offer.overwritten = rest.unwrap_or_default();
             }
         }
     }

@@ -5,8 +5,9 @@ use std::path::Path;
 use text_size::TextSize;
 use xpa_program::{StaticContext, Witness};
 
-use super::{Block, Cursor, Hover};
-use xpa_infer::flow::{Count, Presence, Selection, StageKind, TreeId, Value};
+use super::{Block, Cursor, Hover, listed, quotable};
+use xpa_infer::Schema;
+use xpa_infer::flow::{Cause, Count, Presence, Selection, StageKind, TreeId, Value};
 use xpa_lints::describe;
 
 use super::Insight;
@@ -38,14 +39,21 @@ impl Cursor<'_> {
             .flat_map(|used| &used.pattern.tree.alternatives)
             .any(|one| std::ptr::eq(&one.expr, selection.expr));
         let (verb, mark) = if is_pattern { ("matches", "matched") } else { ("selects", "selected") };
-        let written = describe::excerpt(selection.text.snippet.slice(range));
+        let written = quotable(&describe::excerpt(selection.text.snippet.slice(range)));
         let context = &*selection.text.snippet.context;
 
-        let presence = self.prover.presence(value);
+        let (presence, input) = (self.prover.presence(value), &self.prover.flow.trees[TreeId::INPUT]);
         let count =
             at.filter(|_| !is_pattern && presence == Presence::Present).and_then(|at| self.cardinality(selection, at));
         let items = self.items(value, context);
+        let is_absent_by_guess = value.blocker.as_ref().is_some_and(|it| matches!(it.cause, Cause::Guess(_)))
+            && describe::item_tests(self.prover.flow, value, context).is_empty();
         let line = match count {
+            _ if is_absent_by_guess => {
+                let is_sampled = input.schema.as_ref().is_some_and(Schema::is_sampled);
+                let basis = if is_sampled { "in the sample documents" } else { "under the guessed schema" };
+                Some(format!("`{written}` {verb} nothing {basis}."))
+            }
             // A finding says so already.
             _ if presence == Presence::Absent => None,
             Some(count) if items == format!("`{written}`") => Some(format!("{items}: {count}.")),
@@ -56,6 +64,9 @@ impl Cursor<'_> {
         blocks.extend(self.declared(value).into_iter().filter(|_| presence != Presence::Absent));
         if is_pattern && self.program.routine(self.id).rule().is_some() {
             blocks.extend(self.reach());
+        }
+        if input.schema.is_none() && value.on(TreeId::INPUT).is_some() {
+            blocks.push(Block::Line("The input has no schema, so its names are not checked.".into()));
         }
         let witness = self.witness(selection.end(), mark).or_else(|| self.witness(value, mark));
         (!blocks.is_empty() || witness.is_some()).then(|| Hover { span: selection.text.span(range), blocks, witness })
@@ -115,7 +126,7 @@ impl Cursor<'_> {
         let Some((tree, nodes)) = self.prover.main_tree(value) else { return Vec::new() };
         let tree = &self.prover.flow.trees[tree];
         let values = describe::enumeration(tree, nodes)
-            .map(|values| Block::Line(format!("Its value is {}.", describe::list(&values, "or"))));
+            .map(|values| Block::Line(format!("Its value is {}.", listed(&values, "or"))));
         let declarations = describe::declarations(tree, nodes);
         let has_one_name = declarations.windows(2).all(|pair| pair[0].name == pair[1].name);
         let documentation =
@@ -124,7 +135,10 @@ impl Cursor<'_> {
     }
 
     fn witness(&self, value: &Value, mark: &str) -> Option<Witness> {
-        let mut trees = value.nodes().filter(|(tree, _)| ![TreeId::UNKNOWN, TreeId::BUILT].contains(tree));
+        // Without a schema, a document would only repeat the names of the code, misspelt or not.
+        let has_schema = |tree: TreeId| self.prover.flow.trees[tree].schema.is_some();
+        let mut trees =
+            value.nodes().filter(|(tree, _)| ![TreeId::UNKNOWN, TreeId::BUILT].contains(tree) && has_schema(*tree));
         let witness = trees.find_map(|(tree, nodes)| self.prover.flow.trees[tree].documents().witness(nodes))?;
         Some(describe::witness(&witness.document, witness.document.root().id(), witness.node, mark))
     }

@@ -29,12 +29,27 @@ pub struct Hover {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Block {
-    /// A sentence of ours, with the user's names between backticks.
+    /// A sentence of ours, with the user's names between backticks. A backtick of the user's is [`Block::BACKTICK`].
     Line(String),
     /// Plain text from the user's files.
     Prose(String),
     /// An XML document.
     Document(String),
+}
+
+impl Block {
+    /// A character that XML does not allow.
+    pub const BACKTICK: &str = "\u{ffff}";
+}
+
+/// The user's text, made fit to stand between backticks in a [`Block::Line`].
+fn quotable(text: &str) -> String {
+    text.replace('`', Block::BACKTICK)
+}
+
+/// Such texts, as a list in a sentence.
+fn listed(texts: &[String], conjunction: &str) -> String {
+    xpa_lints::describe::list(&Vec::from_iter(texts.iter().map(|text| quotable(text))), conjunction)
 }
 
 /// A name that a step can select.
@@ -93,9 +108,10 @@ impl<'c> Cursor<'c> {
         let steps = stages.filter_map(|(selection, at)| Some((selection, at, selection.stages[at].axis_step()?)));
         let is_written =
             |selection: &Selection, at: usize| !selection.stages[at].step.is_some_and(|step| step.is_double_slash());
-        steps
-            .filter(|(selection, at, step)| is_written(selection, *at) && self.is_in(selection.text, step.range))
-            .last()
+        let here =
+            steps.filter(|(selection, at, step)| is_written(selection, *at) && self.is_in(selection.text, step.range));
+        // Each part that the text still lacks is an empty step at its end, as the result is in `for $a in b/`.
+        here.reduce(|earlier, later| if later.2.range.is_empty() { earlier } else { later })
     }
 
     /// The context item of the innermost expression or instruction at the cursor.

@@ -178,11 +178,11 @@ impl Cursor<'_> {
             (true, true) => lines.push("It is reached from a built-in rule.".into()),
             (false, _) => {
                 let built_in = if by_built_in { ", and from a built-in rule" } else { "" };
-                lines.push(format!("It is reached from {}{built_in}.", describe::list(&sources, "and")));
+                lines.push(format!("It is reached from {}{built_in}.", super::listed(&sources, "and")));
             }
         }
         if !overriding.is_empty() {
-            lines.push(format!("On some of its nodes it is overridden by {}.", describe::list(&overriding, "and")));
+            lines.push(format!("On some of its nodes it is overridden by {}.", super::listed(&overriding, "and")));
         }
         lines.into_iter().map(Block::Line).collect()
     }

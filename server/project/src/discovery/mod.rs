@@ -59,7 +59,7 @@ impl Search<'_> {
         }
         // A schema says more than documents do, unless they have far more of the code's names.
         let samples = self.fitting_samples(schema.as_ref().map_or(0, |schema| schema.declared * 3 / 2));
-        samples.or(schema).or_else(|| self.samples_in_other_namespace())
+        samples.or(schema).or_else(|| self.samples_in_other_namespace()).or_else(|| self.lone_samples())
     }
 
     /// Whether a file that has this fit is believed. One with a slight fit must lie next to the program.

@@ -1,7 +1,7 @@
 //! Choosing the documents of the workspace that look like the program's input.
 
 use std::collections::BTreeSet;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 use xpa_xml::Name;
@@ -73,6 +73,33 @@ impl Search<'_> {
         let reason =
             format!("{} has most element names of the code, but in a namespace", file_name(&origin.paths()[0]));
         Some(Discovered { origins: vec![origin], roots: BTreeSet::new(), reason, declared: fit.names.part })
+    }
+
+    /// The only kind of document beside the only program of a folder. Code that is being begun has too few names to
+    /// show a fit, and one of them may be misspelt or half-typed.
+    pub fn lone_samples(&self) -> Option<Discovered> {
+        let code = &self.view.surroundings(self.entry).code;
+        let others: Vec<_> = code.iter().filter(|path| self.program.module(path).is_none()).collect();
+        let is_beside = |path: &Path| path.parent() == self.entry.parent();
+        if others.iter().any(|path| is_beside(path)) {
+            return None;
+        }
+        let near = |kind: &Kind| self.inputs([kind].into_iter()).any(|head| others.is_empty() || is_beside(&head.path));
+        let [kind] = self.survey.kinds.iter().filter(|kind| near(kind)).collect::<Vec<_>>()[..] else { return None };
+        let (origin, fit) = self.read(self.inputs([kind].into_iter()))?;
+        let Share { part, whole } = fit.names;
+        let fits = whole - part <= part.max(1) && (part > 0 || !self.opens_documents());
+        let head = self.inputs([kind].into_iter()).next()?;
+        let reason = format!("{} is the only kind of document beside {}", file_name(&head.path), file_name(self.entry));
+        let named = head.hint.as_ref().map(|hint| hint.origin.clone());
+        let origin = named.filter(|origin| self.view.load_schema(self.entry, origin).is_ok()).unwrap_or(origin);
+        fits.then(|| Discovered { origins: vec![origin], roots: BTreeSet::new(), reason, declared: fit.names.part })
+    }
+
+    /// Whether the code opens files itself, so that a document may be one of those.
+    fn opens_documents(&self) -> bool {
+        let mut expressions = self.program.modules.iter().flat_map(|module| &module.expressions);
+        expressions.any(|it| it.tree.any(|expr| matches!(expr.as_standard_call(), Some(("document" | "doc", _)))))
     }
 
     /// Whether documents with `shared` names of the code have most of its names, or it knows their root and many others.
