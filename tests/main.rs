@@ -1,11 +1,13 @@
 //! End-to-end tests: each drives the built program as a user or an editor would.
 
+pub mod actions;
 pub mod client;
 pub mod harness;
 pub mod marked;
 
 mod check;
 mod configuration;
+mod creating;
 mod dialects;
 mod digest;
 mod discovery;
@@ -14,10 +16,12 @@ mod edits;
 mod encodings;
 mod eval;
 mod evolve;
+mod extracting;
 mod fixes;
 mod flow;
 mod formats;
 mod formatting;
+mod hierarchy;
 mod incomplete;
 mod insight;
 mod limits;
@@ -29,6 +33,7 @@ mod other_trees;
 mod output;
 mod proofs;
 mod relax_ng;
+mod renaming;
 mod robustness;
 mod rules;
 mod schemas;

@@ -114,14 +114,14 @@ fn places(client: &Client, locations: &Value) -> Vec<String> {
     locations.as_array().into_iter().flatten().map(place).collect()
 }
 
-fn rename(client: &mut Client, name: &str, cursor: &str, new_name: &str) -> Value {
+pub fn rename(client: &mut Client, name: &str, cursor: &str, new_name: &str) -> Value {
     let mut parameters = client.at(name, cursor);
     parameters["newName"] = new_name.into();
     let request = client.begin_request("textDocument/rename", parameters);
     client.response(request)
 }
 
-fn renamed(client: &Client, response: &Value, name: &str) -> String {
+pub fn renamed(client: &Client, response: &Value, name: &str) -> String {
     apply_edits(&client.text(name), &response["result"]["changes"][client.uri(name)])
 }
 

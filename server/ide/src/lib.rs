@@ -1,6 +1,7 @@
 //! Hover, completion and navigation, as plain data with text ranges. Internal to xpath-analyzer, with no stable
 //! interface.
 
+pub mod authoring;
 pub mod completion;
 mod evaluation;
 mod insight;

@@ -20,7 +20,7 @@ pub use cache::Cache;
 pub use diagnostic::*;
 pub use instruction::*;
 pub use program::*;
-pub use resolve::{Letters, closest};
+pub use resolve::{Letters, closest, conventional_namespace};
 pub use routine::*;
 pub use symbol::*;
 pub use xpa_ir::{

@@ -110,6 +110,12 @@ impl View<'_> {
         entries.iter().filter_map(|entry| self.program(entry).ok()).filter(|it| it.module(path).is_some()).collect()
     }
 
+    /// `path`, the code around it, and all that this code includes.
+    pub fn names_around(self, path: &Path) -> FxHashSet<PathBuf> {
+        let listed = self.surroundings(path).code.clone();
+        self.includers_around(path).0.into_keys().chain(listed).chain([path.into()]).collect()
+    }
+
     fn includers_around(self, path: &Path) -> Includers {
         Includers::of(&self.surroundings(path).code, self.workspace.language(path).unwrap_or(Language::Xslt), self)
     }

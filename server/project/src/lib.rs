@@ -16,6 +16,7 @@ mod guard;
 mod hints;
 mod incomplete;
 mod init;
+mod links;
 mod listing;
 mod lookups;
 mod memo;

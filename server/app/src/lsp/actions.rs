@@ -7,13 +7,14 @@ use tower_lsp_server::ls_types::{
 use xpa_program::{Code, Diagnostic, Edit, FixKind};
 use xpa_project::{Allowing, Role, remove_dead_code, silence};
 
+use super::refactoring::{EXTRACT_TEMPLATE, EXTRACT_VARIABLE};
 use super::snapshot::{File, Snapshot};
 use super::{commands, documents};
 
 const QUICK_FIX: &str = "quickfix";
 const FIX_ALL: &str = "source.fixAll.xpath-analyzer";
 const CHOOSE_SCHEMA: &str = "source.chooseSchema";
-pub const KINDS: [&str; 3] = [QUICK_FIX, FIX_ALL, CHOOSE_SCHEMA];
+pub const KINDS: [&str; 5] = [QUICK_FIX, FIX_ALL, CHOOSE_SCHEMA, EXTRACT_VARIABLE, EXTRACT_TEMPLATE];
 
 impl Snapshot {
     pub fn code_actions(&self, parameters: &CodeActionParams) -> Option<Vec<CodeActionOrCommand>> {
@@ -27,14 +28,16 @@ impl Snapshot {
         // Moving the cursor should start no long work.
         let is_asked = parameters.context.trigger_kind != Some(CodeActionTriggerKind::AUTOMATIC)
             || parameters.context.only.is_some();
-        let findings = self.findings(file.path())?;
+        let wants_findings = [QUICK_FIX, FIX_ALL, CHOOSE_SCHEMA].into_iter().any(is_wanted);
+        let findings = if wants_findings { self.findings(file.path())? } else { Vec::new() };
         let range = documents::text_range(&file.module.source, parameters.range);
         let here: Vec<&Diagnostic> = findings.iter().filter(|it| it.span.range.intersect(range).is_some()).collect();
         let mut actions = Vec::new();
         if is_wanted(QUICK_FIX) {
-            actions.extend(here.iter().flat_map(|finding| self.fixes(finding)));
+            actions.extend(here.iter().flat_map(|finding| self.fixes(&file, finding)));
             actions.extend(here.iter().flat_map(|finding| self.other_actions(&file, finding)).flatten());
         }
+        actions.extend(self.refactorings(&file, range, is_wanted));
         let has_fixes = findings.iter().flat_map(|finding| &finding.fixes).any(|fix| fix.kind == FixKind::Equivalent);
         if is_wanted(FIX_ALL) && is_asked && has_fixes {
             let edit = self.workspace.fix_all(&findings, &self.outdated);
@@ -56,16 +59,19 @@ impl Snapshot {
         Some(actions.into_iter().map(convert).collect())
     }
 
-    fn fixes(&self, finding: &Diagnostic) -> Vec<CodeAction> {
+    fn fixes(&self, file: &File, finding: &Diagnostic) -> Vec<CodeAction> {
+        let creating = xpa_ide::authoring::creating_fixes(&file.units[0].analysis, finding);
         let actions =
-            finding.fixes.iter().enumerate().filter(|(_, fix)| !fix.edits.is_empty()).filter_map(|(index, fix)| {
-                let action = self.editing(QUICK_FIX, fix.title.clone(), &fix.edits)?;
-                Some(CodeAction {
-                    is_preferred: Some(index == 0),
-                    diagnostics: Some(vec![self.diagnostic(finding)]),
-                    ..action
-                })
-            });
+            finding.fixes.iter().chain(&creating).enumerate().filter(|(_, fix)| !fix.edits.is_empty()).filter_map(
+                |(index, fix)| {
+                    let action = self.editing(QUICK_FIX, fix.title.clone(), &fix.edits)?;
+                    Some(CodeAction {
+                        is_preferred: Some(index == 0),
+                        diagnostics: Some(vec![self.diagnostic(finding)]),
+                        ..action
+                    })
+                },
+            );
         actions.collect()
     }
 
@@ -96,7 +102,7 @@ impl Snapshot {
             .map(|action| Some(CodeAction { diagnostics: Some(vec![self.diagnostic(finding)]), ..action? }))
     }
 
-    fn editing(&self, kind: &'static str, title: String, edits: &[Edit]) -> Option<CodeAction> {
+    pub fn editing(&self, kind: &'static str, title: String, edits: &[Edit]) -> Option<CodeAction> {
         Some(CodeAction {
             title,
             kind: Some(kind.into()),

@@ -5,7 +5,7 @@ use tower_lsp_server::ls_types::{
     self as lsp, DocumentHighlight, DocumentHighlightKind, DocumentLink, DocumentSymbol, DocumentSymbolResponse,
     Location, Range, SymbolInformation, TextDocumentPositionParams, Uri, WorkspaceEdit,
 };
-use xpa_ide::navigation::{self, Occurrence, OutlineItem};
+use xpa_ide::navigation::{self, Occurrence, OutlineItem, hierarchy};
 use xpa_program::{Place, Program, SymbolKind};
 
 use super::commands::refusal;
@@ -16,7 +16,7 @@ use super::snapshot::{File, Snapshot};
 const SYMBOLS: usize = 500;
 
 impl File {
-    fn programs(&self) -> impl Iterator<Item = &Program> {
+    pub fn programs(&self) -> impl Iterator<Item = &Program> {
         self.units.iter().map(|unit| &**unit.analysis.program())
     }
 }
@@ -45,14 +45,18 @@ impl Snapshot {
     /// declared in a shared module is used by all programs that share it, not only by those of this file.
     fn uses(&self, at: &TextDocumentPositionParams) -> Option<Vec<(std::sync::Arc<Program>, xpa_program::Span)>> {
         let (file, offset) = self.cursor(at)?;
-        let found = file.programs().flat_map(|program| navigation::occurrences(program, file.path(), offset));
-        let mut places: Vec<_> =
-            found.filter(|it| it.is_declaration || it.span.touches(file.path(), offset)).map(|it| it.span).collect();
+        let mut places = Vec::new();
+        for (program, name) in self.workspace.programs_through_links(file.path()) {
+            let found = navigation::occurrences(&program, &name, offset).into_iter();
+            places.extend(found.filter(|it| it.is_declaration || it.span.touches(&name, offset)).map(|it| it.span));
+        }
         places.sort();
         places.dedup_by(|a, b| a.path() == b.path());
         let programs = |place: xpa_program::Span| {
-            let programs = self.workspace.programs_with(place.path());
-            programs.into_iter().map(move |program| (program, place.clone()))
+            self.workspace.programs_through_links(place.path()).into_iter().filter_map(move |(program, name)| {
+                let place = xpa_program::Span::new(&program.module(&name)?.source, place.range);
+                Some((program, place))
+            })
         };
         Some(places.into_iter().flat_map(programs).collect())
     }
@@ -62,6 +66,14 @@ impl Snapshot {
         let found =
             uses.iter().flat_map(|(program, place)| navigation::occurrences(program, place.path(), place.range.end()));
         let mut spans: Vec<_> = found.filter(|it| with_declarations || !it.is_declaration).map(|it| it.span).collect();
+        let (file, offset) = self.cursor(at)?;
+        for analysis in file.units.iter().map(|unit| &unit.analysis) {
+            if let Some(pattern) = hierarchy::pattern_at(analysis.program(), file.path(), offset) {
+                spans.extend(hierarchy::callers_by_match(analysis, file.path(), offset).into_iter().map(|it| it.site));
+                spans.extend(with_declarations.then_some(pattern));
+            }
+        }
+        self.workspace.unite_names(&mut spans);
         spans.sort();
         spans.dedup();
         spans.iter().map(|span| self.location(span)).collect()
@@ -94,6 +106,7 @@ impl Snapshot {
             let renamed = navigation::rename(&program, place.path(), place.range.end(), name);
             edits.extend(renamed.map_err(|error| refusal(error.to_string()))?);
         }
+        self.workspace.unite_names(edits.iter_mut().map(|edit| &mut edit.span));
         edits.sort_by(|a, b| a.span.cmp(&b.span));
         edits.dedup();
         Ok(self.workspace_edit(&edits))
@@ -169,11 +182,11 @@ fn nested_symbol(item: &OutlineItem) -> DocumentSymbol {
 }
 
 /// The protocol forbids a blank name, which a half-typed declaration has.
-fn symbol_name(item: &OutlineItem) -> String {
+pub fn symbol_name(item: &OutlineItem) -> String {
     if item.name.trim().is_empty() { item.kind.noun().into() } else { item.name.clone() }
 }
 
-fn symbol_kind(kind: SymbolKind) -> lsp::SymbolKind {
+pub fn symbol_kind(kind: SymbolKind) -> lsp::SymbolKind {
     match kind {
         SymbolKind::Variable | SymbolKind::Parameter => lsp::SymbolKind::VARIABLE,
         SymbolKind::Function => lsp::SymbolKind::FUNCTION,

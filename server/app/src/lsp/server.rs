@@ -211,6 +211,27 @@ impl LanguageServer for Backend {
             .await
     }
 
+    async fn prepare_call_hierarchy(
+        &self,
+        parameters: CallHierarchyPrepareParams,
+    ) -> Result<Option<Vec<CallHierarchyItem>>> {
+        self.session.answer(move |it| Ok(it.hierarchy_items(&parameters.text_document_position_params))).await
+    }
+
+    async fn incoming_calls(
+        &self,
+        parameters: CallHierarchyIncomingCallsParams,
+    ) -> Result<Option<Vec<CallHierarchyIncomingCall>>> {
+        self.session.answer(move |it| Ok(it.incoming_calls(parameters.item))).await
+    }
+
+    async fn outgoing_calls(
+        &self,
+        parameters: CallHierarchyOutgoingCallsParams,
+    ) -> Result<Option<Vec<CallHierarchyOutgoingCall>>> {
+        self.session.answer(move |it| Ok(it.outgoing_calls(parameters.item))).await
+    }
+
     async fn document_highlight(&self, parameters: DocumentHighlightParams) -> Result<Option<Vec<DocumentHighlight>>> {
         self.session.answer(move |it| Ok(it.highlights(&parameters.text_document_position_params))).await
     }

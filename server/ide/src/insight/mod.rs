@@ -1,6 +1,7 @@
 //! What the flow tells an editor.
 
 mod assertion;
+mod dispatch;
 mod hover;
 mod names;
 mod templates;
@@ -76,8 +77,7 @@ impl Insight<'_> {
     /// Looks at all the code of the routine that has the cursor in it.
     fn at<T>(&self, path: &Path, offset: TextSize, look: impl FnOnce(&Cursor) -> Option<T>) -> Option<T> {
         let (program, never) = (&**self.0.program(), AtomicBool::new(false));
-        let routines = program.routines().filter(|(_, routine)| routine.extent.touches(path, offset));
-        let around = routines.min_by_key(|(_, routine)| routine.extent.range.len()).map(|(id, _)| id);
+        let around = crate::navigation::hierarchy::routine_around(program, path, offset);
         let id = around.or_else(|| program.schematron.as_ref()?.rule_with(path, offset))?;
         let prover = Prover::new(self.0.flow(&never)?, &never);
         look(&Cursor { program, prover: &prover, id, facts: Walker::explore(&prover, id), path, offset })

@@ -1,47 +1,20 @@
-//! What reaches a template, and which rules an instruction can fire.
+//! What reaches a template.
 
 use std::path::Path;
 use std::sync::atomic::AtomicBool;
 
 use rayon::prelude::*;
 use text_size::TextSize;
-use xpa_engine::Formula;
 use xpa_ir::Term;
-use xpa_program::{RoutineId, RoutineKind, Span, StaticContext};
+use xpa_program::{RoutineKind, Span, StaticContext};
 
 use super::{Block, ContextHint, Cursor};
-use xpa_infer::flow::{Cell, ModeId, Prover, TreeId, Value, Walker, passed_on};
+use xpa_infer::flow::{Cell, Prover, TreeId, Value, Walker};
 use xpa_lints::describe;
 
 use super::Insight;
 
 impl Insight<'_> {
-    /// The name of the `xsl:apply-templates`, `xsl:next-match` or `xsl:apply-imports` at the cursor, and the rules
-    /// that it can fire, those that built-in rules lead to included.
-    pub fn fired_rules(&self, path: &Path, offset: TextSize) -> Option<(Span, Vec<RoutineId>)> {
-        self.at(path, offset, |cursor| {
-            let flow = cursor.prover.flow;
-            let (facts, body) = (&cursor.facts, cursor.facts.body);
-            let current = flow.graph.current_modes(cursor.id).to_vec();
-            let mut here = facts.instructions().filter(|(id, _)| body.span(*id).touches(path, offset));
-            let (id, modes, nodes, after) = here.find_map(|(id, focus)| match &body[id] {
-                Term::Apply { items, mode, .. } => {
-                    let modes = mode.as_ref().map_or(current.clone(), |mode| vec![flow.index.mode_id(mode)]);
-                    Some((id, modes, facts.value_of(*items)?, None))
-                }
-                Term::NextMatch { imports_only, .. } => Some((id, current.clone(), focus, Some(*imports_only))),
-                _ => None,
-            })?;
-            let mut rules = Vec::new();
-            for mode in modes {
-                nodes.nodes().for_each(|(tree, nodes)| cursor.add_fired(mode, tree, nodes, after, &mut rules));
-            }
-            rules.sort_unstable();
-            rules.dedup();
-            Some((body.span(id), rules))
-        })
-    }
-
     /// For named templates and loops, whose text does not say what their context is.
     pub fn context_hints(&self, path: &Path) -> Vec<ContextHint> {
         let (program, never) = (&**self.0.program(), AtomicBool::new(false));
@@ -84,43 +57,6 @@ impl Insight<'_> {
 }
 
 impl Cursor<'_> {
-    /// `after` is set for the rules that are weaker than the current one, and is true if they must be imported too.
-    fn add_fired(&self, mode: ModeId, id: TreeId, nodes: &Formula, after: Option<bool>, rules: &mut Vec<RoutineId>) {
-        let (flow, tree) = (self.prover.flow, &self.prover.flow.trees[id]);
-        let (ranking, table) = (flow.ranking(mode), flow.table(mode, id));
-        let own = ranking.places_of(self.id).first().copied().filter(|_| after.is_some());
-        let (mut left, types) = (nodes.clone(), tree.types(nodes));
-        for (place, contender) in
-            ranking.contenders.iter().enumerate().filter(|(place, _)| table.wins[*place].intersects(&types))
-        {
-            let is_excluded = own.is_some_and(|own| {
-                place <= own
-                    || contender.rule == self.id
-                    || (after == Some(true) && contender.rank == ranking.contenders[own].rank)
-            });
-            if !is_excluded && self.prover.may_hold(id, &left.and(&contender.bounds.upper)) {
-                rules.push(contender.rule);
-                let is_tied = ranking.contenders.get(place + 1).is_some_and(|next| {
-                    next.ties_with(contender) && table.matches[place + 1].intersects(&table.matches[place])
-                });
-                // With many types at once, the table says enough.
-                if types.elements().len() <= 16 && !is_tied && left.conjuncts().len() < 12 {
-                    left = left.and(&!&contender.bounds.lower);
-                }
-            }
-        }
-        let mut unmatched = types.intersection(&table.unmatched);
-        if !self.prover.may_hold(id, &left.and(&tree.solver.formula(&unmatched))) {
-            return;
-        }
-        loop {
-            let below = tree.types(&passed_on(flow.index.mode(mode).built_in, &tree.solver.formula(&unmatched)));
-            if !unmatched.union_with(&below.intersection(&table.unmatched)) {
-                return rules.extend(flow.rules_run_on(mode, id, &below));
-            }
-        }
-    }
-
     /// What reaches the template, from where, and which rules override it.
     pub(super) fn reach(&self) -> Vec<Block> {
         let (flow, program) = (self.prover.flow, self.program);

@@ -40,7 +40,7 @@ pub fn outline(program: &Program, path: &Path) -> Vec<OutlineItem> {
     items
 }
 
-fn declared(declaration: &Declaration) -> OutlineItem {
+pub(super) fn declared(declaration: &Declaration) -> OutlineItem {
     let Declaration { name, kind, span, extent, detail, .. } = declaration;
     let written = if span.text().ends_with(name.local.as_str()) { span.text() } else { &name.local };
     // A signature starts with the name.
@@ -58,7 +58,7 @@ fn declared(declaration: &Declaration) -> OutlineItem {
 }
 
 /// A template that has no name.
-fn rule(routine: &Routine) -> Option<OutlineItem> {
+pub(super) fn rule(routine: &Routine) -> Option<OutlineItem> {
     let RoutineKind::Template { name: None, rule: Some(rule) } = &routine.kind else { return None };
     let words: Vec<_> = rule.pattern.snippet.text().split_whitespace().collect();
     let mode = |mode: &ModeName| match mode {

@@ -6,6 +6,7 @@ use text_size::TextSize;
 use xpa_program::{Edit, Program, Span, Symbol, SymbolKind};
 use xpa_xml::Name;
 
+use super::passing;
 use super::subject::{Occurrence, Subject, declarations};
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -60,7 +61,9 @@ pub fn rename(program: &Program, path: &Path, offset: TextSize, new_name: &str) 
         return Err(RenameError::InvalidName(new_name.into()));
     }
     let new = Name::new(renaming.name.namespace.clone(), local);
-    if let Some(other) = renaming.collision(program, &new).filter(|_| new != renaming.name) {
+    let is_renamed = |span: &Span| renaming.occurrences.binary_search_by(|own| own.span.cmp(span)).is_ok();
+    let collision = renaming.collision(program, &new).or_else(|| passing::collision(program, is_renamed, &new));
+    if let Some(other) = collision.filter(|_| new != renaming.name) {
         return Err(RenameError::Taken { name: local.into(), location: location(other) });
     }
     Ok(renaming

@@ -4,10 +4,10 @@ use std::path::Path;
 
 use rustc_hash::FxHashSet;
 use text_size::TextSize;
-use xpa_program::{
-    Argument, Binding, Declaration, Program, Reference, Routine, RoutineKind, Span, Symbol, SymbolKind, TemplateCall,
-};
+use xpa_program::{Declaration, Program, Reference, Span, Symbol, SymbolKind};
 use xpa_xml::Name;
+
+use super::passing::{Channel, arguments, parameters};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Occurrence {
@@ -25,40 +25,6 @@ pub(crate) struct Subject<'a> {
     /// The declarations that the name at the cursor itself means.
     pub meant: Vec<&'a Declaration>,
     arguments: Vec<&'a Span>,
-}
-
-/// A way in which an argument gets to a parameter.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Channel<'a> {
-    Named(&'a Name),
-    Rules,
-    Tunnel,
-}
-
-fn channel<'a>(call: &'a TemplateCall, argument: &Argument) -> Channel<'a> {
-    if argument.tunnel { Channel::Tunnel } else { call.template.as_ref().map_or(Channel::Rules, Channel::Named) }
-}
-
-fn channels<'a>(template: &'a Routine, parameter: &Binding) -> Vec<Channel<'a>> {
-    match &template.kind {
-        RoutineKind::Template { .. } if parameter.tunnel => vec![Channel::Tunnel],
-        RoutineKind::Template { name, rule } => {
-            name.iter().map(Channel::Named).chain(rule.as_ref().map(|_| Channel::Rules)).collect()
-        }
-        _ => Vec::new(),
-    }
-}
-
-fn parameters(program: &Program) -> impl Iterator<Item = (&Binding, Vec<Channel<'_>>)> {
-    program
-        .routines
-        .iter()
-        .flat_map(|routine| routine.parameters.iter().map(move |parameter| (parameter, channels(routine, parameter))))
-}
-
-fn arguments(program: &Program) -> impl Iterator<Item = (&Argument, Channel<'_>)> {
-    let calls = program.modules.iter().flat_map(|module| &module.symbols.calls);
-    calls.flat_map(|call| call.arguments.iter().map(move |argument| (argument, channel(call, argument))))
 }
 
 pub(crate) fn declarations(program: &Program) -> impl Iterator<Item = &Declaration> + Clone {

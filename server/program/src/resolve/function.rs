@@ -1,11 +1,12 @@
 //! Calls and annotations.
 
-use xpa_syntax::{Annotation, BuiltInType, Dialect, Expr, QName, functions, namespace};
+use text_size::{TextRange, TextSize};
+use xpa_syntax::{Annotation, BuiltInType, Dialect, Expr, ExprKind, QName, functions, namespace};
 use xpa_xml::Name;
 
 use super::missing::wrong_arity;
 use super::{Binder, Host, expanded, with_suggestion};
-use crate::{Diagnostic, Snippet, Symbol, SymbolKind};
+use crate::{Diagnostic, Snippet, Span, Symbol, SymbolKind};
 
 /// The functions of XSLT that a static expression may call (XSLT 3.0, 9.7).
 const STATIC_FUNCTIONS: [&str; 5] =
@@ -15,6 +16,14 @@ const STATIC_FUNCTIONS: [&str; 5] =
 pub(crate) fn is_reserved_in_xquery(uri: &str) -> bool {
     use namespace::*;
     [XML, XS, XSI, FN, MATH, MAP, ARRAY, XQUERY].contains(&uri)
+}
+
+/// The name in a string literal, and the text between its quotes.
+fn name_in_string(literal: &Expr, snippet: &Snippet) -> Option<(Name, Span)> {
+    let name = snippet.context.expand(literal.as_string()?.trim()).ok()?;
+    let (range, quote) = (literal.range, TextSize::new(1));
+    (range.len() >= quote + quote)
+        .then(|| (name, snippet.span(TextRange::new(range.start() + quote, range.end() - quote))))
 }
 
 impl Binder {
@@ -118,21 +127,36 @@ impl Binder {
             "key" => (SymbolKind::Key, 0),
             "accumulator-before" | "accumulator-after" => (SymbolKind::Accumulator, 0),
             "format-number" => (SymbolKind::DecimalFormat, 2),
-            "function-lookup" => return self.refer_to_any(&[SymbolKind::Function]),
+            "function-lookup" => {
+                self.function_in_string(arguments, snippet);
+                return self.refer_to_any(&[SymbolKind::Function]);
+            }
             "function-available" => {
+                self.function_in_string(arguments, snippet);
                 let asked = arguments.first().and_then(Expr::as_string);
                 return self.probed.extend(asked.and_then(|name| name.rsplit([':', '}']).next()).map(Into::into));
             }
             _ => return,
         };
         let Some(argument) = arguments.get(index).map(Expr::unparenthesized) else { return };
-        let Some(text) = argument.as_string() else { return self.refer_to_any(&[kind]) };
-        let quote = text_size::TextSize::new(1);
-        if let Ok(name) = snippet.context.expand(text.trim())
-            && argument.range.len() >= quote + quote
-        {
-            let inside = text_size::TextRange::new(argument.range.start() + quote, argument.range.end() - quote);
-            self.refer(Symbol::global(kind, name), snippet.span(inside));
+        if argument.as_string().is_none() {
+            self.refer_to_any(&[kind]);
+        } else if let Some((name, span)) = name_in_string(argument, snippet) {
+            self.refer(Symbol::global(kind, name), span);
+        }
+    }
+
+    /// The function in `function-available('f:a', 1)` or `function-lookup(xs:QName('f:a'), 1)`. Without a literal
+    /// arity, the one with the fewest parameters is meant.
+    fn function_in_string(&mut self, arguments: &[Expr], snippet: &Snippet) {
+        let literal = arguments.first().map(Expr::unparenthesized).and_then(|first| match &first.kind {
+            ExprKind::Call(call) if call.name.is(namespace::XS, "QName") => call.arguments.first(),
+            _ => Some(first),
+        });
+        let named = literal.and_then(|literal| name_in_string(literal.unparenthesized(), snippet));
+        if let Some((name, span)) = named.filter(|(name, _)| !name.namespace.is_empty()) {
+            let arity = arguments.get(1).and_then(Expr::as_number).unwrap_or_default();
+            self.refer(Symbol::function(name, arity as usize), span);
         }
     }
 

@@ -9,11 +9,11 @@ mod expr;
 mod function;
 mod locals;
 mod missing;
+mod prefix;
 mod schema;
 mod spelling;
 mod types;
 
-use text_size::TextRange;
 use xpa_syntax::{Dialect, Parsed, QName, SyntaxError};
 use xpa_xml::Name;
 
@@ -21,6 +21,7 @@ pub(crate) use collation::{CODEPOINT_COLLATION, is_possible_collation, unknown_c
 pub(crate) use decimal_format::{clashing_symbols, is_zero_digit};
 pub(crate) use function::is_reserved_in_xquery;
 pub(crate) use missing::undeclared;
+pub use prefix::conventional_namespace;
 pub(crate) use schema::{ImportedSchemas, SchemaDemand, SchemaUse};
 pub(crate) use spelling::with_suggestion;
 pub use spelling::{Letters, closest};
@@ -91,16 +92,9 @@ impl Binder {
             self.report(Diagnostic::new(code, snippet.span(error.range), &error.message).with_spec_code(error.code));
         }
         for &range in &parsed.unbound_prefixes {
-            self.unbound_prefix("XPST0081", snippet, range);
+            self.report(prefix::unbound(snippet.slice(range), snippet.span(range), &snippet.context));
         }
         parsed.errors.iter().any(SyntaxError::is_grammatical)
-    }
-
-    fn unbound_prefix(&mut self, code: &str, snippet: &Snippet, range: TextRange) {
-        let (prefix, span) = (snippet.slice(range), snippet.span(range));
-        let error = Diagnostic::static_error(code, span.clone(), format!("the prefix `{prefix}` is not declared"));
-        let known = snippet.context.prefixes.iter().map(|(known, _)| known.as_str());
-        self.report(with_suggestion(error, span, prefix, known));
     }
 
     pub(crate) fn refer(&mut self, symbol: Symbol, span: Span) {
