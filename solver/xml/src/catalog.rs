@@ -8,7 +8,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::files::Files;
 use crate::name::XML_NAMESPACE;
-use crate::resolver::{Resolver, local_path, nearness, normalize_path};
+use crate::paths::{nearness, normalize_path};
+use crate::resolver::{Resolver, local_path};
 use crate::tree::{Document, Node};
 
 pub const CATALOG_NAMESPACE: &str = "urn:oasis:names:tc:entity:xmlns:xml:catalog";

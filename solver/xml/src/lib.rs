@@ -11,6 +11,7 @@ mod expansion;
 mod files;
 pub mod limits;
 mod name;
+mod paths;
 mod reader;
 mod resolver;
 mod source;
@@ -23,8 +24,9 @@ pub use encoding::{EncodeError, Encoding};
 pub use error::{Error, ErrorKind};
 pub use files::{Disk, Files, Memory, ReadError};
 pub use name::{Name, QName, XML_NAMESPACE, XMLNS_NAMESPACE, XSI_NAMESPACE, is_name, is_ncname, is_nmtoken, is_space};
+pub use paths::{IGNORES_CASE, nearness, normalize_path, stored_path};
 pub use reader::ParseOptions;
-pub use resolver::{Resolver, local_path, nearness, normalize_path};
+pub use resolver::{Resolver, local_path};
 pub use source::{Location, Position, Source};
 pub use tree::{
     Binding, Doctype, Document, DocumentBuilder, NameId, Node, NodeId, NodeKind, ScopeId, escape_attribute, escape_text,

@@ -7,6 +7,7 @@ use percent_encoding::percent_decode_str;
 
 use crate::catalog::Catalogs;
 use crate::files::{Disk, Files, Memory, ReadError};
+use crate::paths::{nearness, stored_near};
 use crate::source::Source;
 
 /// Finds and reads the files that other files refer to. It never opens a network connection.
@@ -52,7 +53,7 @@ impl Resolver {
         match (found, local) {
             (Some(path), _) => Ok(path),
             (None, Some(path)) => {
-                let unescaped = || existing(Some(normalize_path(&base.with_file_name(reference))));
+                let unescaped = || existing(Some(stored_near(base, &base.with_file_name(reference))));
                 let beside_link_target = || existing(local_path(&base.canonicalize().ok()?, reference));
                 Ok(unescaped().or_else(beside_link_target).unwrap_or(path))
             }
@@ -83,27 +84,12 @@ pub fn local_path(base: &Path, reference: &str) -> Option<PathBuf> {
     let path = percent_decode_str(path).decode_utf8().unwrap_or(path.into());
     match path.as_bytes() {
         [] => Some(base.into()),
-        [b'/' | b'\\', b'/' | b'\\', ..] => None,
-        _ => Some(normalize_path(&base.parent().unwrap_or(base).join(&*path))),
+        [b'/' | b'\\', b'/' | b'\\', ..] if !is_on_share_of(base, Path::new(&*path)) => None,
+        _ => Some(stored_near(base, &base.parent().unwrap_or(base).join(&*path))),
     }
 }
 
-/// How many leading components two paths share.
-pub fn nearness(one: &Path, other: &Path) -> usize {
-    one.components().zip(other.components()).take_while(|(one, other)| one == other).count()
-}
-
-/// Removes `.` and `..` as URI resolution does, without asking the file system.
-pub fn normalize_path(path: &Path) -> PathBuf {
-    let mut normal = PathBuf::new();
-    for component in path.components() {
-        match (component, normal.components().next_back()) {
-            (Component::CurDir, _) | (Component::ParentDir, Some(Component::RootDir)) => {}
-            (Component::ParentDir, Some(Component::Normal(_))) => {
-                normal.pop();
-            }
-            _ => normal.push(component),
-        }
-    }
-    normal
+/// Whether a Windows network path is on the share that `base` was read from. Any other would contact a new host.
+fn is_on_share_of(base: &Path, path: &Path) -> bool {
+    matches!(path.components().next(), Some(Component::Prefix(_))) && nearness(base, path) > 0
 }
