@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, VecDeque};
 use std::io::{BufRead, BufReader, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStdin, ChildStdout, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread;
@@ -18,6 +18,10 @@ const PATIENCE: Duration = Duration::from_secs(120);
 
 pub fn file_uri(path: &Path) -> String {
     Uri::from_file_path(path).unwrap().as_str().to_owned()
+}
+
+pub fn file_path(uri: &Value) -> PathBuf {
+    uri.as_str().unwrap().parse::<Uri>().unwrap().to_file_path().unwrap().into_owned()
 }
 
 /// The LSP position of a byte offset.

@@ -167,3 +167,53 @@ fn a_configuration_that_is_wrong_stops_the_command_with_its_line() {
         assert!(run.status == 2 && run.stderr.contains(message), "{run:#?}");
     }
 }
+
+#[test]
+fn the_json_schema_describes_every_key_that_the_reader_takes() {
+    let project = Project::new(&[("a.xq", "1")]);
+    let schema = project.run(&["configuration-schema"]).json();
+    let tables = ["input", "document", "parameter"].map(|it| (format!("[[{it}]]"), &schema["properties"][it]["items"]));
+    for (header, table) in tables.into_iter().chain([(String::new(), &schema)]) {
+        project.write("xpath-analyzer.toml", format!("{header}\nunknown = 1"));
+        let refusal = project.run(&["check"]).stderr;
+        let mut taken: Vec<&str> = refusal.split('`').skip(3).step_by(2).collect();
+        taken.sort();
+        let keys = table["properties"].as_object().unwrap();
+        assert_eq!(Vec::from_iter(keys.keys()), taken);
+        assert!(keys.values().all(|key| key["description"].as_str().unwrap().ends_with('.')), "{table:#}");
+    }
+    let rules = schema["properties"]["rules"]["properties"].as_object().unwrap();
+    assert_eq!(rules.len(), project.run(&["explain"]).stdout.lines().count());
+}
+
+#[test]
+#[ignore = "needs check-jsonschema"]
+fn a_validator_agrees_with_the_reader_on_what_is_a_configuration() {
+    let manual = std::fs::read_to_string(crate::harness::repository_path("docs/configuration.md")).unwrap();
+    let good: Vec<&str> = manual.split("```toml").skip(1).map(|rest| rest.split("```").next().unwrap()).collect();
+    let bad = [
+        "exclud = []",
+        "exclude = [1]",
+        "[input]",
+        "[[input]]\nuri = 'a'",
+        "rules.empty-path = 'on'",
+        "rules.a = 'off'",
+    ];
+    let project = Project::new(&[("a.xq", "1")]);
+    project.write("schema.json", project.run(&["configuration-schema"]).stdout);
+    let mut validator = std::process::Command::new("check-jsonschema");
+    validator.args(["--schemafile", "schema.json", "--output-format", "json"]).current_dir(project.root());
+    let mut refused = Vec::new();
+    for (index, text) in good.iter().chain(&bad).enumerate() {
+        project.write("xpath-analyzer.toml", text);
+        assert_eq!(project.run(&["check"]).status == 2, index >= good.len(), "{text}");
+        let name = format!("{index:02}.toml");
+        project.write(&name, text);
+        validator.arg(&name);
+        refused.extend((index >= good.len()).then_some(name));
+    }
+    let verdict = crate::harness::Run::of(validator, "").json();
+    let mut files: Vec<_> = verdict["errors"].as_array().unwrap().iter().map(|it| it["filename"].clone()).collect();
+    files.sort_by_key(ToString::to_string);
+    assert!(good.len() >= 2 && files == refused, "{verdict:#}");
+}

@@ -51,7 +51,7 @@ fn a_diagnostic_links_to_its_page_and_dead_code_is_greyed_out() {
     client.notify("workspace/didChangeConfiguration", json!({"settings": {"greyWholeBlocks": true}}));
     client.open("main.xsl");
     let diagnostics = client.diagnostics("main.xsl");
-    let page = diagnostics[0]["codeDescription"]["href"].as_str().unwrap().strip_prefix("file://").unwrap();
+    let page = crate::client::file_path(&diagnostics[0]["codeDescription"]["href"]);
     assert!(std::fs::read_to_string(page).unwrap().starts_with("# dead-template"));
     let grey = diagnostics.iter().filter(|diagnostic| diagnostic["tags"] == json!([1]));
     assert_eq!(Vec::from_iter(grey.map(|it| client.text_in("main.xsl", &it["range"]))), ["prize", dead]);
@@ -159,15 +159,15 @@ fn the_witness_opens_as_a_valid_document() {
     let at = client.at("main.xsl", "match=\"it$0em");
     execute(&mut client, "openWitness", json!([at]));
     let shown = client.wait_for(|message| message["method"] == "window/showDocument");
-    let path = shown["params"]["uri"].as_str().unwrap().strip_prefix("file://").unwrap();
-    assert_eq!(project.run(&["validate", "--schema", "shop.dtd", path]).status, 0);
+    let path = crate::client::file_path(&shown["params"]["uri"]);
+    assert_eq!(project.run(&["validate", "--schema", "shop.dtd", path.to_str().unwrap()]).status, 0);
     #[cfg(unix)]
     {
-        let folder = std::path::Path::new(path).parent().unwrap().metadata().unwrap();
+        let folder = path.parent().unwrap().metadata().unwrap();
         assert_eq!(std::os::unix::fs::PermissionsExt::mode(&folder.permissions()) & 0o077, 0);
     }
     client.exit();
-    assert!(!std::path::Path::new(path).exists());
+    assert!(!path.exists());
 }
 
 #[test]

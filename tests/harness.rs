@@ -58,7 +58,7 @@ impl Project {
     /// A project with these files, each given by its relative path and its text.
     pub fn new(files: &[(&str, &str)]) -> Self {
         let folder = tempfile::Builder::new().prefix("xpath-analyzer-").tempdir().unwrap();
-        let project = Self { root: folder.path().canonicalize().unwrap(), _folder: folder };
+        let project = Self { root: xpa_xml::normalize_path(&folder.path().canonicalize().unwrap()), _folder: folder };
         for (name, text) in files {
             project.write(name, text);
         }
@@ -94,6 +94,13 @@ impl Project {
         self.run_with_input(arguments, "")
     }
 
+    /// Runs the program with a folder of the project as its working folder.
+    pub fn run_in(&self, folder: &str, arguments: &[&str]) -> Run {
+        let mut command = self.command(arguments);
+        command.current_dir(self.path(folder));
+        Run::of(command, "")
+    }
+
     pub fn run_with_input(&self, arguments: &[&str], input: &str) -> Run {
         Run::of(self.command(arguments), input)
     }
@@ -101,7 +108,8 @@ impl Project {
     /// Runs `check --format json` with further `arguments`, and insists that the command itself works.
     pub fn check(&self, arguments: &[&str]) -> Report {
         let run = self.run(&[&["check", "--format", "json"], arguments].concat());
-        assert!(run.status < 2 && run.stderr.is_empty(), "{run:#?}");
+        // Whether a run takes long enough to say what it is working on depends on the machine.
+        assert!(run.status < 2 && run.stderr.lines().all(|line| line.starts_with("Still working: ")), "{run:#?}");
         let mut report: Report = serde_json::from_value(run.json()).unwrap();
         for finding in &mut report.diagnostics {
             finding.text = finding.text_in(&fs::read(self.path(&finding.file)).unwrap());

@@ -6,6 +6,7 @@ pub mod harness;
 pub mod marked;
 
 mod check;
+mod ci;
 mod configuration;
 mod creating;
 mod dialects;
@@ -31,6 +32,7 @@ mod navigation;
 mod observing;
 mod other_trees;
 mod output;
+mod paths;
 mod proofs;
 mod relax_ng;
 mod renaming;
@@ -46,6 +48,8 @@ mod steady;
 mod transport;
 mod types;
 mod typing;
+#[cfg(windows)]
+mod windows;
 mod workspace_problems;
 mod xquery_static;
 mod xsd;

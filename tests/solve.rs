@@ -327,9 +327,10 @@ fn bad_input_gets_a_message_with_its_position() {
 
 #[test]
 fn very_long_expressions_end_cleanly() {
-    let project = project();
+    // A command line on Windows has at most 32,767 characters.
+    let (project, predicates) = (project(), if cfg!(windows) { 2900 } else { 3000 });
     for expression in
-        [vec!["a"; 3000].join("/"), format!("a{}", "[not(b[1])]".repeat(3000)), vec!["a/.."; 1000].join("/")]
+        [vec!["a"; 3000].join("/"), format!("a{}", "[not(b[1])]".repeat(predicates)), vec!["a/.."; 1000].join("/")]
     {
         assert!(solve(&project, &["sat", &expression], &[])["answer"] != "no");
     }

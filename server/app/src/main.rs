@@ -4,6 +4,7 @@ mod cli;
 mod lsp;
 mod output;
 mod trace;
+mod uri;
 
 use std::process::ExitCode;
 use std::{io, panic, thread};

@@ -5,7 +5,9 @@ pub mod confirmation;
 pub mod describe;
 mod evolve;
 mod rules;
+mod summary;
 
 pub use analysis::{Analysis, Findings, Stats};
 pub use describe::UNKNOWN_SOURCE;
 pub use rules::{manual, policy};
+pub use summary::{introduction, summary};

@@ -1,6 +1,8 @@
 //! How flags, directives and the configuration name a schema.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use xpa_program::Span;
 
@@ -13,6 +15,8 @@ pub struct Options {
     pub proved_only: bool,
     /// The folder that the paths in the choices are relative to.
     pub base: PathBuf,
+    /// Files and folders that count as if the configuration excluded them.
+    pub left_out: Arc<BTreeSet<PathBuf>>,
 }
 
 /// The documents of any of `schemas`, or like the `samples`, whose element is one of `roots`.

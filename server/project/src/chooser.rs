@@ -10,7 +10,8 @@ use xpa_schema::{Loaded, SchemaError};
 use super::choice::{Choice, Setting, first_choice};
 use super::configuration::{CONFIGURATION_FILE, Configuration};
 use super::directive::Directives;
-use super::listing::{GLOB_CHARACTERS, expand, is_schema};
+use super::listing::is_schema;
+use super::patterns::{GLOB_CHARACTERS, expand};
 use super::schema_cache::{Origin, file_name};
 use super::unit::{Role, SchemaUse};
 use super::workspace::View;
@@ -40,8 +41,10 @@ impl View<'_> {
             None => self.state.options.base.join("-"),
         };
         let resolver = self.resolver(entry);
-        let schema = |setting: &Setting| {
-            resolver.resolve(&base(setting), &setting.text, None).map_err(|error| error.to_string())
+        let schema = |setting: &Setting| match Path::new(&setting.text) {
+            // A flag may name a network share, which a file of the project may not.
+            path if setting.span.is_none() && path.is_absolute() && path.is_file() => Ok(xpa_xml::stored_path(path)),
+            _ => resolver.resolve(&base(setting), &setting.text, None).map_err(|error| error.to_string()),
         };
         let is_pattern = |setting: &&Setting| {
             setting.text.contains(GLOB_CHARACTERS) && schema(setting).is_ok_and(|path| !resolver.files.exists(&path))

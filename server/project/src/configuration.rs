@@ -1,6 +1,6 @@
 //! `xpath-analyzer.toml`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -9,11 +9,12 @@ use globset::{Glob, GlobMatcher};
 use text_size::{TextRange, TextSize};
 use toml::Spanned;
 use xpa_program::{Code, Diagnostic, Severity, Span};
-use xpa_xml::{Catalogs, Document, Files, Resolver, Source, normalize_path};
+use xpa_xml::{Catalogs, Document, Files, Resolver, Source};
 
 use super::choice::{Choice, Setting};
 use super::directive::unknown_rule;
-use super::listing::{GLOB_CHARACTERS, path_glob, relative};
+use super::listing::relative;
+use super::patterns::{GLOB_CHARACTERS, path_glob, written_path};
 use super::tables::{DocumentTable, File, Level, ParameterTable, Strings};
 
 pub const CONFIGURATION_FILE: &str = "xpath-analyzer.toml";
@@ -32,6 +33,7 @@ pub(super) struct Configuration {
     /// The value of `allow-names`, and where it is written.
     pub allowed_names: Option<(Vec<String>, Span)>,
     exclude: Vec<FilePattern>,
+    left_out: Arc<BTreeSet<PathBuf>>,
     /// Catalogs that do not load.
     pub problems: Vec<Diagnostic>,
     /// Why the file cannot be used at all.
@@ -73,6 +75,7 @@ impl Configuration {
             proved_only: false,
             allowed_names: None,
             exclude,
+            left_out: Arc::default(),
             problems,
             fault: None,
         }
@@ -103,7 +106,12 @@ impl Configuration {
     }
 
     pub fn excludes(&self, path: &Path) -> bool {
-        self.matches(&self.exclude, path)
+        self.matches(&self.exclude, path) || path.ancestors().any(|path| self.left_out.contains(path))
+    }
+
+    /// With these files and folders excluded too.
+    pub fn leaving_out(self, left_out: &Arc<BTreeSet<PathBuf>>) -> Arc<Self> {
+        Arc::new(Self { left_out: left_out.clone(), ..self })
     }
 
     fn matches(&self, patterns: &[FilePattern], path: &Path) -> bool {
@@ -210,7 +218,7 @@ impl Reader<'_> {
     fn file_patterns(&self, patterns: &Strings) -> Read<Vec<FilePattern>> {
         let compile = |written: &Spanned<String>| {
             let text = written.get_ref().replace('\\', "/");
-            let literal = normalize_path(&self.folder.join(&text));
+            let literal = written_path(self.folder, &text);
             let is_glob = text.contains(GLOB_CHARACTERS) && !literal.exists();
             let glob = path_glob(&if is_glob { relative(self.folder, &literal) } else { globset::escape(&text) });
             Ok(FilePattern { glob: glob.map_err(|error| self.fault(written.span(), &error))?, literal })

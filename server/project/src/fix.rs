@@ -146,7 +146,8 @@ impl FixedFile {
     }
 
     fn replace(&self, path: &Path) -> Result<(), Box<dyn std::error::Error>> {
-        let path = path.canonicalize()?;
+        // Some of Windows' drives cannot give a canonical path.
+        let path = if path.is_symlink() { path.canonicalize()? } else { path.into() };
         let permissions = path.metadata()?.permissions();
         if permissions.readonly() {
             return Err("it is read-only".into());
@@ -154,11 +155,15 @@ impl FixedFile {
         if std::fs::read(&path)? != self.original.encode(&self.original.text)? {
             return Err("it has changed since it was read, or saving it would change other bytes".into());
         }
-        let mut file = tempfile::NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
-        file.write_all(&self.original.encode(&self.text)?)?;
+        // The standard library creates and renames the file, since it knows Windows' long paths and tempfile does not.
+        let mut file = tempfile::Builder::new().make_in(path.with_file_name(""), |it| std::fs::File::create_new(it))?;
         file.as_file().set_permissions(permissions)?;
+        file.write_all(&self.original.encode(&self.text)?)?;
         file.as_file().sync_all()?;
-        file.persist(&path)?;
+        std::fs::rename(file.into_temp_path(), &path).map_err(|error| match error {
+            error if cfg!(windows) => format!("another program may have it open: {error}"),
+            error => error.to_string(),
+        })?;
         Ok(())
     }
 }

@@ -116,8 +116,7 @@ impl Listing {
         let mut others = BTreeMap::<OsString, Vec<PathBuf>>::new();
         let mut walk = WalkBuilder::new(folder);
         // Outside a repository `.gitignore` counts too. Inside, those above the repository must not.
-        let is_in_repository = folder.ancestors().any(|folder| folder.join(".git").exists());
-        walk.require_git(is_in_repository).follow_links(true).sort_by_file_name(Ord::cmp);
+        walk.require_git(repository_of(folder).is_some()).follow_links(true).sort_by_file_name(Ord::cmp);
         for (count, entry) in walk.build().flatten().enumerate() {
             if count >= limit {
                 listing.is_cut_short = true;
@@ -135,36 +134,17 @@ impl Listing {
     }
 }
 
-/// The files that a pattern relative to `folder` matches, ignored ones included.
-pub(super) fn expand(folder: &Path, pattern: &str) -> Result<Vec<PathBuf>, String> {
-    let literal = xpa_xml::normalize_path(&folder.join(pattern));
-    if literal.is_file() {
-        return Ok(vec![literal]);
-    }
-    let pattern = pattern.replace('\\', "/");
-    let fixed_end = pattern[..pattern.find(GLOB_CHARACTERS).unwrap_or(pattern.len())].rfind('/').map_or(0, |at| at + 1);
-    let (base, rest) = (xpa_xml::normalize_path(&folder.join(&pattern[..fixed_end])), &pattern[fixed_end..]);
-    let glob = path_glob(rest)?;
-    let mut walk = WalkBuilder::new(&base);
-    let depth = (!rest.contains("**")).then(|| rest.split('/').count());
-    walk.standard_filters(false).follow_links(true).max_depth(depth).sort_by_file_name(Ord::cmp);
-    let paths = walk.build().flatten().map(ignore::DirEntry::into_path);
-    let found: Vec<_> =
-        paths.filter(|path| path.strip_prefix(&base).is_ok_and(|it| glob.is_match(it)) && path.is_file()).collect();
-    if found.is_empty() { Err(format!("no file matches `{pattern}`")) } else { Ok(found) }
+/// The nearest folder at or above `path` that is the top of a Git repository.
+pub fn repository_of(path: &Path) -> Option<&Path> {
+    path.ancestors().find(|folder| folder.join(".git").exists())
 }
 
-pub(super) const GLOB_CHARACTERS: [char; 4] = ['*', '?', '[', '{'];
-
-/// A pattern in which `*` stays within one folder.
-pub(super) fn path_glob(pattern: &str) -> Result<globset::GlobMatcher, String> {
-    let glob = globset::GlobBuilder::new(pattern).literal_separator(true).build();
-    glob.map(|glob| glob.compile_matcher()).map_err(|error| error.to_string())
-}
-
-/// `path` as seen from `folder`, with slashes.
+/// `path` as seen from `folder`, with slashes. On another drive it stays absolute.
 pub fn relative(folder: &Path, path: &Path) -> String {
     let shared = xpa_xml::nearness(folder, path);
+    if shared == 0 && path.is_absolute() {
+        return path.to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/");
+    }
     let up = folder.components().skip(shared).map(|_| "..".into());
     let down = path.components().skip(shared).map(|part| part.as_os_str().to_string_lossy());
     up.chain(down).collect::<Vec<_>>().join("/")

@@ -3,43 +3,83 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use serde::Deserialize;
 use serde::de::{self, Deserializer};
+use serde::{Deserialize, Serialize};
 use toml::Spanned;
 
-#[derive(Deserialize, Default)]
-#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
-pub(super) struct File {
-    pub allow_names: Option<Spanned<Strings>>,
-    pub proved_only: bool,
-    pub catalogs: Strings,
-    pub exclude: Strings,
-    pub input: Vec<InputTable>,
-    pub document: Vec<DocumentTable>,
-    pub parameter: Vec<ParameterTable>,
-    pub rules: BTreeMap<Spanned<String>, Level>,
-}
+use super::json_schema::{self, Described};
 
-/// Declares a table that names a schema, with further keys.
-macro_rules! schema_table {
-    ($name:ident { $($key:ident: $type:ty),* }) => {
+/// Declares a table. The comments on its keys are what an editor shows of them.
+macro_rules! table {
+    ($name:ident { $($(#[doc = $line:literal])+ $key:ident: $type:ty,)* }) => {
         #[derive(Deserialize, Default)]
         #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
         pub(super) struct $name {
-            pub files: Strings,
-            pub schema: Strings,
-            pub sample: Strings,
-            pub root: Strings,
             $(pub $key: $type),*
+        }
+
+        impl Described for $name {
+            fn schema() -> serde_json::Value {
+                json_schema::table([$((stringify!($key), concat!($($line),+).into(), <$type>::schema())),*])
+            }
         }
     };
 }
 
-schema_table!(InputTable { output_schema: Strings, output_root: Strings });
-schema_table!(DocumentTable { uri: Option<Spanned<String>> });
-schema_table!(ParameterTable { name: Option<Spanned<String>> });
+table!(File {
+    /// Element names, and attribute names with `@`, that the code uses on purpose although the schema lacks them.
+    allow_names: Option<Spanned<Strings>>,
+    /// Keeps every finding that is not proved at information or below.
+    proved_only: bool,
+    /// OASIS catalogs, which map public identifiers and remote locations to local files.
+    catalogs: Strings,
+    /// Files, folders or glob patterns that a search of a folder skips. Includes are still followed.
+    exclude: Strings,
+    /// The schemas of the input and the result. The first table whose `files` match counts.
+    input: Vec<InputTable>,
+    /// The schema of what `document()`, `doc()` and `collection()` give. The first table that fits counts.
+    document: Vec<DocumentTable>,
+    /// The schema of the nodes in parameters and external variables. The first table that fits counts.
+    parameter: Vec<ParameterTable>,
+    /// The highest severity that the findings of a rule get, or `off`.
+    rules: BTreeMap<Spanned<String>, Level>,
+});
 
-#[derive(Deserialize, Clone, Copy)]
+/// Declares a table that names a schema, with further keys.
+macro_rules! schema_table {
+    ($name:ident { $($further:tt)* }) => {
+        table!($name {
+            /// The stylesheets or queries that this table is about: files, folders or glob patterns. By default, all.
+            files: Strings,
+            /// A `.dtd`, `.xsd`, `.rng` or `.rnc` file, or several if a document may follow any of them.
+            schema: Strings,
+            /// Glob patterns of documents to infer a schema from. Findings that rest on it are unproved.
+            sample: Strings,
+            /// The allowed document elements, each a local name or `Q{uri}name`. By default, all of the schema.
+            root: Strings,
+            $($further)*
+        });
+    };
+}
+
+schema_table!(InputTable {
+    /// The schema that the result must follow.
+    output_schema: Strings,
+    /// The allowed document elements of the result.
+    output_root: Strings,
+});
+
+schema_table!(DocumentTable {
+    /// A glob pattern for the URI, where the call gives it as a literal. By default, every call.
+    uri: Option<Spanned<String>>,
+});
+
+schema_table!(ParameterTable {
+    /// A glob pattern for the local name. By default, every parameter.
+    name: Option<Spanned<String>>,
+});
+
+#[derive(Serialize, Deserialize, Clone, Copy)]
 #[serde(rename_all = "lowercase")]
 pub(super) enum Level {
     Off,
@@ -47,6 +87,10 @@ pub(super) enum Level {
     Information,
     Warning,
     Error,
+}
+
+impl Level {
+    pub const ALL: [Self; 5] = [Self::Off, Self::Hint, Self::Information, Self::Warning, Self::Error];
 }
 
 /// A list of strings, or one string.

@@ -231,9 +231,9 @@ impl View<'_> {
         }
         let store = &self.workspace.store;
         let configuration = match (store.read(&folder.join(CONFIGURATION_FILE)), folder.parent()) {
-            (Ok(source), _) => Arc::new(Configuration::read(&source, store.clone())),
+            (Ok(source), _) => Configuration::read(&source, store.clone()).leaving_out(&self.state.options.left_out),
             (Err(_), Some(parent)) => self.configuration_in(parent),
-            (Err(_), None) => Arc::new(Configuration::empty()),
+            (Err(_), None) => Configuration::empty().leaving_out(&self.state.options.left_out),
         };
         self.state.configurations.entry(folder.into()).or_insert(configuration).clone()
     }

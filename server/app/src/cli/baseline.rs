@@ -7,13 +7,12 @@ use std::path::Path;
 use anyhow::{Context, ensure};
 use serde::{Deserialize, Serialize};
 use xpa_program::Diagnostic;
-use xpa_project::{Report, relative};
+use xpa_project::Report;
 use xpa_xml::{Disk, Files, normalize_path};
 
-const VERSION: u64 = 1;
+use crate::output::identity::Key;
 
-/// How much of a line is kept, so that a minified file gives a small baseline.
-const EXCERPT_LENGTH: usize = 200;
+const VERSION: u64 = 1;
 
 #[derive(Serialize, Deserialize)]
 pub struct Baseline {
@@ -23,38 +22,10 @@ pub struct Baseline {
 
 #[derive(Serialize, Deserialize)]
 struct Entry {
+    /// Its file is relative to the baseline.
     #[serde(flatten)]
     key: Key,
     count: usize,
-}
-
-/// A finding without its position, which changes whenever lines move.
-#[derive(Serialize, Deserialize, PartialEq, Eq, PartialOrd, Ord)]
-struct Key {
-    /// Relative to the baseline.
-    file: String,
-    code: String,
-    /// The code that is reported.
-    text: String,
-    /// The line on which that starts.
-    line: String,
-}
-
-impl Key {
-    fn of(finding: &Diagnostic, baseline: &Path) -> Self {
-        let excerpt = |text: &str| {
-            let words = text.split_whitespace().flat_map(|word| std::iter::once(' ').chain(word.chars()));
-            words.skip(1).take(EXCERPT_LENGTH).collect()
-        };
-        let (source, start) = (&finding.span.source, finding.span.range.start());
-        let from_line = &source.text[source.line_starts()[source.line(start) as usize - 1].into()..];
-        Self {
-            file: relative(&baseline.with_file_name(""), &source.path),
-            code: finding.code.name().into(),
-            text: excerpt(finding.span.text()),
-            line: excerpt(from_line.split(['\n', '\r']).next().unwrap_or_default()),
-        }
-    }
 }
 
 impl Baseline {
@@ -73,8 +44,9 @@ impl Baseline {
 
     pub fn remove_known(self, path: &Path, findings: &mut Vec<Diagnostic>) {
         let mut left: BTreeMap<Key, usize> = self.findings.into_iter().map(|entry| (entry.key, entry.count)).collect();
+        let folder = path.with_file_name("");
         findings.retain(|finding| {
-            left.get_mut(&Key::of(finding, path)).filter(|count| **count > 0).map(|count| *count -= 1).is_none()
+            left.get_mut(&Key::of(finding, &folder)).filter(|count| **count > 0).map(|count| *count -= 1).is_none()
         });
     }
 
@@ -82,10 +54,10 @@ impl Baseline {
     pub fn update(path: &Path, report: &mut Report) -> anyhow::Result<usize> {
         let earlier = if path.exists() { Self::read(path)?.findings } else { Vec::new() };
         let mut counts = BTreeMap::<Key, usize>::new();
-        let recorded = report.diagnostics.len();
-        report.diagnostics.drain(..).for_each(|finding| *counts.entry(Key::of(&finding, path)).or_default() += 1);
+        let (recorded, folder) = (report.diagnostics.len(), path.with_file_name(""));
+        report.diagnostics.drain(..).for_each(|finding| *counts.entry(Key::of(&finding, &folder)).or_default() += 1);
         for Entry { key, count } in earlier {
-            let file = normalize_path(&path.with_file_name(&key.file));
+            let file = normalize_path(&folder.join(&key.file));
             if !report.files.contains(&file) && file.exists() {
                 counts.entry(key).or_insert(count);
             }

@@ -6,14 +6,14 @@ use std::process::ExitCode;
 
 use anyhow::Context;
 use xpa_program::{Code, Severity};
-use xpa_project::{Choice, Options, Report, Workspace};
+use xpa_project::{Choice, Options, Report, Workspace, expand_argument, repository_of};
 
 use super::baseline::Baseline;
 use crate::output::{self, Format};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// Stylesheets, queries or folders
+    /// Stylesheets, queries, Schematron schemas, folders or glob patterns
     #[arg(value_name = "PATH", default_value = ".")]
     paths: Vec<PathBuf>,
     /// Input schema (.dtd, .xsd, .rng or .rnc); repeat it if the input may follow any of several
@@ -42,6 +42,9 @@ pub struct Arguments {
     /// Record the current findings in the baseline file, and exit with 0
     #[arg(long, requires = "baseline")]
     update_baseline: bool,
+    /// Leave out the files that Git does not track
+    #[arg(long)]
+    tracked_only: bool,
     /// Keep every finding that is not proved at information or below
     #[arg(long)]
     proved_only: bool,
@@ -59,8 +62,11 @@ pub struct Arguments {
 pub fn run(arguments: Arguments) -> anyhow::Result<ExitCode> {
     let input = Choice { schemas: arguments.schema, samples: arguments.sample, roots: arguments.root };
     let output = Choice { schemas: arguments.output_schema, samples: Vec::new(), roots: arguments.output_root };
-    let (workspace, paths) =
-        open(Options { input, output, proved_only: arguments.proved_only, ..Options::default() }, &arguments.paths)?;
+    let mut options = Options { input, output, proved_only: arguments.proved_only, ..Options::default() };
+    if arguments.tracked_only {
+        options.left_out = super::git::untracked(&working_folder()?)?.into();
+    }
+    let (workspace, paths) = open(options, &arguments.paths)?;
     let baseline = arguments.baseline.as_deref().map(absolute).transpose()?;
     let known = baseline.as_deref().filter(|_| !arguments.update_baseline).map(Baseline::read).transpose()?;
     let mut report = super::progress::watching(arguments.timings, |observer| {
@@ -87,9 +93,9 @@ pub fn run(arguments: Arguments) -> anyhow::Result<ExitCode> {
 
 /// A workspace around the working folder, and `paths` in the form that it needs.
 pub fn open(options: Options, paths: &[PathBuf]) -> anyhow::Result<(Workspace, Vec<PathBuf>)> {
-    let base = std::env::current_dir().context("the working folder cannot be read")?;
-    let paths = paths.iter().map(|path| absolute(path)).collect::<anyhow::Result<Vec<_>>>()?;
-    let repositories = paths.iter().filter_map(|path| path.ancestors().find(|folder| folder.join(".git").exists()));
+    let base = working_folder()?;
+    let paths = expanded(paths)?.iter().map(|path| absolute(path)).collect::<anyhow::Result<Vec<_>>>()?;
+    let repositories = paths.iter().filter_map(|path| repository_of(path));
     let folders = repositories.chain([&*base]).chain(paths.iter().map(PathBuf::as_path).filter(|path| path.is_dir()));
     let mut folders: Vec<PathBuf> = folders.map(Path::to_path_buf).collect();
     folders.sort();
@@ -97,9 +103,20 @@ pub fn open(options: Options, paths: &[PathBuf]) -> anyhow::Result<(Workspace, V
     Ok((Workspace::new(Options { base, ..options }, folders), paths))
 }
 
+/// `paths` with each glob pattern replaced by its matches.
+pub fn expanded(paths: &[PathBuf]) -> anyhow::Result<Vec<PathBuf>> {
+    let folder = working_folder()?;
+    let matches = paths.iter().map(|path| expand_argument(&folder, path).map_err(anyhow::Error::msg));
+    Ok(matches.collect::<anyhow::Result<Vec<_>>>()?.concat())
+}
+
+fn working_folder() -> anyhow::Result<PathBuf> {
+    Ok(xpa_xml::stored_path(&std::env::current_dir().context("the working folder cannot be read")?))
+}
+
 fn absolute(path: &Path) -> anyhow::Result<PathBuf> {
     let absolute = std::path::absolute(path).with_context(|| format!("`{}` is not a path", path.display()))?;
-    Ok(xpa_xml::normalize_path(&absolute))
+    Ok(xpa_xml::stored_path(&absolute))
 }
 
 fn fix(workspace: &Workspace, paths: &[PathBuf]) -> anyhow::Result<Report> {

@@ -16,7 +16,7 @@ pub struct Arguments {
 pub fn run(arguments: Arguments) -> anyhow::Result<ExitCode> {
     match arguments.code {
         Some(code) => print!("{}", crate::output::manual_page(code)),
-        None => Code::ALL.iter().for_each(|&code| println!("{:<24}{}", code.name(), crate::output::summary(code))),
+        None => Code::ALL.iter().for_each(|&code| println!("{:<24}{}", code.name(), xpa_lints::summary(code))),
     }
     Ok(ExitCode::SUCCESS)
 }

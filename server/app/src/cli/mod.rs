@@ -7,6 +7,7 @@ mod evolve;
 mod explain;
 mod expression;
 mod format;
+mod git;
 mod init;
 mod progress;
 mod solve;
@@ -16,7 +17,7 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-/// Proves XPath faults in XSLT and XQuery, for every document that a schema allows.
+/// Proves XPath faults in XSLT, XQuery and Schematron, for every document that a schema allows.
 #[derive(Parser)]
 #[command(name = "xpath-analyzer", version)]
 struct CommandLine {
@@ -48,6 +49,8 @@ enum Command {
     Validate(validate::Arguments),
     /// Compare two versions of a schema, and find the code that the change affects
     Evolve(evolve::Arguments),
+    /// Print the JSON Schema of xpath-analyzer.toml, from which editors complete that file
+    ConfigurationSchema,
     /// Print a script that completes this program's arguments in a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -63,6 +66,10 @@ pub fn run() -> anyhow::Result<ExitCode> {
         Command::Eval(arguments) => eval::run(arguments),
         Command::Validate(arguments) => validate::run(arguments),
         Command::Evolve(arguments) => evolve::run(arguments),
+        Command::ConfigurationSchema => {
+            println!("{:#}", xpa_project::configuration_schema());
+            Ok(ExitCode::SUCCESS)
+        }
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut CommandLine::command(), env!("CARGO_PKG_NAME"), &mut script);

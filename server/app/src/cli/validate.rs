@@ -48,7 +48,7 @@ pub fn run(arguments: Arguments) -> anyhow::Result<ExitCode> {
 
     let mut stdout = anstream::stdout().lock();
     let (mut status, mut reports) = (0, Vec::new());
-    for path in &arguments.documents {
+    for path in &super::check::expanded(&arguments.documents)? {
         let resolver = resolver_for(path)?;
         let verdict = Verdict::of(Document::parse(resolver.read(path)?, &resolver), &grammar);
         status = status.max(verdict.status(is_faulty));

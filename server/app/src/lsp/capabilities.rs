@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 use tower_lsp_server::ls_types::{ClientCapabilities, ServerCapabilities};
 
+use super::file_uris::DriveSpelling;
 use super::{actions, commands, structure};
 
 /// The optional capabilities that change the server's behaviour.
@@ -25,6 +26,8 @@ pub struct Abilities {
     pub shows_documents: bool,
     /// The client itself shows the text that a command returns, so no file needs to hold it.
     pub shows_texts: bool,
+    /// As the URI of its workspace shows it.
+    pub drives: Option<DriveSpelling>,
 }
 
 impl Abilities {
@@ -51,6 +54,7 @@ impl Abilities {
             shows_progress: is_on("/window/workDoneProgress"),
             shows_documents: is_on("/window/showDocument/support"),
             shows_texts: false,
+            drives: None,
         }
     }
 }

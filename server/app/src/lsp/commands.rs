@@ -12,7 +12,7 @@ use tower_lsp_server::ls_types::{
 use xpa_program::{Language, Witness};
 use xpa_project::{Allowing, name_schema, relative};
 
-use super::documents;
+use super::file_uris;
 use super::session::Session;
 use super::snapshot::Snapshot;
 use crate::output::describe_use;
@@ -80,7 +80,7 @@ impl Session {
 
     async fn choose_schema(&self, document: Uri, schema: Option<Uri>) -> Result<Value> {
         let schema = match schema {
-            Some(uri) => Some(documents::file_path(&uri).ok_or_else(|| refusal("A schema must be a local file."))?),
+            Some(uri) => Some(file_uris::file_path(&uri).ok_or_else(|| refusal("A schema must be a local file."))?),
             None => self.ask_for_schema(document.clone()).await?,
         };
         let Some(schema) = schema else { return Ok(false.into()) };

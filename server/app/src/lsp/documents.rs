@@ -5,19 +5,13 @@ use std::path::{Path, PathBuf};
 use text_size::{TextRange, TextSize};
 use tower_lsp_server::ls_types::{Position, Range, TextDocumentContentChangeEvent, Uri};
 use xpa_program::Span;
-use xpa_xml::{Source, normalize_path};
+use xpa_xml::Source;
 
 #[derive(Clone)]
 pub struct OpenDocument {
     /// As the client spells it.
     pub uri: Uri,
     pub version: i32,
-}
-
-/// The path of a `file:` URI.
-pub fn file_path(uri: &Uri) -> Option<PathBuf> {
-    let is_file = uri.scheme().as_str().eq_ignore_ascii_case("file");
-    is_file.then(|| uri.to_file_path()).flatten().map(|path| normalize_path(&path))
 }
 
 /// Where a document that is not a file is taken to be, so that it finds the schemas and modules of `folder`.

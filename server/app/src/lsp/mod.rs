@@ -9,6 +9,7 @@ mod diagnostics;
 mod documents;
 mod ending;
 mod evaluation;
+mod file_uris;
 mod formatting;
 mod hierarchy;
 mod hover;

@@ -13,7 +13,7 @@ use super::capabilities::{self, Abilities};
 use super::session::Session;
 use super::settings::{SECTION, Settings};
 use super::snapshot::Snapshot;
-use super::{documents, ending, publisher};
+use super::{ending, file_uris, publisher};
 
 /// The extensions of the files that the client is asked to watch.
 const WATCHED: &str = "xsl,xslt,sch,schematron,xq,xql,xqm,xqy,xquery,dtd,ent,mod,xsd,rng,rnc,xml,toml,gitignore";
@@ -75,7 +75,7 @@ async fn apply_settings(session: &Session, value: &Value) {
 }
 
 fn folder_paths(folders: &[WorkspaceFolder]) -> Vec<PathBuf> {
-    folders.iter().filter_map(|folder| documents::file_path(&folder.uri)).collect()
+    folders.iter().filter_map(|folder| file_uris::file_path(&folder.uri)).collect()
 }
 
 impl LanguageServer for Backend {
@@ -85,12 +85,15 @@ impl LanguageServer for Backend {
         let mut abilities = Abilities::of(&parameters.capabilities);
         abilities.pulls_diagnostics &= with_pull;
         abilities.shows_texts = options["showsTexts"] == true;
+        #[expect(deprecated, reason = "clients without workspace folders give only this")]
+        let root = parameters.root_uri.as_ref();
+        let first_folder = parameters.workspace_folders.iter().flatten().map(|folder| &folder.uri).next();
+        abilities.drives = first_folder.or(root).and_then(file_uris::DriveSpelling::of);
         self.session.set_abilities(abilities);
         if let Some(process) = parameters.process_id {
             ending::follow_client(self.session.clone(), process);
         }
-        #[expect(deprecated, reason = "clients without workspace folders give only this")]
-        let root = Vec::from_iter(parameters.root_uri.as_ref().and_then(documents::file_path));
+        let root = Vec::from_iter(root.and_then(file_uris::file_path));
         let folders = parameters.workspace_folders.as_deref().map(folder_paths).filter(|folders| !folders.is_empty());
         self.session.change_folders(folders.unwrap_or(root), &[]);
         apply_settings(&self.session, &options).await;
@@ -134,7 +137,7 @@ impl LanguageServer for Backend {
     }
 
     async fn did_save(&self, parameters: DidSaveTextDocumentParams) {
-        let saved = documents::file_path(&parameters.text_document.uri);
+        let saved = file_uris::file_path(&parameters.text_document.uri);
         self.session.files_changed(saved.into_iter().map(|path| (path, false)).collect());
         self.session.refresh();
     }
@@ -144,7 +147,7 @@ impl LanguageServer for Backend {
     }
 
     async fn did_change_watched_files(&self, parameters: DidChangeWatchedFilesParams) {
-        let files = parameters.changes.iter().filter_map(|it| Some((documents::file_path(&it.uri)?, it.typ)));
+        let files = parameters.changes.iter().filter_map(|it| Some((file_uris::file_path(&it.uri)?, it.typ)));
         let (watched, others): (Vec<_>, Vec<_>) = files.partition(|(path, kind)| {
             let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
             *kind != FileChangeType::DELETED || WATCHED.split(',').any(|it| name.rsplit('.').next() == Some(it))

@@ -12,6 +12,7 @@ use xpa_project::{CONFIGURATION_FILE, Options, Unit, Workspace};
 
 use super::capabilities::Abilities;
 use super::documents::{self, OpenDocument};
+use super::file_uris::{self, DriveSpelling};
 use super::pages::Pages;
 use super::settings::Settings;
 
@@ -37,12 +38,13 @@ impl Context {
             output: self.settings.output(),
             proved_only: self.settings.proved_only,
             base: self.base(),
+            ..Options::default()
         }
     }
 
     pub fn path(&self, uri: &Uri) -> PathBuf {
         let open = self.documents.iter().find(|known| known.1.uri == *uri).map(|known| known.0.clone());
-        open.or_else(|| documents::file_path(uri)).unwrap_or_else(|| documents::virtual_path(uri, &self.base()))
+        open.or_else(|| file_uris::file_path(uri)).unwrap_or_else(|| documents::virtual_path(uri, &self.base()))
     }
 
     pub fn document(&self, path: &Path) -> Option<&OpenDocument> {
@@ -50,7 +52,9 @@ impl Context {
     }
 
     pub fn uri(&self, path: &Path) -> Option<Uri> {
-        self.document(path).map(|document| document.uri.clone()).or_else(|| Uri::from_file_path(path))
+        let of_documents = || self.documents.iter().find_map(|known| DriveSpelling::of(&known.1.uri));
+        let spelt = || self.abilities.drives.or_else(of_documents).unwrap_or_default().uri(path);
+        self.document(path).map(|document| document.uri.clone()).or_else(spelt)
     }
 }
 

@@ -1,18 +1,20 @@
 //! `--format github`: workflow commands of GitHub Actions.
 
+use std::path::Path;
+
 use xpa_program::{Diagnostic, Severity};
 use xpa_project::Report;
 
-use super::{describe_use, long_message, path_text, positions, printable};
+use super::{describe_use, long_message, path_from, positions, printable};
 
-pub(super) fn report(report: &Report) -> String {
+pub(super) fn report(report: &Report, root: &Path) -> String {
     let schemas = report.schemas.iter().map(|used| {
-        format!("::debug::{}\n", escape_message(&format!("{}: {}", path_text(&used.entry), describe_use(used))))
+        format!("::debug::{}\n", escape_message(&format!("{}: {}", path_from(root, &used.entry), describe_use(used))))
     });
-    report.diagnostics.iter().map(annotation).chain(schemas).collect()
+    report.diagnostics.iter().map(|finding| annotation(finding, root)).chain(schemas).collect()
 }
 
-fn annotation(finding: &Diagnostic) -> String {
+fn annotation(finding: &Diagnostic, root: &Path) -> String {
     let level = match finding.severity {
         Severity::Error => "error",
         Severity::Warning => "warning",
@@ -22,7 +24,7 @@ fn annotation(finding: &Diagnostic) -> String {
     // GitHub takes columns only within one line.
     let columns =
         if start.line == end.line { format!(",col={},endColumn={}", start.column, end.column) } else { String::new() };
-    let file = escape_message(&path_text(finding.span.path())).replace(':', "%3A").replace(',', "%2C");
+    let file = escape_message(&path_from(root, finding.span.path())).replace(':', "%3A").replace(',', "%2C");
     let (title, message) = (finding.code.name(), escape_message(&long_message(finding)));
     format!("::{level} file={file},line={},endLine={}{columns},title={title}::{message}\n", start.line, end.line)
 }

@@ -2,6 +2,8 @@
 
 mod digest;
 mod github;
+mod gitlab;
+pub mod identity;
 pub mod json;
 mod sarif;
 pub mod text;
@@ -10,10 +12,11 @@ use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use xpa_program::{Code, Diagnostic, Place, Span};
-use xpa_project::{Report, SchemaUse};
+use xpa_project::{Report, SchemaUse, repository_of};
 use xpa_xml::{Disk, Files, Position};
 
-static WORKING_FOLDER: LazyLock<PathBuf> = LazyLock::new(|| std::env::current_dir().unwrap_or_default());
+static WORKING_FOLDER: LazyLock<PathBuf> =
+    LazyLock::new(|| xpa_xml::stored_path(&std::env::current_dir().unwrap_or_default()));
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub enum Format {
@@ -25,6 +28,8 @@ pub enum Format {
     Sarif,
     /// Annotations of GitHub Actions
     Github,
+    /// A code-quality report of GitLab CI
+    Gitlab,
 }
 
 /// `all` makes text show every finding, as the other formats always do.
@@ -32,14 +37,28 @@ pub fn render(report: &Report, format: Format, all: bool) -> String {
     match format {
         Format::Text => digest::report(report, all),
         Format::Json => format!("{}\n", json::report(report)),
-        Format::Sarif => format!("{:#}\n", sarif::report(report)),
-        Format::Github => github::report(report),
+        Format::Sarif => format!("{:#}\n", sarif::report(report, root(report))),
+        Format::Github => github::report(report, root(report)),
+        Format::Gitlab => format!("{:#}\n", gitlab::report(report, root(report))),
     }
 }
 
 /// A path as reports give it: relative to the working folder if it is in there.
 fn path_text(path: &Path) -> String {
-    path.strip_prefix(&*WORKING_FOLDER).unwrap_or(path).to_string_lossy().into_owned()
+    path_from(&WORKING_FOLDER, path)
+}
+
+/// With slashes on every system, and relative to `folder` if it is in there.
+fn path_from(folder: &Path, path: &Path) -> String {
+    path.strip_prefix(folder).unwrap_or(path).to_string_lossy().replace(std::path::MAIN_SEPARATOR, "/")
+}
+
+/// The folder from which a CI service looks for files: the top of the repository, or without one the working folder.
+/// The working folder's repository comes first, because the checked files may be in a submodule of it.
+fn root(report: &Report) -> &Path {
+    let holds_files = |folder: &&Path| report.files.iter().any(|file| file.starts_with(folder));
+    let around_files = || repository_of(report.files.first()?);
+    repository_of(&WORKING_FOLDER).filter(holds_files).or_else(around_files).unwrap_or(&WORKING_FOLDER)
 }
 
 /// A path for a terminal.
@@ -67,15 +86,6 @@ pub fn count(number: usize, noun: &str) -> String {
 /// A rule's manual page with its heading, in Markdown.
 pub fn manual_page(code: Code) -> String {
     format!("# {}\n\n{}\n", code.name(), xpa_lints::manual(code).trim())
-}
-
-/// The first sentence of a rule's manual page.
-pub fn summary(code: Code) -> String {
-    let page = xpa_lints::manual(code);
-    let paragraph =
-        page.split("\n\n").map(str::trim).find(|it| !it.is_empty() && !it.starts_with('#')).unwrap_or_default();
-    let paragraph = paragraph.replace('\n', " ");
-    paragraph.split_inclusive(". ").next().unwrap_or_default().trim().into()
 }
 
 /// The message with its label, notes and help, for formats that show no excerpt.

@@ -2,26 +2,26 @@
 
 use std::path::Path;
 
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use serde_json::{Value, json};
+use xpa_lints::{introduction, summary};
 use xpa_program::{Code, Diagnostic, Fix, Severity, Span};
 use xpa_project::Report;
 
-use super::{long_message, path_text, positions, span_of, summary};
+use super::identity::fingerprinted;
+use super::{long_message, path_from, positions, span_of};
+use crate::uri::{file_uri, uri_path};
 
-const ESCAPED_IN_PATHS: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
-
-pub(super) fn report(report: &Report) -> Value {
+pub(super) fn report(report: &Report, root: &Path) -> Value {
     let mut schemas = Vec::new();
-    let results = report.diagnostics.iter().map(|finding| {
+    let results = fingerprinted(&report.diagnostics, root).map(|(finding, fingerprint)| {
         let related = finding
             .related
             .iter()
             .filter_map(|related| Some((span_of(&related.place, &mut schemas)?, &related.message)));
-        let related = related
-            .enumerate()
-            .map(|(id, (span, text))| json!({"id": id, "physicalLocation": location(&span), "message": message(text)}));
-        result(finding, related.collect())
+        let related = related.enumerate().map(
+            |(id, (span, text))| json!({"id": id, "physicalLocation": location(&span, root), "message": message(text)}),
+        );
+        result(finding, &fingerprint, related.collect(), root)
     });
     json!({
         "$schema": "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json",
@@ -45,29 +45,31 @@ fn rule(code: Code) -> Value {
     json!({
         "id": code.name(),
         "shortDescription": message(&summary(code)),
+        "fullDescription": message(&introduction(code)),
         "help": {"text": manual, "markdown": manual},
         "defaultConfiguration": {"level": level(code.severity())},
     })
 }
 
-fn result(finding: &Diagnostic, related: Value) -> Value {
+fn result(finding: &Diagnostic, fingerprint: &str, related: Value, root: &Path) -> Value {
     json!({
         "ruleId": finding.code.name(),
         "ruleIndex": Code::ALL.iter().position(|code| *code == finding.code),
         "level": level(finding.severity),
         "message": message(&long_message(finding)),
-        "locations": [{"physicalLocation": location(&finding.span)}],
+        "locations": [{"physicalLocation": location(&finding.span, root)}],
+        "partialFingerprints": {"sourceText/v1": fingerprint},
         "relatedLocations": related,
-        "fixes": Value::from_iter(finding.fixes.iter().filter(|fix| !fix.edits.is_empty()).map(fix)),
+        "fixes": Value::from_iter(finding.fixes.iter().filter(|fix| !fix.edits.is_empty()).map(|it| fix(it, root))),
         "properties": {"proved": finding.proved, "cause": finding.cause(), "assumes": finding.assumes},
     })
 }
 
-fn fix(fix: &Fix) -> Value {
+fn fix(fix: &Fix, root: &Path) -> Value {
     let changes = fix.edits.chunk_by(|a, b| a.span.path() == b.span.path()).map(|edits| {
         let replacements =
             edits.iter().map(|it| json!({"deletedRegion": region(&it.span), "insertedContent": {"text": it.text}}));
-        json!({"artifactLocation": artifact(edits[0].span.path()), "replacements": Value::from_iter(replacements)})
+        json!({"artifactLocation": artifact(edits[0].span.path(), root), "replacements": Value::from_iter(replacements)})
     });
     json!({"description": message(&fix.title), "artifactChanges": Value::from_iter(changes)})
 }
@@ -87,14 +89,16 @@ fn message(text: &str) -> Value {
     json!({"text": if has_link { text.replace('\\', "\\\\").replace('[', "\\[").replace(']', "\\]") } else { text }})
 }
 
-fn location(span: &Span) -> Value {
-    json!({"artifactLocation": artifact(span.path()), "region": region(span)})
+fn location(span: &Span, root: &Path) -> Value {
+    json!({"artifactLocation": artifact(span.path(), root), "region": region(span)})
 }
 
-fn artifact(path: &Path) -> Value {
-    let text = path_text(path);
-    let path = utf8_percent_encode(&text.replace(std::path::MAIN_SEPARATOR, "/"), ESCAPED_IN_PATHS).to_string();
-    json!({"uri": if Path::new(&text).is_absolute() { format!("file:///{}", path.trim_start_matches('/')) } else { path }})
+fn artifact(path: &Path, root: &Path) -> Value {
+    let uri = match path.is_absolute() && !path.starts_with(root) {
+        true => file_uri(path),
+        false => uri_path(&path_from(root, path)),
+    };
+    json!({"uri": uri})
 }
 
 fn region(span: &Span) -> Value {
