@@ -117,6 +117,8 @@ fn both_ends_of_an_element_are_edited_together() {
     for (typed, renamed) in [
         ("<a‸><a/><a>{1}</a></a >", Some("<b><a/><a>{1}</a></b >")),
         ("<a><a/><a>{1}</‸a></a>", Some("<a><a/><b>{1}</b></a>")),
+        ("<a><‸ c='1'>{1}</></a>", Some("<a><b c='1'>{1}</b></a>")),
+        ("<a><c:>1</c:‸></a>", Some("<a><b>1</b></a>")),
         ("<a><a‸/></a>", None),
         ("<a‸><a></a>", None),
         ("<a>‸</a>", None),
@@ -128,6 +130,32 @@ fn both_ends_of_an_element_are_edited_together() {
             assert_eq!(edited, renamed.map(within), "{typed}");
         }
     }
+}
+
+#[test]
+fn rename_on_a_tag_changes_both_ends() {
+    let project = Project::new(&[("a.xsl", &in_rule("<p><p/></p>"))]);
+    let mut client = Client::start(&project);
+    client.open("a.xsl");
+    let name = client.ask_at("prepareRename", "a.xsl", "</$0p>");
+    assert_eq!(client.text_in("a.xsl", &name), "p");
+    let mut parameters = client.at("a.xsl", "</$0p>");
+    parameters["newName"] = "h:div".into();
+    let edits = client.request("textDocument/rename", parameters.clone())["changes"][client.uri("a.xsl")].take();
+    assert_eq!(apply_edits(&client.text("a.xsl"), &edits), in_rule("<h:div><p/></h:div>"));
+    parameters["newName"] = "a b".into();
+    let id = client.begin_request("textDocument/rename", parameters);
+    assert_eq!(client.response(id)["error"]["message"], "`a b` is not a name that XML allows.");
+}
+
+#[test]
+fn a_closing_quote_brings_up_no_operators() {
+    let project = Project::new(&[]);
+    let mut client = Client::start(&project);
+    assert!(offers(&mut client, "a.xq", "'a'‸").iter().any(|offer| offer["label"] == "and"));
+    let mut parameters = client.at("a.xq", "'a'$0");
+    parameters["context"] = json!({"triggerKind": 2, "triggerCharacter": "'"});
+    assert_eq!(client.request("textDocument/completion", parameters), json!([]));
 }
 
 #[test]

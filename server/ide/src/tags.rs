@@ -3,7 +3,10 @@
 use text_size::{TextRange, TextSize};
 use xpa_program::Language;
 use xpa_syntax::{DeclarationKind, Expr, ExprKind};
-use xpa_xml::{Document, Resolver, Source, is_space};
+use xpa_xml::{Document, Resolver, Source, is_ncname, is_space};
+
+/// How many tags without a name are tried for the other end of one. Past that, the two are not edited together.
+const GUESSES: usize = 4;
 
 struct Element {
     range: TextRange,
@@ -41,6 +44,32 @@ pub fn closing(text: &str, language: Language, offset: TextSize) -> Option<(Text
 
 /// The name in the start tag and in the end tag, if `offset` is at either.
 pub fn both_names(text: &str, language: Language, offset: TextSize) -> Option<[TextRange; 2]> {
+    whole_names(text, language, offset).or_else(|| emptied_names(text, language, offset))
+}
+
+/// On the way to a new name the tags may be `<></>` or `<a:></a:>`. They are a pair if they are one with a letter more.
+fn emptied_names(text: &str, language: Language, offset: TextSize) -> Option<[TextRange; 2]> {
+    let (own, before) = (usize::from(offset), text.get(..offset.into())?);
+    let tag = &before[before.rfind('<')? + 1..];
+    let stub = tag.strip_prefix('/').unwrap_or(tag);
+    if !stub.is_empty() && !stub.strip_suffix(':').is_some_and(is_ncname) {
+        return None;
+    }
+    let opener = format!("{}{stub}", if tag.starts_with('/') { "<" } else { "</" });
+    let others = text.match_indices(&opener).map(|(start, _)| start + opener.len());
+    others.filter(|&end| text[end..].starts_with(|next| next == '>' || is_space(next))).take(GUESSES).find_map(
+        |other| {
+            let (first, last) = (own.min(other), own.max(other));
+            let mended = [&text[..first], &text[first..last], &text[last..]].join("a");
+            let [first, last] = [first, last].map(|end| TextSize::new(end as u32));
+            let names = whole_names(&mended, language, first)?;
+            (names[1].end() == last + TextSize::of("aa"))
+                .then(|| [first, last].map(|end| TextRange::new(end - TextSize::of(stub), end)))
+        },
+    )
+}
+
+fn whole_names(text: &str, language: Language, offset: TextSize) -> Option<[TextRange; 2]> {
     elements(text, language).into_iter().find_map(|element| match element.end {
         End::Tag(end) => Some([element.name, end]).filter(|names| names.iter().any(|it| it.contains_inclusive(offset))),
         _ => None,

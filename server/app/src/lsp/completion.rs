@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use tower_lsp_server::ls_types::{
-    CompletionItem, CompletionItemKind, Documentation, InsertTextFormat, ParameterInformation, ParameterLabel,
-    SignatureHelp, SignatureInformation, TextDocumentPositionParams, TextEdit,
+    CompletionItem, CompletionItemKind, CompletionParams, Documentation, InsertTextFormat, ParameterInformation,
+    ParameterLabel, SignatureHelp, SignatureInformation, TextDocumentPositionParams, TextEdit,
 };
 use xpa_ide::completion::{self, Completion, CompletionKind, Signature};
 use xpa_program::Span;
@@ -14,8 +14,11 @@ use super::snapshot::Snapshot;
 
 impl Snapshot {
     /// What is possible in any of the programs that share the file. Documentation goes as plain text.
-    pub fn completions(&self, at: &TextDocumentPositionParams) -> Option<Vec<CompletionItem>> {
-        let (file, offset) = self.cursor(at)?;
+    pub fn completions(&self, parameters: &CompletionParams) -> Option<Vec<CompletionItem>> {
+        let (file, offset) = self.cursor(&parameters.text_document_position)?;
+        // A quote that closes a string should bring up no operators, of which Enter would take the first.
+        let trigger = parameters.context.as_ref().and_then(|context| context.trigger_character.as_deref());
+        let is_wanted = |it: &Completion| it.kind != CompletionKind::Keyword || !matches!(trigger, Some("\"" | "'"));
         let mut seen = HashSet::new();
         let found = file.units.iter().flat_map(|unit| completion::complete(&unit.analysis, file.path(), offset));
         let item = |(rank, completion): (usize, Completion)| {
@@ -36,7 +39,14 @@ impl Snapshot {
                 ..CompletionItem::default()
             }
         };
-        Some(found.filter(|it| seen.insert((it.label.clone(), it.text.clone()))).enumerate().map(item).collect())
+        Some(
+            found
+                .filter(is_wanted)
+                .filter(|it| seen.insert((it.label.clone(), it.text.clone())))
+                .enumerate()
+                .map(item)
+                .collect(),
+        )
     }
 
     pub fn signature_help(&self, at: &TextDocumentPositionParams) -> Option<SignatureHelp> {

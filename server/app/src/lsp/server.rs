@@ -193,7 +193,7 @@ impl LanguageServer for Backend {
     }
 
     async fn completion(&self, parameters: CompletionParams) -> Result<Option<CompletionResponse>> {
-        self.session.answer(move |it| Ok(it.completions(&parameters.text_document_position).map(Into::into))).await
+        self.session.answer(move |it| Ok(it.completions(&parameters).map(Into::into))).await
     }
 
     async fn signature_help(&self, parameters: SignatureHelpParams) -> Result<Option<SignatureHelp>> {
@@ -240,11 +240,15 @@ impl LanguageServer for Backend {
     }
 
     async fn prepare_rename(&self, parameters: TextDocumentPositionParams) -> Result<Option<PrepareRenameResponse>> {
-        self.session.answer(move |it| Ok(it.prepare_rename(&parameters)?.map(PrepareRenameResponse::Range))).await
+        let name = move |it: &Snapshot| {
+            it.tag_name(&parameters).map_or_else(|| it.prepare_rename(&parameters), |name| Ok(Some(name)))
+        };
+        Ok(self.session.answer(name).await?.map(PrepareRenameResponse::Range))
     }
 
     async fn rename(&self, parameters: RenameParams) -> Result<Option<WorkspaceEdit>> {
-        self.session.answer(move |it| it.rename(&parameters.text_document_position, &parameters.new_name)).await
+        let (at, name) = (parameters.text_document_position, parameters.new_name);
+        self.session.answer(move |it| it.rename_tags(&at, &name).unwrap_or_else(|| it.rename(&at, &name))).await
     }
 
     async fn linked_editing_range(&self, parameters: LinkedEditingRangeParams) -> Result<Option<LinkedEditingRanges>> {

@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use text_size::TextSize;
-use tower_lsp_server::ls_types::{LinkedEditingRanges, TextDocumentPositionParams, TextEdit};
+use tower_lsp_server::jsonrpc::Result;
+use tower_lsp_server::ls_types::{LinkedEditingRanges, Range, TextDocumentPositionParams, TextEdit, WorkspaceEdit};
 use xpa_ide::tags;
 use xpa_program::{Language, Span};
-use xpa_xml::Source;
+use xpa_xml::{Source, is_ncname};
 
+use super::commands::refusal;
 use super::documents;
 use super::snapshot::Snapshot;
 
@@ -27,6 +29,20 @@ impl Snapshot {
         let names = tags::both_names(&source.text, language, offset)?;
         let ranges = names.map(|name| documents::range(&Span::new(&source, name))).into();
         Some(LinkedEditingRanges { ranges, word_pattern: Some(NAME_PATTERN.into()) })
+    }
+
+    /// The name at the cursor, if it is that of an element with two tags.
+    pub fn tag_name(&self, at: &TextDocumentPositionParams) -> Option<Range> {
+        self.linked_names(at)?.ranges.into_iter().find(|name| (name.start..=name.end).contains(&at.position))
+    }
+
+    /// `None` if the cursor is on no such name.
+    pub fn rename_tags(&self, at: &TextDocumentPositionParams, name: &str) -> Option<Result<Option<WorkspaceEdit>>> {
+        let edits = self.linked_names(at)?.ranges.into_iter().map(|range| TextEdit::new(range, name.into())).collect();
+        Some(match name.splitn(2, ':').all(is_ncname) {
+            true => Ok(Some(WorkspaceEdit::new([(at.text_document.uri.clone(), edits)].into()))),
+            false => Err(refusal(format!("`{name}` is not a name that XML allows."))),
+        })
     }
 
     fn text_at(&self, at: &TextDocumentPositionParams) -> Option<(Arc<Source>, Language, TextSize)> {
