@@ -26,7 +26,14 @@ await build({
   platform: "node",
   external: ["vscode"],
 });
+// VS Code shows no picture from an extension's files on its page, so the packed page holds the pictures itself.
+const page = fs.readFileSync(path.join(extension, "README.md"), "utf8").replace(/\((\S+\.png)\)/g, (_, picture: string) => {
+  return `(data:image/png;base64,${fs.readFileSync(path.join(extension, picture), "base64")})`;
+});
+fs.writeFileSync(path.join(extension, "dist/README.md"), page);
 await createVSIX({
+  readmePath: "dist/README.md",
+  rewriteRelativeLinks: false,
   cwd: extension,
   packagePath: path.resolve(vsix),
   target: `${process.platform}-${process.arch}`,

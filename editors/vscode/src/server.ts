@@ -2,18 +2,25 @@
 
 import * as fs from "node:fs";
 import * as path from "node:path";
+import { setImmediate } from "node:timers/promises";
 import * as vscode from "vscode";
-import { LanguageClient, RevealOutputChannelOn, State } from "vscode-languageclient/node";
+import { LanguageClient, RevealOutputChannelOn, State, type TextEdit } from "vscode-languageclient/node";
 import { completeArguments, type Status } from "./commands";
+import type { Pages } from "./pages";
+import { LANGUAGES, continueCompletion, hasOtherTagHelp } from "./typing";
 
 const SECTION = "xpath-analyzer";
 
 // Schemas and the configuration are sent too, so that findings follow them before they are saved.
 const DOCUMENTS = [
-  ...["xsl", "xslt", "xquery", "xml"].flatMap((language) => ["file", "untitled"].map((scheme) => ({ language, scheme }))),
+  ...LANGUAGES.flatMap((language) => ["file", "untitled"].map((scheme) => ({ language, scheme }))),
   { scheme: "file", pattern: "**/*.{xsl,xslt,sch,schematron,xq,xql,xqm,xqy,xquery,dtd,xsd,rng,rnc}" },
   { scheme: "file", pattern: "**/xpath-analyzer.toml" },
 ];
+
+const OPEN_WITNESS = "xpath-analyzer.openWitness";
+/** The commands that give a text to show, and what to call it. */
+const PAGES: Partial<Record<string, string>> = { [OPEN_WITNESS]: "witness.xml", "xpath-analyzer.evaluate": "result.xml" };
 
 export class Server {
   private client: LanguageClient | undefined;
@@ -24,6 +31,7 @@ export class Server {
   constructor(
     private readonly extensionPath: string,
     private readonly output: vscode.OutputChannel,
+    private readonly pages: Pages,
   ) {}
 
   get isStopped(): boolean {
@@ -54,6 +62,23 @@ export class Server {
     return this.client.sendRequest("xpath-analyzer/status", { uri: uri.toString() });
   }
 
+  /** The edit that the `>` or `</` before the cursor calls for. */
+  async closeTag(document: vscode.TextDocument, position: vscode.Position): Promise<vscode.TextEdit | undefined> {
+    // The client's own listener must first have sent the keystroke.
+    await setImmediate();
+    if (!this.client?.isRunning()) return undefined;
+    const { code2ProtocolConverter, protocol2CodeConverter } = this.client;
+    const place = code2ProtocolConverter.asTextDocumentPositionParams(document, position);
+    return protocol2CodeConverter.asTextEdit(await this.client.sendRequest<TextEdit | null>("xpath-analyzer/closeTag", place));
+  }
+
+  /** The exact witness at a place. Throws if there is none. */
+  async witness(place: object): Promise<string> {
+    if (!this.client?.isRunning()) throw new Error("The server has stopped.");
+    const request = { command: OPEN_WITNESS, arguments: [place] };
+    return (await this.client.sendRequest<{ xml: string }>("workspace/executeCommand", request)).xml;
+  }
+
   private async start(): Promise<void> {
     const command = this.executable();
     this.output.appendLine(`Starting ${command}`);
@@ -67,11 +92,22 @@ export class Server {
         revealOutputChannelOn: RevealOutputChannelOn.Never,
         connectionOptions: { maxRestartCount: 5 },
         // Pushed diagnostics show syntax errors before the solver is done.
-        initializationOptions: () => ({ ...vscode.workspace.getConfiguration(SECTION), pullDiagnostics: false }),
+        initializationOptions: () => ({ ...vscode.workspace.getConfiguration(SECTION), pullDiagnostics: false, showsTexts: true }),
         middleware: {
           executeCommand: async (name, given: unknown[], next) => {
             const complete = await completeArguments(name, given, (uri) => this.status(uri));
-            return complete && ((await next(name, complete)) as unknown);
+            const [result, page] = [complete && ((await next(name, complete)) as { text: string } | undefined), PAGES[name]];
+            if (result && page) await this.pages.show(page, result.text);
+            return result;
+          },
+          provideLinkedEditingRange: (document, position, token, next) =>
+            hasOtherTagHelp(document) ? undefined : next(document, position, token),
+          provideCompletionItem: async (document, position, context, token, next) => {
+            const isInEndTag = /<\/[^\s<>]*$/.test(document.lineAt(position).text.slice(0, position.character));
+            if (isInEndTag && hasOtherTagHelp(document)) return undefined;
+            const offers = await next(document, position, context, token);
+            (Array.isArray(offers) ? offers : offers?.items)?.forEach(continueCompletion);
+            return offers;
           },
         },
       },

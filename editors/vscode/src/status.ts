@@ -1,7 +1,7 @@
 // The status bar's item, which shows the schema of the active document.
 
 import * as vscode from "vscode";
-import type { Status } from "./commands";
+import { withoutIcons, type Status } from "./commands";
 import type { Server } from "./server";
 
 const CHOOSE_SCHEMA = "xpath-analyzer.chooseSchema";
@@ -42,6 +42,7 @@ export class StatusItem {
     const status = document ? await this.server.status(document.uri).catch(() => null) : null;
     if (document !== vscode.window.activeTextEditor?.document) return;
     await vscode.commands.executeCommand("setContext", "xpath-analyzer.inCode", status !== null);
+    await vscode.commands.executeCommand("setContext", "xpath-analyzer.canRun", status && status.language !== "schematron");
     if (this.server.isStopped) {
       this.show("$(error) XPath Analyzer", "The server has stopped. Click to restart it.", "xpath-analyzer.restart");
     } else if (status) {
@@ -55,8 +56,7 @@ export class StatusItem {
     const input = schemas.find((schema) => schema.role === "input") ?? schemas.find((schema) => schema.role !== "output");
     const tooltip = [...new Set(schemas.map((schema) => schema.description)), "Click to choose the input schema."].join("\n");
     if (input) {
-      // `$(name)` would be drawn as an icon.
-      const name = input.name.replaceAll("$(", "\\$(");
+      const name = withoutIcons(input.name);
       this.show(input.guessed ? `$(question) ${name} (guessed)` : `$(verified) ${name}`, tooltip, CHOOSE_SCHEMA);
       return;
     }
@@ -64,7 +64,7 @@ export class StatusItem {
     if (this.memory.get(WAS_ADVISED)) return;
     await this.memory.update(WAS_ADVISED, true);
     const advice =
-      "XPath Analyzer needs a schema to find misspelt names. Choose one, or name it in xpath-analyzer.toml.";
+      "XPath Analyzer needs a schema or a sample document to find misspelt names. Choose one, or name it in xpath-analyzer.toml.";
     if (await vscode.window.showInformationMessage(advice, "Choose a Schema")) {
       await vscode.commands.executeCommand(CHOOSE_SCHEMA);
     }

@@ -10,12 +10,17 @@ import { chromium, type Browser, type Locator, type Page } from "playwright-core
 
 const PATIENCE_MILLISECONDS = 90_000;
 
+/** A quick typist's time for a key, and a moment of thought. */
+const [KEY_MILLISECONDS, PAUSE_MILLISECONDS] = [50, 350];
+
 const SETTINGS = {
   "editor.fontSize": 15,
   "editor.minimap.enabled": false,
   "editor.stickyScroll.enabled": false,
   "editor.hover.above": false,
   "extensions.ignoreRecommendations": true,
+  "editor.detectIndentation": false,
+  "editor.tabSize": 2,
   "files.autoSave": "off",
   "git.enabled": false,
   "security.workspace.trust.banner": "never",
@@ -39,23 +44,24 @@ export async function eventually<T>(what: string, probe: () => T | undefined | f
 
 export class Workbench {
   private readonly scratch = fs.mkdtempSync(path.join(os.tmpdir(), "workbench-"));
+  private readonly profile = path.join(this.scratch, "profile");
   readonly folder = path.join(this.scratch, "library");
+  private readonly env = { PATH: process.env.PATH, HOME: this.scratch, TMPDIR: this.scratch, EXTENSIONS_GALLERY: "{}" };
+  private command: string[] = [];
   private server: ChildProcess | undefined;
   private browser: Browser | undefined;
   page!: Page;
 
   /** `installation` is the folder of `install-workbench.sh`. */
   async start(installation: string, vsix: string): Promise<void> {
-    const profile = path.join(this.scratch, "profile");
-    fs.mkdirSync(path.join(profile, "User"), { recursive: true });
-    fs.writeFileSync(path.join(profile, "User/settings.json"), JSON.stringify(SETTINGS));
-    const command = [path.join(installation, "package/out/node/entry.js"), "--user-data-dir", profile];
-    const env = { PATH: process.env.PATH, HOME: this.scratch, TMPDIR: this.scratch, EXTENSIONS_GALLERY: "{}" };
-    execFileSync(process.execPath, [...command, "--install-extension", vsix], { env });
+    fs.mkdirSync(path.join(this.profile, "User"), { recursive: true });
+    fs.writeFileSync(path.join(this.profile, "User/settings.json"), JSON.stringify(SETTINGS));
+    this.command = [path.join(installation, "package/out/node/entry.js"), "--user-data-dir", this.profile];
+    this.install(vsix);
 
     const quiet = ["telemetry", "update-check", "proxy"].map((name) => `--disable-${name}`);
-    const server = spawn(process.execPath, [...command, ...quiet, "--auth=none", "--bind-addr=127.0.0.1:0"], {
-      env,
+    const server = spawn(process.execPath, [...this.command, ...quiet, "--auth=none", "--bind-addr=127.0.0.1:0"], {
+      env: this.env,
       detached: true,
       stdio: ["ignore", "pipe", "ignore"],
     });
@@ -73,6 +79,10 @@ export class Workbench {
     await this.page.goto(`${address}/?folder=${encodeURIComponent(this.folder)}`);
     await this.page.locator(".explorer-folders-view .monaco-list-row").first().waitFor();
     await this.page.keyboard.press("Control+B");
+  }
+
+  install(vsix: string): void {
+    execFileSync(process.execPath, [...this.command, "--install-extension", vsix], { env: this.env });
   }
 
   async stop(): Promise<void> {
@@ -96,10 +106,50 @@ export class Workbench {
     return this.page.locator(".editor-group-container.active .editor-instance > .monaco-editor");
   }
 
-  line(text: string): Locator {
+  /** The editor of the second group, where witnesses and results open. */
+  get beside(): Locator {
+    return this.page.locator(".editor-group-container").nth(1).locator(".editor-instance > .monaco-editor");
+  }
+
+  write(file: string, text: string, mode = 0o644): string {
+    const target = path.join(this.folder, file);
+    fs.mkdirSync(path.dirname(target), { recursive: true });
+    fs.writeFileSync(target, text, { mode });
+    return target;
+  }
+
+  read(file: string): string {
+    return fs.readFileSync(path.join(this.folder, file), "utf8");
+  }
+
+  problem(text: string): Locator {
+    return this.page.locator(".markers-panel .monaco-list-row", { hasText: text }).first();
+  }
+
+  notification(text: string): Locator {
+    return this.page.locator(".notification-toast", { hasText: text });
+  }
+
+  /** Types key by key, and then thinks for a moment. A line feed is Enter. */
+  async type(text: string): Promise<void> {
+    await this.page.keyboard.type(text, { delay: KEY_MILLISECONDS });
+    await sleep(PAUSE_MILLISECONDS);
+  }
+
+  async press(...keys: string[]): Promise<void> {
+    for (const key of keys) await this.page.keyboard.press(key, { delay: KEY_MILLISECONDS });
+  }
+
+  /** Waits until the list that came up by itself has `label` selected, and takes it. */
+  async accept(label: string): Promise<void> {
+    await this.page.locator(".suggest-widget.visible .monaco-list-row.focused .label-name").getByText(label, { exact: true }).waitFor();
+    await this.press("Enter");
+  }
+
+  line(text: string, editor = this.editor): Locator {
     // The editor draws spaces as no-break spaces.
     const pattern = text.replace(/[^\w ]/g, "\\$&").replaceAll(" ", "\\s");
-    return this.editor.locator(".view-line", { hasText: new RegExp(pattern) }).first();
+    return editor.locator(".view-line", { hasText: new RegExp(pattern) }).first();
   }
 
   statusItem(text: string): Locator {
@@ -121,14 +171,16 @@ export class Workbench {
     await this.quickOpen(`>${command}`, command);
   }
 
-  async open(name: string): Promise<void> {
-    await this.quickOpen(name, name);
+  /** By its whole path, since the search for names does not see new files at once. */
+  async open(file: string): Promise<void> {
+    const name = path.basename(file);
+    await this.quickOpen(path.join(this.folder, file), name);
     await this.page.locator(`.editor-group-container.active .monaco-editor.focused[data-uri$="/${name}"]`).waitFor();
   }
 
   /** Puts the cursor at the `$0` of `marked`, a piece of the saved file at `file`. */
   async moveTo(file: string, marked: string): Promise<void> {
-    const text = fs.readFileSync(path.join(this.folder, file), "utf8");
+    const text = this.read(file);
     const lines = text.slice(0, text.indexOf(marked.replace("$0", "")) + marked.indexOf("$0")).split("\n");
     const [line, column] = [String(lines.length), String((lines.at(-1) ?? "").length + 1)];
     await this.quickOpen(`:${line}:${column}`, `line ${line}`);
@@ -157,6 +209,6 @@ export class Workbench {
 
   async save(file: string, expected: string): Promise<void> {
     await this.page.keyboard.press("Control+S");
-    await eventually(`${expected} in ${file}`, () => fs.readFileSync(path.join(this.folder, file), "utf8").includes(expected));
+    await eventually(`${expected} in ${file}`, () => this.read(file).includes(expected));
   }
 }

@@ -6,6 +6,8 @@ import { execFileSync } from "node:child_process";
 import * as fs from "node:fs";
 import * as path from "node:path";
 import { after, afterEach, before, test } from "node:test";
+import { testRunning } from "./running.mjs";
+import { testTyping, testTypingBesideRedHat } from "./typing.mjs";
 import { Workbench, eventually } from "./workbench.mjs";
 
 const repository = path.resolve(import.meta.dirname, "../../..");
@@ -15,10 +17,6 @@ const [stylesheet, query] = ["xsl/catalogue.xsl", "queries/overdue.xq"];
 
 async function screenshot(name: string): Promise<void> {
   await workbench.page.screenshot({ path: path.join(screenshots, `${name}.png`), animations: "disabled" });
-}
-
-function problem(text: string) {
-  return workbench.page.locator(".markers-panel .monaco-list-row", { hasText: text }).first();
 }
 
 before(async () => {
@@ -45,11 +43,11 @@ afterEach(async (context) => {
 after(() => workbench.stop());
 
 void test("XSLT: a misspelt name gets a warning", async () => {
-  await workbench.open("catalogue.xsl");
+  await workbench.open(stylesheet);
   await workbench.editor.locator(".squiggly-warning").first().waitFor();
   await workbench.statusItem("library.dtd").waitFor();
   await workbench.page.keyboard.press("Control+Shift+M");
-  await problem("`subtitel` selects nothing").waitFor();
+  await workbench.problem("`subtitel` selects nothing").waitFor();
 });
 
 void test("XSLT: a pattern's hover shows a witness", async () => {
@@ -57,6 +55,8 @@ void test("XSLT: a pattern's hover shows a witness", async () => {
   await workbench.moveTo(stylesheet, 'match="sh$0elf"');
   const witness = (await workbench.hover()).locator(".monaco-tokenized-source");
   assert.match(await witness.innerText(), /<library>[^]*<shelf\ssubject=/);
+  // The picture on the extension's page is a copy of this one.
+  await workbench.page.screenshot({ path: path.join(screenshots, "hover.png"), clip: { x: 60, y: 210, width: 900, height: 384 } });
 });
 
 void test("XSLT: a warning's hover explains it", async () => {
@@ -78,19 +78,20 @@ void test("XSLT: completion offers what the schema allows", async () => {
 void test("XSLT: a command opens the witness", async () => {
   await workbench.moveTo(stylesheet, 'match="co$0py"');
   await workbench.run("XPath Analyzer: Open the Witness");
-  await workbench.line("<copy barcode=").waitFor();
+  await workbench.line("<copy barcode=", workbench.beside).waitFor();
 });
 
 void test("XSLT: a command evaluates the expression on a file", async () => {
-  await workbench.open("catalogue.xsl");
+  await workbench.open(stylesheet);
   await workbench.moveTo(stylesheet, '<h3><xsl:value-of select="ti$0tle"');
   await workbench.run("XPath Analyzer: Evaluate XPath on a File");
   await workbench.pick("sample.xml");
-  await workbench.line("<title>Dune</title>").waitFor();
+  await workbench.line("<title>Dune</title>", workbench.beside).waitFor();
+  await workbench.run("View: Close Editors in Other Groups");
 });
 
 void test("XQuery: a path's hover shows a witness", async () => {
-  await workbench.open("overdue.xq");
+  await workbench.open(query);
   await workbench.moveTo(query, "copy/lo$0an");
   const witness = (await workbench.hover()).locator(".monaco-tokenized-source");
   assert.match(await witness.innerText(), /<loan\s/);
@@ -107,21 +108,21 @@ void test("XQuery: a typo gets a warning, and a quick fix", async () => {
   await workbench.page.keyboard.type("m");
   await workbench.page.keyboard.press("Escape");
   await workbench.page.keyboard.press("Control+Shift+M");
-  await problem("`memmber` selects nothing").waitFor();
-  await workbench.open("overdue.xq");
+  await workbench.problem("`memmber` selects nothing").waitFor();
+  await workbench.open(query);
   await workbench.applyQuickFix("member");
   await workbench.line("/library/member[").waitFor();
-  await problem("memmber").waitFor({ state: "detached" });
+  await workbench.problem("memmber").waitFor({ state: "detached" });
 });
 
 void test("without a schema, the status item leads to one", async () => {
   await workbench.open("loose.xq");
-  await workbench.page.locator(".notification-toast", { hasText: "needs a schema" }).waitFor();
+  await workbench.notification("needs a schema").waitFor();
   await workbench.statusItem("No schema").click();
   await workbench.pick("library.dtd");
   await workbench.line('schema="schema/library.dtd"').waitFor();
   await workbench.statusItem("library.dtd").waitFor();
-  await problem("`boook` selects nothing").waitFor();
+  await workbench.problem("`boook` selects nothing").waitFor();
 });
 
 void test("an untrusted folder does not choose the server", async () => {
@@ -136,5 +137,19 @@ void test("a server that dies is started again", async () => {
   await workbench.open("loose.xq");
   await workbench.page.keyboard.press("Control+End");
   await workbench.page.keyboard.type(", /library/shellf ");
-  await problem("`shellf` selects nothing").waitFor();
+  await workbench.problem("`shellf` selects nothing").waitFor();
 });
+
+void test("the extension's page has a picture of the hover", async () => {
+  await workbench.run("View: Toggle Panel Visibility");
+  await workbench.press("Control+Shift+X");
+  await workbench.page.locator(".extension-list-item", { hasText: "XPath Analyzer" }).click();
+  const picture = workbench.page.frameLocator("iframe.webview").frameLocator("#active-frame").getByAltText("hover");
+  assert.ok(((await picture.boundingBox())?.height ?? 0) > 100);
+  await screenshot("page");
+  await workbench.press("Control+B");
+});
+
+testTyping(workbench, screenshot);
+testRunning(workbench);
+testTypingBesideRedHat(workbench);
