@@ -1,5 +1,8 @@
 //! Which rules `xsl:apply-templates`, `xsl:next-match` and `xsl:apply-imports` can fire, those that built-in rules lead
 //! to included.
+//!
+//! A node of an unknown tree can match any rule, and in a large program some reach nearly every instruction. So they
+//! count only where nothing else is known.
 
 use std::path::Path;
 use std::sync::atomic::AtomicBool;
@@ -20,14 +23,14 @@ impl Insight<'_> {
     /// For the instruction whose name is at the cursor.
     pub fn fired_rules(&self, path: &Path, offset: TextSize) -> Option<Firing> {
         self.at(path, offset, |cursor| {
-            let sender = Sender { prover: cursor.prover, id: cursor.id, only: None };
+            let sender = Sender { prover: cursor.prover, id: cursor.id, only: None, counts_unknown: false };
             sender.firings(&cursor.facts, |span| span.touches(path, offset)).into_iter().next()
         })
     }
 
     /// For each instruction of a routine.
     pub(crate) fn rules_fired_by(&self, id: RoutineId) -> Vec<Firing> {
-        self.firings(id, None)
+        self.firings(id, None, false)
     }
 
     /// The names of the instructions that can fire a rule.
@@ -38,15 +41,18 @@ impl Insight<'_> {
             modes.any(|mode| flow.index.modes_of(rule).contains(mode))
         };
         let senders: Vec<_> = self.0.program().routines().map(|(id, _)| id).filter(may_send).collect();
-        let firings = senders.into_par_iter().flat_map_iter(|id| self.firings(id, Some(rule)));
-        firings.filter(|(_, rules)| rules.contains(&rule)).map(|(span, _)| span).collect()
+        let sites = |counts_unknown| -> Vec<Span> {
+            let firings = senders.par_iter().flat_map_iter(|&id| self.firings(id, Some(rule), counts_unknown));
+            firings.filter(|(_, rules)| rules.contains(&rule)).map(|(span, _)| span).collect()
+        };
+        Some(sites(false)).filter(|known| !known.is_empty()).unwrap_or_else(|| sites(true))
     }
 
-    fn firings(&self, id: RoutineId, only: Option<RoutineId>) -> Vec<Firing> {
+    fn firings(&self, id: RoutineId, only: Option<RoutineId>, counts_unknown: bool) -> Vec<Firing> {
         let never = AtomicBool::new(false);
         let Some(flow) = self.0.flow(&never) else { return Vec::new() };
         let prover = Prover::new(flow, &never);
-        Sender { prover: &prover, id, only }.firings(&Walker::explore(&prover, id), |_| true)
+        Sender { prover: &prover, id, only, counts_unknown }.firings(&Walker::explore(&prover, id), |_| true)
     }
 }
 
@@ -56,6 +62,8 @@ struct Sender<'s> {
     id: RoutineId,
     /// If one rule is asked about, the solver is spared the others, and they may be listed wrongly.
     only: Option<RoutineId>,
+    /// Whether nodes of unknown trees count beside others.
+    counts_unknown: bool,
 }
 
 impl Sender<'_> {
@@ -74,8 +82,13 @@ impl Sender<'_> {
             let span = Some(body.span(id)).filter(&is_wanted)?;
             modes.retain(|mode| self.only.is_none_or(|rule| flow.index.modes_of(rule).contains(mode)));
             let mut rules = Vec::new();
-            for mode in modes {
-                nodes.nodes().for_each(|nodes| self.add_fired(mode, nodes, after, &mut rules));
+            let (unknown, known): (Vec<_>, Vec<_>) = nodes.nodes().partition(|(tree, _)| *tree == TreeId::UNKNOWN);
+            let mut add = |trees: &[(TreeId, &Formula)]| {
+                modes.iter().for_each(|mode| trees.iter().for_each(|it| self.add_fired(*mode, *it, after, &mut rules)));
+            };
+            add(&known);
+            if self.counts_unknown || (known.is_empty() && self.only.is_none()) {
+                add(&unknown);
             }
             rules.sort_unstable();
             rules.dedup();
