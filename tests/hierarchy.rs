@@ -62,6 +62,18 @@ fn the_hierarchy_has_calls_by_name_and_by_match() {
 }
 
 #[test]
+fn nodes_of_unknown_trees_count_only_where_there_are_no_others() {
+    let rules = r#"<xsl:template match="/"><xsl:apply-templates select="shop/item | document(.)/*"/></xsl:template>
+<xsl:template match="item"><xsl:apply-templates select="document(@sku)/*"/></xsl:template>
+<xsl:template match="other"/>"#;
+    let project = Project::new(&[SHOP, ("main.xsl", &shop_stylesheet(rules))]);
+    let client = &mut Client::start(&project);
+    assert_eq!(calls(client, "outgoing", "main.xsl", "match=\"$0/\""), ["item:3 [2]"]);
+    assert_eq!(calls(client, "incoming", "main.xsl", "match=\"$0item\""), ["/:2 [2]"]);
+    assert_eq!(calls(client, "incoming", "main.xsl", "match=\"$0other\""), ["/:2 [2]", "item:3 [3]"]);
+}
+
+#[test]
 fn the_hierarchy_of_a_query_spans_its_modules() {
     let library =
         "module namespace l = 'urn:l';\ndeclare function l:a() { l:b(), l:b() };\ndeclare function l:b() { 1 };";

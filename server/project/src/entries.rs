@@ -45,6 +45,15 @@ impl Includers {
         Self(includers)
     }
 
+    pub fn included(&self) -> impl Iterator<Item = &PathBuf> {
+        self.0.keys()
+    }
+
+    /// The files that lead to `path` or are it, and that nothing includes.
+    pub fn tops<'a>(&'a self, path: &'a Path) -> impl Iterator<Item = &'a Path> {
+        self.above(path).into_iter().filter(|top| !self.0.contains_key(*top))
+    }
+
     /// `path`, and every file that leads to it.
     fn above<'a>(&'a self, path: &'a Path) -> Vec<&'a Path> {
         let (mut found, mut seen) = (vec![path], FxHashSet::from_iter([path]));
@@ -103,20 +112,14 @@ impl View<'_> {
     /// Every program around `path` that it is a part of, whether that judges it or not.
     pub fn programs_with(self, path: &Path) -> Vec<Arc<Program>> {
         let includers = self.includers_around(path);
-        let tops = includers.above(path).into_iter().filter(|top| !includers.0.contains_key(*top));
-        let mut entries: Vec<PathBuf> = tops.map(Path::to_path_buf).chain(self.entries(path, &includers)).collect();
+        let mut entries: Vec<PathBuf> =
+            includers.tops(path).map(Path::to_path_buf).chain(self.entries(path, &includers)).collect();
         entries.sort();
         entries.dedup();
         entries.iter().filter_map(|entry| self.program(entry).ok()).filter(|it| it.module(path).is_some()).collect()
     }
 
-    /// `path`, the code around it, and all that this code includes.
-    pub fn names_around(self, path: &Path) -> FxHashSet<PathBuf> {
-        let listed = self.surroundings(path).code.clone();
-        self.includers_around(path).0.into_keys().chain(listed).chain([path.into()]).collect()
-    }
-
-    fn includers_around(self, path: &Path) -> Includers {
+    pub fn includers_around(self, path: &Path) -> Includers {
         Includers::of(&self.surroundings(path).code, self.workspace.language(path).unwrap_or(Language::Xslt), self)
     }
 

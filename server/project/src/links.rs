@@ -1,6 +1,6 @@
 //! Files that symbolic links give several names.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -16,9 +16,10 @@ impl Workspace {
     /// Every program that has the file at `path` under any name, each with that name. They see unsaved edits whichever
     /// name those were made under.
     pub fn programs_through_links(&self, path: &Path) -> Vec<(Arc<Program>, PathBuf)> {
-        let mut names = BTreeMap::<PathBuf, Vec<PathBuf>>::new();
-        for name in self.view(|view| view.names_around(path)) {
-            names.entry(real(&name)).or_default().push(name);
+        let (includers, listing) = self.view(|view| (view.includers_around(path), view.surroundings(path)));
+        let mut names = BTreeMap::<PathBuf, Vec<&Path>>::new();
+        for name in BTreeSet::from_iter(includers.included().chain(&listing.code)) {
+            names.entry(real(name)).or_default().push(name);
         }
         let mut copy = None;
         for buffer in self.store.buffers() {
@@ -31,8 +32,18 @@ impl Workspace {
         }
         let workspace = copy.as_ref().unwrap_or(self);
         let text = |name: &Path| workspace.source(name).ok().map(|source| source.text.clone());
-        let own = names.remove(&real(path)).unwrap_or_default().into_iter().filter(|name| text(name) == text(path));
-        own.flat_map(|name| workspace.programs_with(&name).into_iter().map(move |it| (it, name.clone()))).collect()
+        let mut programs: Vec<_> = workspace.programs_with(path).into_iter().map(|it| (it, path.into())).collect();
+        // A link to a whole folder repeats its programs. A link to an entry can give it other neighbours.
+        let identity = |entry: &Path| (real(entry), entry.parent().map(real));
+        let mut seen = BTreeSet::from_iter(programs.iter().map(|(it, _)| identity(&it.modules[0].source.path)));
+        for &name in names.get(&real(path)).into_iter().flatten().filter(|name| text(name) == text(path)) {
+            let mut entries: Vec<_> = includers.tops(name).collect();
+            entries.sort_by_key(|entry| entry.is_symlink());
+            entries.retain(|entry| seen.insert(identity(entry)));
+            let found = entries.into_iter().filter_map(|entry| workspace.program(entry).ok());
+            programs.extend(found.filter(|it| it.module(name).is_some()).map(|it| (it, name.into())));
+        }
+        programs
     }
 
     /// Gives the spans of one file one name: one that is open, or else one that is no link.

@@ -50,6 +50,7 @@ impl Snapshot {
             let found = navigation::occurrences(&program, &name, offset).into_iter();
             places.extend(found.filter(|it| it.is_declaration || it.span.touches(&name, offset)).map(|it| it.span));
         }
+        self.workspace.unite_names(&mut places);
         places.sort();
         places.dedup_by(|a, b| a.path() == b.path());
         let programs = |place: xpa_program::Span| {
