@@ -146,6 +146,9 @@ fn an_end_tag_goes_where_the_indentation_shows() {
     ] {
         assert_xslt_fix(&rule(marked), title, &rule(expected));
     }
+    let flush = stylesheet("1.0", "<xsl:template match=\"/\"/>");
+    let unclosed = flush.replace("\n</xsl:stylesheet>", "").replace("xsl:stylesheet", "«xsl:stylesheet»");
+    assert_fix("a.xsl", &unclosed, "Add `</xsl:stylesheet>`", &flush);
     assert_fix("a.xq", "<«a»>{1}", "Add `</a>`", "<a>{1}</a>");
     assert_fix("a.xq", "<a>\n  <b c=\">\">x\n«</a»>", "Add `</b>`", "<a>\n  <b c=\">\">x</b>\n</a>");
     assert_fix("a.xq", "<a>x«</b»>", "Change to `</a>`", "<a>x</a>");

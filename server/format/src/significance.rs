@@ -67,7 +67,7 @@ impl Significance {
     /// For an element that is not inside text or data.
     pub(crate) fn spacing(self, element: Node<'_>) -> Spacing {
         let (name, parent) = (element.name(), element.parent().unwrap_or(element));
-        let is_top_level = holds_declarations(parent);
+        let (is_top_level, is_quick_fix) = (holds_declarations(parent), name.namespace == QUICK_FIXES);
         let spacing = match (name_of(element), &*name.local) {
             (_, "text") if is_xslt(element) => Spacing::Text,
             _ if parent.name().is(XSLT, "import-schema") => Spacing::Data,
@@ -80,11 +80,10 @@ impl Significance {
             _ if is_simplified(element) => Spacing::Stripped,
             ("schema" | "library" | "pattern" | "group" | "rules" | "rule" | "phase", _) => Spacing::Stripped,
             ("diagnostics" | "properties", _) => Spacing::Stripped,
-            ("", local) if name.namespace == QUICK_FIXES => match local {
-                "fixes" | "group" | "fix" | "call-fix" | "description" | "user-entry" => Spacing::Stripped,
-                _ => Spacing::Text,
-            },
-            ("", _) => Spacing::Data,
+            ("", "fixes" | "group" | "fix" | "call-fix" | "description" | "user-entry") if is_quick_fix => {
+                Spacing::Stripped
+            }
+            ("", _) if !is_quick_fix => Spacing::Data,
             _ => Spacing::Text,
         };
         if spacing == Spacing::Stripped && preserves_space(element) { Spacing::Preserved } else { spacing }

@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use text_size::{TextRange, TextSize};
+use xpa_format::line_end;
 use xpa_program::{Code, Diagnostic, Edit, Module, Span};
 use xpa_syntax::namespace::XSLT;
-use xpa_xml::{Node, Source};
+use xpa_xml::Node;
 
 use super::directive::Directives;
 use super::fix::enclosing_path;
@@ -123,8 +124,4 @@ fn insert(module: &Module, offset: TextSize, settings: &str) -> Edit {
     };
     let gap = if before.trim().is_empty() { [line_end(source), before].concat() } else { inline_gap.into() };
     Edit { span: Span::new(source, TextRange::empty(offset)), text: directive + &gap }
-}
-
-fn line_end(source: &Source) -> &'static str {
-    ["\r\n", "\n", "\r"].into_iter().find(|end| source.text.contains(end)).unwrap_or("\n")
 }

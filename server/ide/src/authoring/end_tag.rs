@@ -15,6 +15,8 @@ struct Unclosed {
     start_tag: TextRange,
     /// What the parser took for its children. Some may be its siblings.
     children: Vec<TextRange>,
+    /// The document element has no siblings, however it is indented.
+    is_outermost: bool,
 }
 
 pub(super) fn fixes(module: &Module, finding: &Diagnostic) -> Option<Vec<Fix>> {
@@ -30,7 +32,9 @@ pub(super) fn fixes(module: &Module, finding: &Diagnostic) -> Option<Vec<Fix>> {
     }
     let element = robber(element).unwrap_or(element);
     let children = element.children().filter(|child| !child.is_whitespace()).map(Node::range).collect();
-    let unclosed = Unclosed { name: element.qname().to_string(), start_tag: element.start_tag_range(), children };
+    let is_outermost = element.document().root_element() == Some(element);
+    let unclosed =
+        Unclosed { name: element.qname().to_string(), start_tag: element.start_tag_range(), children, is_outermost };
     let mut fixes = unclosed.fixes(span);
     if xslt_name(element).is_empty() || element.attribute("select").is_none() || xslt_name(element).starts_with("for-")
     {
@@ -89,6 +93,7 @@ impl Unclosed {
             name: element.name.to_string(),
             start_tag: TextRange::new(expr.range.start(), start_tag_end),
             children,
+            is_outermost: false,
         })
     }
 
@@ -104,7 +109,8 @@ impl Unclosed {
                 let start = at + TextSize::of(piece) - TextSize::of(piece.trim_start_matches(is_space));
                 let written = TextSize::of(piece.trim_matches(is_space));
                 if written > 0.into() {
-                    if source.line(start) > source.line(end) && indent_at(source, start).len() <= depth {
+                    let is_outside = source.line(start) > source.line(end) && indent_at(source, start).len() <= depth;
+                    if is_outside && !self.is_outermost {
                         return end;
                     }
                     end = start + written;

@@ -197,7 +197,7 @@ impl<'m> Selection<'m> {
         let around = elements_around(element).chain(elements_around(self.parent));
         let is_same = element.scope() == self.parent.scope()
             && around.filter(|it| declaration_around(*it).is_some()).all(|it| markup::settings(it).next().is_none());
-        let declared = variable.detail.as_ref().filter(|_| is_same && xslt_name(element) != "");
+        let declared = variable.detail.as_ref().filter(|_| is_same && !xslt_name(element).is_empty());
         declared.map(|declared| format!(" as=\"{}\"", escape_attribute(declared))).unwrap_or_default()
     }
 
