@@ -1,5 +1,5 @@
-// Packs the extension with a server for this machine's platform.
-// Usage: npm run package -- [SERVER [VSIX]]
+// Packs the extension with a server for one platform, such as win32-x64. The default is this machine's.
+// Usage: npm run package -- [SERVER [VSIX [PLATFORM]]]
 
 import * as fs from "node:fs";
 import * as path from "node:path";
@@ -8,7 +8,8 @@ import { build } from "esbuild";
 
 const extension = path.resolve(import.meta.dirname, "..");
 const repository = path.resolve(extension, "../..");
-const executable = process.platform === "win32" ? "xpath-analyzer.exe" : "xpath-analyzer";
+const target = process.argv[4] ?? `${process.platform}-${process.arch}`;
+const executable = target.startsWith("win32") ? "xpath-analyzer.exe" : "xpath-analyzer";
 const [server = path.join(repository, "target/release", executable), vsix = "xpath-analyzer.vsix"] = process.argv.slice(2);
 
 if (!fs.existsSync(server)) throw new Error(`${server} does not exist; run \`cargo build --release\` first`);
@@ -36,7 +37,7 @@ await createVSIX({
   rewriteRelativeLinks: false,
   cwd: extension,
   packagePath: path.resolve(vsix),
-  target: `${process.platform}-${process.arch}`,
+  target,
   dependencies: false,
   allowMissingRepository: true,
 });
