@@ -70,6 +70,26 @@ fn a_query_completes_names_before_its_return_is_typed() {
     }
 }
 
+/// An attempt counts if the server read the next key before it answered, which `closeTag` shows.
+#[test]
+fn completion_is_not_lost_when_the_next_key_comes_before_its_answer() {
+    let rules: String = (0..200).map(|n| format!("<xsl:template match='item[{n}]/*'/>")).collect();
+    let project = Project::new(&[SHOP, ("a.xsl", &shop_stylesheet(&(item_rule("t") + &rules)))]);
+    let mut client = Client::start(&project);
+    client.open("a.xsl");
+    let is_answered = (0..200).any(|attempt| {
+        client.replace("a.xsl", "\"/>", "i\"/>");
+        let at = client.at("a.xsl", "select=\"t$0");
+        let completion = client.begin_request("textDocument/completion", at.clone());
+        std::thread::sleep(std::time::Duration::from_millis(attempt));
+        client.replace("a.xsl", "\"/>", "i\"/>");
+        client.request("xpath-analyzer/closeTag", at);
+        let was_pending = client.unread.iter().all(|message| message["id"] != completion);
+        client.response(completion)["result"][0]["label"] == "title" && was_pending
+    });
+    assert!(is_answered);
+}
+
 #[test]
 fn a_tag_is_closed_only_where_it_needs_to_be() {
     let project = Project::new(&[]);

@@ -42,7 +42,7 @@ fn closed_files_follow_the_disk_and_only_the_programs_that_changed_are_checked_a
     announce(&mut client, "queries/list.xq", 2);
     client.published("queries/list.xq", &[]);
     project.write("queries/list.xq", "/shop/item[");
-    announce(&mut client, "queries/list.xq", 2);
+    announce(&mut client, "queries/list.xq", 1);
     client.published("queries/list.xq", &["syntax-error"]);
     assert_eq!(project.read("log").matches("one.xsl took").count(), 1, "{}", project.read("log"));
 

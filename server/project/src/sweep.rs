@@ -70,8 +70,11 @@ impl Sweep {
         // A path that is gone may have been a folder.
         let is_read =
             || self.read.contains(path) || (is_listed_anew && self.read.iter().any(|it| it.starts_with(path)));
-        if is_code && !is_listed_anew {
-            self.forget(|entry, kept| entry == path || kept.modules.iter().any(|module| **module == *path));
+        let has_it = |entry: &Path, kept: &Kept| entry == path || kept.modules.iter().any(|module| **module == *path);
+        // Some editors save by putting a new file in the place of the old one.
+        let is_replaced = || path.exists() && self.verdicts.iter().any(|(entry, kept)| has_it(entry, kept));
+        if is_code && (!is_listed_anew || is_replaced()) {
+            self.forget(has_it);
         } else if is_code || is_setting || is_schema(path) || is_read() {
             self.forget(|_, _| true);
         } else if is_listed_anew && path.is_file() && self.verdicts.values().any(|kept| !kept.has_named_schema) {

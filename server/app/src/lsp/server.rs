@@ -193,7 +193,8 @@ impl LanguageServer for Backend {
     }
 
     async fn completion(&self, parameters: CompletionParams) -> Result<Option<CompletionResponse>> {
-        self.session.answer(move |it| Ok(it.completions(&parameters).map(Into::into))).await
+        let document = parameters.text_document_position.text_document.uri.clone();
+        self.session.answer_despite_edits(document, move |it| it.completions(&parameters).map(Into::into)).await
     }
 
     async fn signature_help(&self, parameters: SignatureHelpParams) -> Result<Option<SignatureHelp>> {

@@ -249,6 +249,23 @@ impl Session {
         }
     }
 
+    /// Like [`answer`](Self::answer) for completion, whose answer the client fits to what has been typed since. It
+    /// stands if it was made from the text of `document` that was asked about.
+    pub async fn answer_despite_edits<T: Send + 'static>(
+        &self,
+        document: Uri,
+        work: impl FnOnce(&Snapshot) -> T + Send + 'static,
+    ) -> Result<T> {
+        let asked = self.snapshot();
+        let text = self.workspace.source(&asked.context.path(&document)).ok();
+        let permit = self.workers.clone().acquire_owned().await.map_err(|_| Error::internal_error())?;
+        let work = move |snapshot: &Snapshot| match snapshot.file(&document).zip(text) {
+            Some((file, text)) if file.module.source.text != text.text => Err(Error::content_modified()),
+            _ => Ok(work(snapshot)),
+        };
+        self.in_background(&asked, holding(permit, work)).await.unwrap_or_else(|| Err(Error::internal_error()))
+    }
+
     /// Like [`answer`](Self::answer) for work that a change cancels, which is then done again.
     pub async fn answer_latest<T: Send + 'static>(
         &self,
