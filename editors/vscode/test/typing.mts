@@ -52,7 +52,7 @@ export function testTyping(workbench: Workbench, screenshot: (name: string) => P
     await workbench.accept("order");
     await type("[total > 9]", 'select="orders/order[total > 9]"></xsl:for-each>');
     await workbench.press("Escape", "End", ...Array<string>("</xsl:for-each>".length).fill("ArrowLeft"));
-    await type("\n<p>", "<p></p>");
+    await type("\n<l>", "<l></l>");
     await workbench.type("<xsl:val");
     await workbench.accept("xsl:value-of");
     await workbench.type("cus");
@@ -60,9 +60,8 @@ export function testTyping(workbench: Workbench, screenshot: (name: string) => P
     await workbench.accept("customer");
     await workbench.press("Escape", "Home", "ArrowRight", "ArrowRight");
     await workbench.editor.locator(".linked-editing-decoration").first().waitFor();
-    await workbench.press("Backspace");
-    await type("", "/></>");
-    await type("li", "/></li>");
+    // One key, since VS Code asks for the names again after each, and misses a key that comes while it waits.
+    await type("i", "/></li>");
     await workbench.save("first/list.xsl", "</li>");
     assert.equal(workbench.read("first/list.xsl"), STYLESHEET);
     await workbench.statusItem("1 sample").waitFor();
