@@ -24,6 +24,8 @@ pub struct Sweep {
     folders: Vec<PathBuf>,
     /// By entry.
     verdicts: BTreeMap<PathBuf, Kept>,
+    /// The code in the folders when they were last searched.
+    listed: FxHashSet<PathBuf>,
     /// Every file that a verdict may rest on.
     read: FxHashSet<PathBuf>,
     /// The files whose findings may differ from those that were last given.
@@ -72,7 +74,7 @@ impl Sweep {
             || self.read.contains(path) || (is_listed_anew && self.read.iter().any(|it| it.starts_with(path)));
         let has_it = |entry: &Path, kept: &Kept| entry == path || kept.modules.iter().any(|module| **module == *path);
         // Some editors save by putting a new file in the place of the old one.
-        let is_replaced = || path.exists() && self.verdicts.iter().any(|(entry, kept)| has_it(entry, kept));
+        let is_replaced = || path.exists() && self.listed.contains(path);
         if is_code && (!is_listed_anew || is_replaced()) {
             self.forget(has_it);
         } else if is_code || is_setting || is_schema(path) || is_read() {
@@ -128,6 +130,7 @@ impl Sweep {
             let folders = self.folders.iter().filter(|folder| !view.listing(folder).is_cut_short);
             folders.flat_map(|folder| view.targets(std::slice::from_ref(folder))).flatten().collect()
         });
+        self.listed = targets.keys().cloned().collect();
         let mut judged = BTreeMap::<PathBuf, Vec<PathBuf>>::new();
         for (path, entries) in &targets {
             entries.iter().for_each(|entry| judged.entry(entry.clone()).or_default().push(path.clone()));
