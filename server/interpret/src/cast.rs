@@ -74,7 +74,9 @@ impl Interpreter<'_> {
 
     /// The string value of one item.
     pub(crate) fn text(&mut self, item: &Item) -> Outcome<Rc<str>> {
-        if matches!(item, Item::Atomic(Atomic::Number(number)) if self.is_compatible() && !number.is_written_alike()) {
+        if matches!(item, Item::Atomic(Atomic::Number(number)) if self.is_compatible() && !number.is_written_alike())
+            && !self.host.guesses()
+        {
             return Err(Stop::Unknown);
         }
         let text = known(item.text())?;

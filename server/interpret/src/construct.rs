@@ -211,7 +211,7 @@ impl<'p> Interpreter<'p> {
         attributes: TermId,
         content: TermId,
     ) -> Outcome<Items> {
-        let Some(focus) = self.inherited.focus.clone() else { return error("XTTE0945", "there is no item to copy") };
+        let Ok(focus) = self.focus().cloned() else { return error("XTTE0945", "there is no item to copy") };
         let maker = self.maker(body.span(id));
         let (node, mut items) = match &focus.item {
             Item::Node(node) if node.kind() == NodeKind::Element => (node, self.pass(body, attributes)),
@@ -245,7 +245,7 @@ impl<'p> Interpreter<'p> {
     /// Text with no markup is as any other. A declaration such as `<!DOCTYPE html>` changes nothing around it.
     pub(crate) fn unescaped(&mut self, items: Items) -> Items {
         match items.first().and_then(Item::text) {
-            Some(text) if !text.contains(['<', '&']) => return items,
+            Some(text) if !text.contains(['<', '&']) || self.host.guesses() => return items,
             Some(text) if text.split('<').skip(1).all(|tag| tag.starts_with(['!', '?']) && tag.contains('>')) => {}
             _ => self.is_rewritten = true,
         }

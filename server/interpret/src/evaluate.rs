@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use xpa_ir::{Arm, Body, Catch, ItemType, LocalId, SequenceType, Space, Term, TermId};
+use xpa_ir::{Arm, Body, Catch, ItemType, LocalId, SequenceType, Space, StaticContext, Term, TermId};
 use xpa_syntax::{Comparison, Occurrence};
 use xpa_xml::NodeKind;
 
@@ -15,6 +15,15 @@ use crate::{Atomic, Bound, Focus, Hole, Interpreter, Item, Items, MAX_DEPTH};
 
 fn boolean(value: Outcome<bool>) -> Outcome<Items> {
     value.map(|value| vec![Item::boolean(value)])
+}
+
+/// Most sequences have one part with items, which then needs no new list.
+fn joined(mut items: Items, mut more: Items) -> Items {
+    if items.is_empty() {
+        return more;
+    }
+    items.append(&mut more);
+    items
 }
 
 impl<'p> Interpreter<'p> {
@@ -37,17 +46,34 @@ impl<'p> Interpreter<'p> {
     }
 
     pub(crate) fn unwatched(&mut self, body: &'p Body, id: TermId) -> Items {
-        let outer = self.context.replace(body.context(id));
+        let (outer, budget) = (self.context.replace(body.context(id)), self.budget);
         self.depth += 1;
         let outcome = match self.spend(1) {
             Ok(()) if self.depth < MAX_DEPTH => self.term(body, id),
-            _ => Err(self.skip(body, [id])),
+            _ => {
+                if self.depth >= MAX_DEPTH {
+                    self.give_up();
+                }
+                return self.left_out(body, id, outer);
+            }
         };
         let outcome = outcome.and_then(|items| self.spend(items.len() / 4).map(|()| items));
         let shape = if outcome.is_ok() { Hole::Items } else { shape(body, id) };
         let items = self.settle(outcome, shape);
         self.depth -= 1;
         self.context = outer;
+        if let Some(trace) = &self.trace
+            && let Some(site) = trace.mark(id).site
+        {
+            self.report(body, site, &items, budget.saturating_sub(self.budget));
+        }
+        items
+    }
+
+    fn left_out(&mut self, body: &'p Body, id: TermId, outer: Option<&'p StaticContext>) -> Items {
+        let stop = self.skip(body, [id]);
+        let items = self.settle(Err(stop), shape(body, id));
+        (self.depth, self.context) = (self.depth - 1, outer);
         items
     }
 
@@ -69,7 +95,7 @@ impl<'p> Interpreter<'p> {
             }
             String(text) => vec![Item::string(text.as_str())],
             Term::Number(text) => vec![self::Number::literal(text)?.into()],
-            Sequence(parts) => parts.iter().flat_map(|part| self.pass(body, *part)).collect(),
+            Sequence(parts) => parts.iter().fold(Vec::new(), |items, part| joined(items, self.pass(body, *part))),
             Bind(local, value) => {
                 self.locals[local.0 as usize] = Some(self.deferred(|this| this.value(body, *value)));
                 Vec::new()
@@ -161,6 +187,13 @@ impl<'p> Interpreter<'p> {
                 rest => Vec::from_iter(rest.map(|_| Item::UNKNOWN)),
             },
             Castable(operand, target) => return boolean(self.is_castable(body, *operand, target)),
+            // What `xsl:number` is lowered to.
+            Join { items, .. }
+                if self.host.guesses() && body.tree(*items).is_none() && matches!(body[*items], Opaque { .. }) =>
+            {
+                self.pass(body, *items);
+                vec![Item::string("1")]
+            }
             Join { items, separator } => {
                 let (items, separator) = (self.pass(body, *items), self.string(body, *separator)?);
                 self.join(items, &separator)?
@@ -197,32 +230,43 @@ impl<'p> Interpreter<'p> {
             }
             Apply { items, mode, arguments } => {
                 let (items, mode) = (self.value(body, *items), mode.as_ref().unwrap_or(self.inherited.mode));
-                self.passing(body, arguments, |this, arguments| Ok(this.apply_to_each(items, mode, arguments)))?
+                // Processors do not evaluate arguments that no rule gets, so a trace must not show them.
+                let arguments = if items.is_empty() && self.trace.is_some() { &[] } else { &arguments[..] };
+                self.passing(body, id, arguments, |this, arguments| Ok(this.apply_to_each(items, mode, arguments)))?
             }
             NextMatch { imports_only, arguments } => {
-                self.passing(body, arguments, |this, arguments| this.next_match(*imports_only, arguments))?
+                self.passing(body, id, arguments, |this, arguments| this.next_match(*imports_only, arguments))?
             }
             CallTemplate(name, arguments) => {
-                self.passing(body, arguments, |this, arguments| this.call_template(name, arguments))?
+                self.passing(body, id, arguments, |this, arguments| this.call_template(name, arguments))?
             }
             AttributeSet(name) => self.attribute_set(name)?,
         })
     }
 
     pub(crate) fn focus(&self) -> Outcome<&Focus> {
+        self.inherited.focus.iter().for_each(|focus| self.note_read(&focus.item));
         self.inherited.focus.as_ref().map_or_else(|| error("XPDY0002", "there is no context item"), Ok)
     }
 
+    pub(crate) fn note_read(&self, item: &Item) {
+        if item.is_hole() || item.as_node().is_some_and(|node| node.in_input().is_some()) {
+            self.input_reads.update(|reads| reads + 1);
+        }
+    }
+
     pub(crate) fn bind(&mut self, local: LocalId, items: Items) {
-        self.locals[local.0 as usize] = Some(Rc::new(Bound { items, error: None, attempts: self.attempts }));
+        let bound = Bound { items, error: None, attempts: self.attempts, focus: self.inherited.focus.clone() };
+        self.locals[local.0 as usize] = Some(Rc::new(bound));
     }
 
     pub(crate) fn deferred(&mut self, work: impl FnOnce(&mut Self) -> Items) -> Rc<Bound> {
         let (items, error) = self.isolated(work);
-        if error.is_some() {
+        if let Some(error) = &error {
+            self.suspect(error);
             self.doubt();
         }
-        Rc::new(Bound { items, error, attempts: self.attempts })
+        Rc::new(Bound { items, error, attempts: self.attempts, focus: self.inherited.focus.clone() })
     }
 
     /// An attempt does not catch the error of a variable that is declared outside it.
@@ -278,7 +322,7 @@ impl<'p> Interpreter<'p> {
             match item {
                 Item::Hole(Hole::Order) => results.push(item),
                 Item::Hole(Hole::Items | Hole::Leaves) => results.extend(self.settle(Err(Stop::Unknown), Hole::Items)),
-                _ => results.extend(self.with_focus(Some(Focus { item, position, size }), &mut work)),
+                _ => results = joined(results, self.with_focus(Some(Focus { item, position, size }), &mut work)),
             }
         }
         results
@@ -327,7 +371,10 @@ impl<'p> Interpreter<'p> {
     }
 
     fn try_catch(&mut self, body: &'p Body, attempted: TermId, catches: &'p [Catch]) -> Outcome<Items> {
+        self.tries += 1;
         let (items, error, may_fail) = self.attempt(|this| this.value(body, attempted));
+        self.tries -= 1;
+        let may_fail = may_fail && !self.host.guesses();
         let skipped = |this: &mut Self| Err(this.skip_or_explore(body, catches.iter().map(|catch| catch.body)));
         let Some(error) = error else {
             return if may_fail || items.iter().any(Item::is_hole) { skipped(self) } else { Ok(items) };

@@ -63,8 +63,13 @@ pub enum Stop {
 pub type Outcome<T> = Result<T, Stop>;
 
 pub fn error<T>(code: ErrorCode, message: impl Into<String>) -> Outcome<T> {
-    let code = Name::new(namespace::ERR, code);
-    Err(Stop::Error(Box::new(Error { code, message: message.into(), is_deliberate: false })))
+    Err(Stop::Error(Box::new(Error::new(code, message.into()))))
+}
+
+impl Error {
+    pub(crate) fn new(code: ErrorCode, message: String) -> Self {
+        Self { code: Name::new(namespace::ERR, code), message, is_deliberate: false }
+    }
 }
 
 pub fn known<T>(value: Option<T>) -> Outcome<T> {

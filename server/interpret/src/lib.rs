@@ -16,6 +16,8 @@ mod order;
 mod path;
 mod regex;
 mod routine;
+mod scope;
+mod trace;
 mod tree;
 mod watch;
 
@@ -24,11 +26,14 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use smol_str::SmolStr;
 use xpa_ir::{Body, Core, Language, ModeName, RoutineId, Space, StaticContext};
 use xpa_syntax::namespace;
 use xpa_xml::{Document, Name, NodeKind};
 
 pub use item::{Atomic, Error, Hole, Item, Items, truth};
+pub use scope::Scope;
+pub use trace::{Keep, Listener, Mark, Visit};
 pub use tree::{Maker, Node};
 pub use watch::{Observation, Seen, Watch};
 
@@ -53,6 +58,30 @@ pub trait Host {
     /// give the same `Arc`.
     fn document(&self, _function: &str, _uri: &str, _base: &Path) -> Option<Arc<Document>> {
         None
+    }
+
+    /// Whether a likely value is wanted in place of a hole where processors differ, as in what `generate-id()` gives
+    /// or how strings are sorted, and for `xsl:number`. What such a run shows is no longer sure.
+    fn guesses(&self) -> bool {
+        false
+    }
+}
+
+/// What a run has worked out that does not depend on its input, and that the next run of the program can use.
+#[derive(Default)]
+pub struct Reusable {
+    documents: Vec<(Arc<Document>, Node)>,
+    keys: FxHashMap<(Name, Node), Option<Rc<functions::KeyIndex>>>,
+    regexes: regex::Compiled,
+    /// The global variables that have not looked at the input.
+    globals: FxHashMap<RoutineId, Rc<Bound>>,
+    /// By the address of a ranking and a local name: the places of the rules that a node of that name may match.
+    rules: FxHashMap<(usize, SmolStr), Rc<[usize]>>,
+}
+
+impl Reusable {
+    pub fn forget_globals(&mut self) {
+        self.globals.clear();
     }
 }
 
@@ -115,6 +144,7 @@ struct Bound {
     error: Option<Error>,
     /// How many attempts were open around the declaration.
     attempts: usize,
+    focus: Option<Focus>,
 }
 
 type Locals = Vec<Option<Rc<Bound>>>;
@@ -137,16 +167,25 @@ pub struct Interpreter<'p> {
     globals: FxHashMap<RoutineId, Option<Rc<Bound>>>,
     /// How often the default of a stylesheet parameter or an external variable has been read.
     defaults_read: usize,
-    documents: Vec<(Arc<Document>, Node)>,
-    keys: FxHashMap<(Name, Node), Option<Rc<functions::KeyIndex>>>,
-    regexes: regex::Compiled,
+    /// How often the context item has been a node of the input, or a value has been used that may come from one.
+    input_reads: std::cell::Cell<usize>,
+    tables: Reusable,
+    /// The trees of which a node has been given a guessed identifier.
+    identified: Vec<Node>,
     /// The first error.
     error: Option<Error>,
     /// Whether the program has ended the run itself, with `error()` or a message.
     has_stopped: bool,
     may_fail: bool,
+    /// The first error that some processors end the run with, and others recover from or never get to.
+    suspected: Option<Error>,
+    /// Whether something was left out because it was nested too deeply.
+    was_too_deep: bool,
     /// How many evaluations are open whose errors do not end the run: `try`, a pattern, or code that may not run.
     attempts: usize,
+    /// How many of those are a `try`.
+    tries: usize,
+    trace: Option<trace::Trace<'p>>,
     principal: Option<Items>,
     is_rewritten: bool,
     watch: Option<Watch<'p>>,
@@ -170,13 +209,17 @@ impl<'p> Interpreter<'p> {
             next_iteration: None,
             globals: FxHashMap::default(),
             defaults_read: 0,
-            documents: Vec::new(),
-            keys: FxHashMap::default(),
-            regexes: FxHashMap::default(),
+            input_reads: Default::default(),
+            tables: Reusable::default(),
+            identified: Vec::new(),
             error: None,
             has_stopped: false,
             may_fail: core.declarations.may_fail,
+            suspected: None,
+            was_too_deep: false,
             attempts: 0,
+            tries: 0,
+            trace: None,
             principal: None,
             is_rewritten: core.declarations.rewrites_result,
             watch: None,
@@ -202,19 +245,55 @@ impl<'p> Interpreter<'p> {
         self.error.is_some()
     }
 
+    /// The error that ends the run, or that does so with some processors.
+    pub fn possible_error(&self) -> Option<&Error> {
+        self.error.as_ref().or(self.suspected.as_ref())
+    }
+
+    pub fn budget(&self) -> usize {
+        self.budget
+    }
+
+    /// Whether the run was cut short, as one that does not end is.
+    pub fn is_exhausted(&self) -> bool {
+        self.budget == 0 || self.was_too_deep
+    }
+
+    /// Takes over from an earlier run of the same program with the same files. Call it before the run starts.
+    pub fn reuse(&mut self, earlier: Reusable) {
+        let own = std::mem::replace(&mut self.tables, earlier);
+        self.tables.documents.splice(0..0, own.documents);
+    }
+
+    pub fn take_reusable(&mut self) -> Reusable {
+        let (core, mut tables) = (self.core, std::mem::take(&mut self.tables));
+        tables.documents.retain(|(_, root)| root.in_input().is_none());
+        let is_fixed = |name: &Name| {
+            let mut terms = core.named(Space::Key, name).iter().flat_map(|id| core.routine(*id).body.terms());
+            !terms.any(|(_, term)| matches!(term, xpa_ir::Term::Global(_)))
+        };
+        tables.keys.retain(|(name, root), index| {
+            index.is_some() && tables.documents.iter().any(|(_, kept)| kept == root) && is_fixed(name)
+        });
+        tables
+    }
+
     /// The input's document node, after white space has been stripped.
     pub fn input(&self) -> Option<&Node> {
         self.input.as_ref()
     }
 
     fn tree_of(&mut self, document: &Arc<Document>) -> Node {
-        let known = self.documents.iter().position(|(known, _)| Arc::ptr_eq(known, document));
+        let documents = &mut self.tables.documents;
+        let known = documents.iter().position(|(known, _)| Arc::ptr_eq(known, document));
         let at = known.unwrap_or_else(|| {
-            let is_input = self.documents.is_empty() && self.depth == 0;
-            self.documents.push((document.clone(), Node::read(document, &self.core.declarations.space, is_input)));
-            self.documents.len() - 1
+            let is_input = documents.is_empty() && self.depth == 0;
+            documents.push((document.clone(), Node::read(document, &self.core.declarations.space, is_input)));
+            documents.len() - 1
         });
-        self.documents[at].1.clone()
+        let root = documents[at].1.clone();
+        self.note_read(&Item::Node(root.clone()));
+        root
     }
 
     /// The value of a body that is no routine of the program.
@@ -226,7 +305,7 @@ impl<'p> Interpreter<'p> {
         let (core, initial) = (self.core, Name::new(namespace::XSLT, "initial-template"));
         let main = core.routines.iter().find(|routine| routine.body.code.role == xpa_ir::Role::Main);
         let items = match (main, entry) {
-            _ if core.declarations.is_opaque => Err(self.skip_calls()),
+            _ if core.declarations.is_opaque && !self.host.guesses() => Err(self.skip_calls()),
             (Some(main), _) => Ok(self.evaluate(&main.body)),
             _ if core.language == Language::XQuery => Ok(Vec::new()),
             (_, Entry::Template(name)) => self.call_template(&name, &[]),
@@ -282,7 +361,10 @@ impl<'p> Interpreter<'p> {
                 self.raise(*error);
                 vec![Item::UNKNOWN]
             }
-            Err(_) => {
+            Err(stop) => {
+                if let Stop::Error(error) = stop {
+                    self.suspect(&error);
+                }
                 self.doubt();
                 vec![Item::Hole(shape)]
             }
@@ -292,6 +374,12 @@ impl<'p> Interpreter<'p> {
     fn raise(&mut self, error: Error) {
         self.has_stopped |= error.is_deliberate;
         self.error.get_or_insert(error);
+    }
+
+    fn suspect(&mut self, error: &Error) {
+        if self.attempts == 0 && self.suspected.is_none() {
+            self.suspected = Some(error.clone());
+        }
     }
 
     /// Notes that a real run may fail here. The holes that an error leaves are no new doubt.

@@ -146,7 +146,11 @@ impl<'p> Interpreter<'p> {
             Ok(places) => places.into_iter().map(|at| things[at].clone()).collect(),
             Err(stop) => {
                 self.settle(Err(stop), Hole::Items);
-                if is_single { things } else { [vec![unordered.clone()], things, vec![unordered]].concat() }
+                if is_single || self.host.guesses() {
+                    things
+                } else {
+                    [vec![unordered.clone()], things, vec![unordered]].concat()
+                }
             }
         }
     }

@@ -33,6 +33,10 @@ impl<'p> Interpreter<'p> {
     pub(crate) fn path(&mut self, body: &'p Body, start: TermId, steps: &'p [TermId]) -> Outcome<Items> {
         let mut items = self.value(body, start);
         for (at, step) in steps.iter().enumerate() {
+            if let Some(nodes) = self.plain_step(body, &items, &steps[at..]) {
+                items = nodes;
+                continue;
+            }
             // `title` is a step from the context item, where `./title` is a path.
             let is_bare = at == 0 && body[start] == Term::ContextItem && body.syntax(start).is_none();
             if items.iter().any(|item| matches!(item, Item::Atomic(_))) {
@@ -47,6 +51,33 @@ impl<'p> Interpreter<'p> {
             }
         }
         Ok(items)
+    }
+
+    /// A short cut for the first of these steps, if it has no predicate and nothing is in doubt. For the `//` before a
+    /// name it gives only the nodes from which the next step selects something.
+    fn plain_step(&mut self, body: &Body, items: &[Item], steps: &[TermId]) -> Option<Items> {
+        let Term::Step(axis, test, predicates) = &body[steps[0]] else { return None };
+        (predicates.is_empty() && self.watch.is_none() && self.spend(1 + items.len()).is_ok()).then_some(())?;
+        let is_any = *axis == Axis::DescendantOrSelf && *test == NodeTest::default();
+        let mut nodes = Vec::new();
+        for node in items.iter().map(Item::as_node) {
+            match (node?, steps.get(1).map(|next| &body[*next])) {
+                (node, Some(Term::Step(Axis::Child | Axis::Attribute, next, _))) if is_any => {
+                    self.spend(node.size() / 32).ok()?;
+                    nodes.extend(node.holders(next)?);
+                }
+                (node, _)
+                    if items.len() == 1
+                        && matches!(axis, Axis::Child | Axis::Attribute | Axis::SelfAxis | Axis::Parent) =>
+                {
+                    return self.along(node, *axis, test).ok();
+                }
+                (node, _) => {
+                    nodes.extend(self.along(node, *axis, test).ok()?.iter().filter_map(Item::as_node).cloned())
+                }
+            }
+        }
+        Some(in_order(nodes))
     }
 
     fn along(&mut self, node: &Node, axis: Axis, test: &NodeTest) -> Outcome<Items> {

@@ -24,11 +24,11 @@ pub type Piece = (Rc<str>, Option<Vec<Rc<str>>>);
 impl<'p> Interpreter<'p> {
     pub(crate) fn regex(&mut self, pattern: Rc<str>, flags: Rc<str>) -> Outcome<Rc<Regex>> {
         let key = (pattern, flags);
-        if !self.regexes.contains_key(&key) {
+        if !self.tables.regexes.contains_key(&key) {
             self.spend(COMPILATION)?;
         }
         let compile = |(pattern, flags): &(Rc<str>, Rc<str>)| Regex::new(&translate(pattern, flags)?).ok().map(Rc::new);
-        known(self.regexes.entry(key).or_insert_with_key(compile).clone())
+        known(self.tables.regexes.entry(key).or_insert_with_key(compile).clone())
     }
 
     /// The stretches that do not match, some of them empty, with one that does between each two.

@@ -16,13 +16,18 @@ impl<'p> Interpreter<'p> {
     /// Does work in a body, with variables of its own.
     pub(crate) fn within<T>(&mut self, body: &Body, work: impl FnOnce(&mut Self) -> T) -> T {
         let outer = std::mem::replace(&mut self.locals, vec![None; body.code.locals as usize]);
+        let marks = self.trace.as_mut().map(|trace| trace.enter(body));
         let result = work(self);
+        self.trace.iter_mut().zip(marks).for_each(|(trace, marks)| trace.marks = marks);
         self.locals = outer;
         result
     }
 
     /// Runs a routine. `mismatch` is the error for an argument of the wrong type.
     pub(crate) fn enter(&mut self, body: &'p Body, arguments: Arguments, mismatch: ErrorCode) -> Items {
+        if self.discards && self.trace.as_ref().is_some_and(|trace| !trace.enters(body)) {
+            return vec![Item::UNKNOWN];
+        }
         self.within(body, |this| {
             let outer = this.context.replace(body.context(body.code.result));
             for parameter in &body.code.parameters {
@@ -51,15 +56,26 @@ impl<'p> Interpreter<'p> {
     pub fn global(&mut self, id: RoutineId) -> Items {
         self.defaults_read +=
             usize::from(matches!(self.core.routine(id).body.code.role, Role::Variable { external: true, .. }));
+        if let Some(bound) = self.tables.globals.get(&id) {
+            return bound.items.clone();
+        }
         if !self.globals.contains_key(&id) {
+            let reads = self.input_reads.get();
             self.globals.insert(id, None);
             let (alone, body) =
                 (Inherited::new(self.global_focus.clone(), &self.core.initial_mode), &self.core.routine(id).body);
             let outer = (std::mem::take(&mut self.attempts), std::mem::take(&mut self.discards));
             let bound = self.with(|inherited| *inherited = alone, |this| this.deferred(|this| this.evaluate(body)));
             (self.attempts, self.discards) = outer;
-            self.globals.insert(id, Some(bound));
+            self.globals.insert(id, Some(bound.clone()));
+            let is_whole =
+                self.budget > 0 && !self.has_stopped && self.possible_error().is_none() && bound.error.is_none();
+            if is_whole && self.input_reads.get() == reads {
+                self.tables.globals.insert(id, bound.clone());
+                return bound.items.clone();
+            }
         }
+        self.note_read(&Item::UNKNOWN);
         let bound: Option<Rc<Bound>> = self.globals[&id].clone();
         let items = known(bound).map(|bound| self.used(&bound));
         self.settle(items, Hole::Items)
@@ -69,8 +85,10 @@ impl<'p> Interpreter<'p> {
         let (space, mut values) =
             (Space::Function(arguments.len()), Vec::from_iter(arguments.iter().map(|it| self.value(body, *it))));
         if self.core.named(space, name).is_empty() {
-            let function = known(xpa_ir::functions::find(&name.namespace, &name.local, values.len()))?;
-            return Ok(self.standard(function, values, body.span(id)));
+            return match xpa_ir::functions::find(&name.namespace, &name.local, values.len()) {
+                Some(function) => Ok(self.standard(function, values, body.span(id))),
+                None => self.extension(name, values),
+            };
         }
         let callee = &self.core.routine(self.core.in_force(space, name).ok_or_else(|| self.skip_calls())?).body;
         for (value, parameter) in values.iter_mut().zip(&callee.code.parameters) {
@@ -81,13 +99,15 @@ impl<'p> Interpreter<'p> {
         let named: Vec<_> = callee.code.parameters.iter().map(|parameter| parameter.name.clone()).zip(values).collect();
         let keeps_focus = matches!(callee.code.role, Role::Function { is_exslt: true, .. });
         let alone = Inherited::new(self.inherited.focus.clone().filter(|_| keeps_focus), &ModeName::Unnamed);
-        Ok(self.with(|inherited| *inherited = alone, |this| this.enter(callee, &named, "XPTY0004")))
+        let enter = |this: &mut Self| Ok(this.enter(callee, &named, "XPTY0004"));
+        self.calling(body, id, |this| this.with(|inherited| *inherited = alone, enter))
     }
 
     /// Evaluates the arguments, puts some in the tunnel, and does the work with the others.
     pub(crate) fn passing(
         &mut self,
         body: &'p Body,
+        id: TermId,
         arguments: &[Argument],
         work: impl FnOnce(&mut Self, Arguments) -> Outcome<Items>,
     ) -> Outcome<Items> {
@@ -98,7 +118,7 @@ impl<'p> Interpreter<'p> {
             list.retain(|(name, _)| *name != argument.name);
             list.push((argument.name.clone(), value));
         }
-        self.with(|inherited| inherited.tunnel = tunnel, |this| work(this, &plain))
+        self.calling(body, id, |this| this.with(|inherited| inherited.tunnel = tunnel, |this| work(this, &plain)))
     }
 
     pub(crate) fn call_template(&mut self, name: &Name, arguments: Arguments) -> Outcome<Items> {
@@ -138,14 +158,17 @@ impl<'p> Interpreter<'p> {
             || item.is_hole()
             || core.declarations.opaque_modes.contains(mode)
         {
+            if self.depth >= MAX_DEPTH {
+                self.give_up();
+            }
             return Err(self.skip_calls());
         }
         let ranking = core.ranking(mode);
-        for (place, ranked) in ranking.iter().enumerate().filter(|(place, _)| places.contains(place)) {
-            let routine = core.routine(ranked.routine);
+        for place in self.rivals(ranking, &item).iter().copied().filter(|place| places.contains(place)) {
+            let (ranked, routine) = (&ranking[place], core.routine(ranking[place].routine));
             match self.passes(ranked, &item) {
                 Ok(false) => continue,
-                Ok(true) if !routine.conditional => {}
+                Ok(true) if !routine.conditional || self.host.guesses() => {}
                 _ => return Err(self.skip_calls()),
             }
             let equals = ranking[place..]
@@ -166,8 +189,19 @@ impl<'p> Interpreter<'p> {
         items
     }
 
+    /// The places of the rules that ask for no other name than that of the item.
+    pub(crate) fn rivals(&mut self, ranking: &[Ranked], item: &Item) -> Rc<[usize]> {
+        let own = item.as_node().and_then(Node::name).map(|name| name.local.clone()).unwrap_or_default();
+        let may_match = |place: &usize| match &self.core.routine(ranking[*place].routine).body.code.role {
+            Role::Template { rules, .. } => rules[ranking[*place].rule].local.as_ref().is_none_or(|it| *it == own),
+            _ => false,
+        };
+        let known = self.tables.rules.entry((ranking.as_ptr().addr(), own.clone()));
+        known.or_insert_with(|| (0..ranking.len()).filter(may_match).collect()).clone()
+    }
+
     /// Whether the item, which is the context item, passes the test of the rule.
-    fn passes(&mut self, ranked: &Ranked, item: &Item) -> Outcome<bool> {
+    pub(crate) fn passes(&mut self, ranked: &Ranked, item: &Item) -> Outcome<bool> {
         let body = &*self.core.routine(ranked.routine).body;
         let Role::Template { rules, .. } = &body.code.role else { return Ok(false) };
         let Rule { test, local, .. } = &rules[ranked.rule];
@@ -182,8 +216,9 @@ impl<'p> Interpreter<'p> {
         let (own, next) = (precedence(&ranking[place]), ranking.get(place + 1));
         // A module that is imported twice has its rules once. And processors differ on whether the alternatives of a
         // pattern are one rule where their priorities are the same.
-        if ranking.iter().any(|ranked| precedence(ranked).repeated)
-            || (!imports_only && next.is_some_and(|next| next.routine == ranking[place].routine))
+        if !self.host.guesses()
+            && (ranking.iter().any(|ranked| precedence(ranked).repeated)
+                || (!imports_only && next.is_some_and(|next| next.routine == ranking[place].routine)))
         {
             return Err(self.skip_calls());
         }

@@ -160,6 +160,11 @@ impl Node {
         self.at + self.size()
     }
 
+    /// Its place in its tree.
+    pub(crate) fn index(&self) -> usize {
+        self.at
+    }
+
     pub(crate) fn size(&self) -> usize {
         self.record().size
     }
@@ -247,8 +252,27 @@ impl Node {
         (!test.is_partial).then_some(true)
     }
 
+    /// The parents of the nodes inside this one that have the test's name. `None` if a hole may hold some.
+    pub(crate) fn holders(&self, test: &NodeTest) -> Option<Vec<Self>> {
+        let mut found = Vec::new();
+        for (at, record) in self.tree.records[..self.end()].iter().enumerate().skip(self.at + 1) {
+            record.hole.is_none().then_some(())?;
+            if test.kind.is_none_or(|kind| kind == record.kind)
+                && record.name.as_ref().is_none_or(|it| test.accepts_name(&it.name))
+            {
+                found.push(self.to(at - record.up));
+            }
+        }
+        Some(found)
+    }
+
     /// The nodes on the axis that pass the test, nearest first. `None` if a hole may hold some.
     pub(crate) fn along(&self, axis: Axis, test: &NodeTest) -> Option<Vec<Self>> {
+        if matches!(axis, Axis::Child | Axis::Attribute)
+            && let Some(found) = self.named_inside(axis, test)
+        {
+            return Some(found);
+        }
         let (is_attribute, parent) = (|node: &Self| node.kind() == NodeKind::Attribute, self.parent());
         let siblings = || parent.iter().filter(|_| !is_attribute(self)).flat_map(Self::inner);
         let between = |from, until| (from..until).map(|at| self.to(at));
@@ -275,6 +299,24 @@ impl Node {
         let mut found = Vec::new();
         for node in nodes.filter(|node| axis == Axis::Attribute || node == self || !is_attribute(node)) {
             found.extend(node.passes(test)?.then_some(node));
+        }
+        Some(found)
+    }
+
+    /// A short cut for a name test on the children or attributes, among which is no hole.
+    fn named_inside(&self, axis: Axis, test: &NodeTest) -> Option<Vec<Self>> {
+        let kind = if axis == Axis::Child { NodeKind::Element } else { NodeKind::Attribute };
+        (test.kind == Some(kind) && !test.is_partial).then_some(())?;
+        let (mut found, mut at, end) = (Vec::new(), self.at + 1, self.end());
+        while at < end {
+            let record = &self.tree.records[at];
+            record.hole.is_none().then_some(())?;
+            if record.kind == kind && record.name.as_ref().is_none_or(|it| test.accepts_name(&it.name)) {
+                found.push(self.to(at));
+            } else if kind == NodeKind::Attribute && record.kind != kind {
+                break;
+            }
+            at += record.size;
         }
         Some(found)
     }

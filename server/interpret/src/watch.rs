@@ -121,7 +121,9 @@ impl<'p> Interpreter<'p> {
 
     /// Whether the term holds the watched one, or may get to it or stop the run on the way.
     pub(crate) fn leads_to_watched(&mut self, body: &Body, id: TermId) -> bool {
-        let (core, Some(watch)) = (self.core, &mut self.watch) else { return false };
+        let (core, Some(watch)) = (self.core, &mut self.watch) else {
+            return self.trace.as_ref().is_some_and(|trace| trace.mark(id).leads_on);
+        };
         let (target, explores) = (std::ptr::eq(watch.body, body).then_some(watch.term), watch.explores);
         let of_body = || {
             let mut leads = Vec::new();

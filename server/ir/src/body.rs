@@ -12,7 +12,7 @@ use crate::{
     Expression, LocalId, MatchPattern, ModeName, SequenceType, Space, Span, StaticContext, Term, TermId, Text,
 };
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Body {
     pub code: Code,
     pub source: Arc<Source>,
@@ -24,7 +24,7 @@ pub struct Body {
 
 /// All that a routine means. It holds no range and no reference to another routine but its name, so it stays equal
 /// while the rest of its file is edited, and can be the key of what is worked out from it.
-#[derive(Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Code {
     pub role: Role,
     pub parameters: Vec<Parameter>,
@@ -62,7 +62,7 @@ impl Code {
     }
 }
 
-#[derive(Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Role {
     /// `modes` is `None` for `#all`.
     Template {
@@ -92,7 +92,7 @@ pub enum Role {
 }
 
 /// One alternative of a template's pattern.
-#[derive(Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Rule {
     pub test: TermId,
     /// A decimal.
@@ -101,7 +101,7 @@ pub struct Rule {
     pub local: Option<SmolStr>,
 }
 
-#[derive(Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Parameter {
     pub name: Name,
     pub local: LocalId,

@@ -1,6 +1,7 @@
 //! The standard functions. To add one, add an arm to the file of its family: its arguments come converted to the types
 //! of its signature, with the focus made an argument and the codepoint collation left out. Any other is a hole.
 
+mod exslt;
 mod nodes;
 mod numbers;
 mod sequences;
@@ -66,7 +67,7 @@ impl Interpreter<'_> {
                 return Err(Stop::Unknown);
             }
         }
-        for family in [Self::on_sequences, Self::on_strings, Self::on_numbers] {
+        for family in [Self::on_sequences, Self::on_strings, Self::on_numbers, Self::on_sets] {
             if let Some(items) = family(self, name, &arguments)? {
                 return Ok(items);
             }

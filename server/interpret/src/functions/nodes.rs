@@ -1,19 +1,26 @@
 //! Functions on nodes and names.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
-use xpa_ir::{Collation, NodeTest, Role, Space, Span};
+use rustc_hash::FxHashMap;
+use xpa_ir::{Body, Collation, NodeTest, Role, Space, Span, Term, TermId};
 use xpa_syntax::Axis;
-use xpa_xml::{Name, NodeKind, QName, XML_NAMESPACE};
+use xpa_xml::{Document, Name, NodeKind, QName, XML_NAMESPACE};
 
 use super::{Answer, one};
 use crate::cast::{split_name, words};
-use crate::item::{Outcome, error, known, provided};
+use crate::item::{Error, Outcome, Stop, error, known, provided};
 use crate::path::in_order;
 use crate::{Atomic, Focus, Inherited, Interpreter, Item, Items, Node};
 
-/// The nodes of a tree that a key matches, each with one of its values.
-pub type KeyIndex = Vec<(Node, Item)>;
+/// The nodes of a tree that a key matches.
+#[derive(Default)]
+pub struct KeyIndex {
+    by_string: FxHashMap<Rc<str>, Vec<Node>>,
+    /// Each with one of its values that is no string.
+    others: Vec<(Node, Item)>,
+}
 
 fn typed(text: &str, name: &'static str) -> Item {
     Item::Atomic(Atomic::String(text.into(), name))
@@ -35,6 +42,9 @@ impl Interpreter<'_> {
             ("name", _) => Some(Item::string(node.map_or(Ok(None), qualified)?.unwrap_or_default().to_string())),
             ("node-name", _) => node.map_or(Ok(None), qualified)?.map(|name| Item::Atomic(Atomic::QName(name.into()))),
             ("root", _) => node.map(|node| Item::Node(node.root())),
+            ("generate-id", _) if self.host.guesses() => {
+                Some(node.map_or(Item::string(""), |node| self.identifier(node)))
+            }
             ("generate-id", _) => {
                 Some(node.map_or(Item::string(""), |node| Item::Atomic(Atomic::Identifier(node.clone()))))
             }
@@ -70,15 +80,58 @@ impl Interpreter<'_> {
             }
             ("key", [key, values, _]) => return self.key(key, values, known(node)?).map(Some),
             ("doc" | "document", [uri]) if uri.is_empty() => None,
-            // The URI in a node is relative to that node.
-            ("document", [uri]) if !matches!(uri[..], [Item::Atomic(Atomic::String(..))]) => return Ok(None),
-            ("doc" | "document" | "collection", [] | [_]) => {
+            ("document", [uris, base @ ..]) => return self.documents(uris, base.first(), span).map(Some),
+            ("doc" | "collection", [] | [_]) => {
                 let document = self.host.document(name, &self.text_of(&arguments.concat())?, span.path());
                 return one(Item::Node(self.tree_of(&known(document)?)));
             }
             _ => return Ok(None),
         };
         Ok(Some(Vec::from_iter(item)))
+    }
+
+    fn identifier(&mut self, node: &Node) -> Item {
+        // The numbers of the trees depend on the run.
+        self.note_read(&Item::UNKNOWN);
+        let root = node.root();
+        let tree = self.identified.iter().position(|known| *known == root).unwrap_or_else(|| {
+            self.identified.push(root);
+            self.identified.len() - 1
+        });
+        Item::string(format!("d{tree}e{}", node.index()))
+    }
+
+    /// XSLT 3.0, 20.1. The URI in a node is relative to that node, unless `base` has another.
+    fn documents(&mut self, uris: &[Item], base: Option<&Items>, span: &Span) -> Outcome<Items> {
+        let (base, mut roots) = (base.map(|base| known(base.first())).transpose()?, Vec::new());
+        for uri in uris {
+            let (text, from) = (self.text(uri)?, base.unwrap_or(uri).as_node());
+            let document = match from.map(|node| (node.root(), self.file_of(node))) {
+                None => self.host.document("document", &text, span.path()),
+                Some((_, Some(file))) => self.host.document("document", &text, &file.source().path),
+                Some((root, None)) if text.is_empty() && self.host.guesses() => {
+                    roots.push(root);
+                    continue;
+                }
+                Some((_, None)) => None,
+            };
+            match document {
+                Some(document) => roots.push(self.tree_of(&document)),
+                // Some processors go on with no document.
+                None if self.host.guesses() => {
+                    self.suspect(&Error::new("FODC0002", format!("`{text}` cannot be read")));
+                }
+                None => return Err(Stop::Unknown),
+            }
+        }
+        Ok(in_order(roots))
+    }
+
+    /// The document that the node was read from, if its path is the node's base URI.
+    fn file_of(&self, node: &Node) -> Option<Arc<Document>> {
+        let (document, _) = self.tables.documents.iter().find(|(_, root)| *root == node.root())?;
+        let has_other_base = document.names().iter().any(|name| name.name.is(XML_NAMESPACE, "base"));
+        (!has_other_base && document.source().path.parent().is_some()).then(|| document.clone())
     }
 
     /// An ID that is not found may be one by a schema that the document does not name, so that is unknown.
@@ -89,9 +142,9 @@ impl Interpreter<'_> {
             for id in words(&self.text(list)?) {
                 self.spend(root.size() / 8)?;
                 let attribute = root.all().find(|node| node.is_id() && node.string().as_deref() == Some(id));
-                found.push(known(
-                    attribute.filter(|_| xpa_xml::is_ncname(id)).and_then(|attribute| attribute.parent()),
-                )?);
+                let element = attribute.filter(|_| xpa_xml::is_ncname(id)).and_then(|attribute| attribute.parent());
+                provided(element.is_some() || self.host.guesses())?;
+                found.extend(element);
             }
         }
         Ok(in_order(found))
@@ -101,21 +154,26 @@ impl Interpreter<'_> {
     fn key(&mut self, name: &[Item], wanted: &[Item], top: &Node) -> Outcome<Items> {
         let place = (known(known(self.context)?.expand(self.text_of(name)?.trim()).ok())?, top.root());
         provided(place.1.kind() == NodeKind::Document && self.collation() == Collation::Codepoint)?;
-        if !self.keys.contains_key(&place) {
+        if !self.tables.keys.contains_key(&place) {
             // While it is being made, a use of it is circular.
-            self.keys.insert(place.clone(), None);
+            self.tables.keys.insert(place.clone(), None);
             let index = self.index(&place.0, &place.1).ok();
-            self.keys.insert(place.clone(), index.map(Rc::new));
+            self.tables.keys.insert(place.clone(), index.map(Rc::new));
         }
-        let (index, mut found) = (known(self.keys[&place].clone())?, Vec::new());
+        let (index, mut found) = (known(self.tables.keys[&place].clone())?, Vec::new());
         for wanted in wanted {
             let wanted = self.key_value(wanted.clone())?;
-            for (node, value) in index.iter() {
-                if self.is_equal(value, &wanted)? && node.ancestors_or_self().any(|above| above == *top) {
-                    found.push(node.clone());
-                }
+            match wanted.atomic()? {
+                Atomic::String(text, _) => found.extend(index.by_string.get(text).into_iter().flatten().cloned()),
+                Atomic::Identifier(_) => provided(index.by_string.keys().all(|text| text.is_empty()))?,
+                _ => {}
+            }
+            for (node, value) in &index.others {
+                found.extend(self.is_equal(value, &wanted)?.then(|| node.clone()));
             }
         }
+        self.spend(found.len())?;
+        found.retain(|node| node.ancestors_or_self().any(|above| above == *top));
         Ok(in_order(found))
     }
 
@@ -125,25 +183,43 @@ impl Interpreter<'_> {
     }
 
     fn index(&mut self, name: &Name, root: &Node) -> Outcome<KeyIndex> {
-        let (core, mut index) = (self.core, Vec::new());
+        let (core, mut index) = (self.core, KeyIndex::default());
         let keys = core.named(Space::Key, name);
         provided(!keys.is_empty() && root.all().all(|node| node.record().hole.is_none()))?;
         for (key, node) in keys.iter().flat_map(|id| root.all().map(move |node| (core.routine(*id), node))) {
             let (body, Role::Key(_, test)) = (&*key.body, &key.body.code.role) else { continue };
             let (own, caller) = (body.context(*test), known(self.context)?);
-            provided(
-                !key.conditional && !own.custom_collation && own.backwards_compatible == caller.backwards_compatible,
-            )?;
+            let is_alike = !own.custom_collation && own.backwards_compatible == caller.backwards_compatible;
+            provided((!key.conditional && is_alike) || self.host.guesses())?;
+            if !may_match(body, *test, &node) {
+                continue;
+            }
             let alone = Inherited::new(Focus::on(Item::Node(node.clone())), &core.initial_mode);
             let values = |this: &mut Self| {
                 Ok(if this.test(body, *test)? { this.value(body, body.code.result) } else { Vec::new() })
             };
             let values = self.with(|inherited| *inherited = alone, |this| this.within(body, values))?;
             for value in self.atomized(values)? {
-                index.push((node.clone(), self.key_value(value)?));
+                match self.key_value(value)? {
+                    Item::Atomic(Atomic::String(text, _)) => {
+                        index.by_string.entry(text).or_default().push(node.clone())
+                    }
+                    other => index.others.push((node.clone(), other)),
+                }
             }
         }
         Ok(index)
+    }
+}
+
+/// False if the last step of each alternative of the pattern rules the node out.
+fn may_match(body: &Body, test: TermId, node: &Node) -> bool {
+    match &body[test] {
+        Term::Or(alternatives) => alternatives.iter().any(|one| may_match(body, *one, node)),
+        Term::Match(path, _) => may_match(body, *path, node),
+        Term::Path(_, steps) => steps.last().is_none_or(|last| may_match(body, *last, node)),
+        Term::Step(_, test, _) => node.passes(test) != Some(false),
+        _ => true,
     }
 }
 

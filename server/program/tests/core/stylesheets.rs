@@ -149,3 +149,26 @@ fn static_expressions_run_in_the_interpreter() {
     assert_eq!(run(&[("/main.xsl", &when("$p"))]), "?");
     assert_eq!(run(&[("/main.xsl", &when("exists((1, $v + 1))"))]), "?");
 }
+
+#[test]
+fn exslt_splits_strings_and_compares_sets() {
+    let value = |select: &str| {
+        let prefixes = r#"xmlns:str="http://exslt.org/strings" xmlns:set="http://exslt.org/sets" xmlns:math="http://exslt.org/math""#;
+        transform(
+            "1.0",
+            &format!(r#"<xsl:template match="/" {prefixes}><xsl:value-of select="{select}"/></xsl:template>"#),
+        )
+    };
+    assert_eq!(value("str:split('a, b, c', ', ')[2]"), "b");
+    assert_eq!(value("count(str:tokenize('2001-06-03T11', '-T'))"), "4");
+    assert_eq!(value("count(set:distinct(//@kind))"), "2");
+    assert_eq!(value("set:trailing(//part, //part[2])/@n"), "x");
+    assert_eq!(value("count(set:leading(//part, /stock))"), "0");
+    assert_eq!(value("math:max(//part[position() != 3]/@n) + math:power(2, 3)"), "18");
+    assert_eq!(value("math:random()"), "?");
+}
+
+#[test]
+fn a_double_slash_counts_positions_within_each_parent() {
+    assert_eq!(at_root("{count(//*[1])} {//part[last()]/@n} {count(//@*)} {count(//@n//@n)}"), "2 x 8 0");
+}
