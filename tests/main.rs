@@ -22,6 +22,7 @@ mod fixes;
 mod flow;
 mod formats;
 mod formatting;
+mod generate;
 mod hierarchy;
 mod incomplete;
 mod insight;

@@ -14,6 +14,7 @@ from pathlib import Path
 import checking
 import editing
 import evaluating
+import generating
 import schemas
 import solving
 from inputs import REPOSITORY, Row, use_catalog
@@ -30,6 +31,7 @@ PARTS: dict[str, Callable[[Path], Iterator[Row]]] = {
     "nested": evaluating.nested_predicates,
     "schemas": schemas.loading,
     "evolve": schemas.evolution,
+    "generate": generating.suites,
 }
 if {"EN16931", "UBL"} <= os.environ.keys():
     PARTS["schematron"] = checking.schematron

@@ -20,7 +20,11 @@ const DOCUMENTS = [
 
 const OPEN_WITNESS = "xpath-analyzer.openWitness";
 /** The commands that give a text to show, and what to call it. */
-const PAGES: Partial<Record<string, string>> = { [OPEN_WITNESS]: "witness.xml", "xpath-analyzer.evaluate": "result.xml" };
+const PAGES: Partial<Record<string, string>> = {
+  [OPEN_WITNESS]: "witness.xml",
+  "xpath-analyzer.evaluate": "result.xml",
+  "xpath-analyzer.createTestDocument": "test.xml",
+};
 
 export class Server {
   private client: LanguageClient | undefined;

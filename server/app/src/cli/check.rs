@@ -114,7 +114,7 @@ fn working_folder() -> anyhow::Result<PathBuf> {
     Ok(xpa_xml::stored_path(&std::env::current_dir().context("the working folder cannot be read")?))
 }
 
-fn absolute(path: &Path) -> anyhow::Result<PathBuf> {
+pub fn absolute(path: &Path) -> anyhow::Result<PathBuf> {
     let absolute = std::path::absolute(path).with_context(|| format!("`{}` is not a path", path.display()))?;
     Ok(xpa_xml::stored_path(&absolute))
 }

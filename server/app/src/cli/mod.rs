@@ -7,6 +7,7 @@ mod evolve;
 mod explain;
 mod expression;
 mod format;
+mod generate;
 mod git;
 mod init;
 mod progress;
@@ -51,6 +52,8 @@ enum Command {
     Evolve(evolve::Arguments),
     /// Print the JSON Schema of xpath-analyzer.toml, from which editors complete that file
     ConfigurationSchema,
+    /// Write valid documents that together run every template, branch and assertion
+    Generate(generate::Arguments),
     /// Print a script that completes this program's arguments in a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -70,6 +73,7 @@ pub fn run() -> anyhow::Result<ExitCode> {
             println!("{:#}", xpa_project::configuration_schema());
             Ok(ExitCode::SUCCESS)
         }
+        Command::Generate(arguments) => generate::run(arguments),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut CommandLine::command(), env!("CARGO_PKG_NAME"), &mut script);

@@ -9,12 +9,13 @@ use xpa_project::{Allowing, Role, remove_dead_code, silence};
 
 use super::refactoring::{EXTRACT_TEMPLATE, EXTRACT_VARIABLE};
 use super::snapshot::{File, Snapshot};
-use super::{commands, documents};
+use super::{commands, documents, test_document};
 
 const QUICK_FIX: &str = "quickfix";
 const FIX_ALL: &str = "source.fixAll.xpath-analyzer";
 const CHOOSE_SCHEMA: &str = "source.chooseSchema";
-pub const KINDS: [&str; 5] = [QUICK_FIX, FIX_ALL, CHOOSE_SCHEMA, EXTRACT_VARIABLE, EXTRACT_TEMPLATE];
+pub const KINDS: [&str; 6] =
+    [QUICK_FIX, FIX_ALL, CHOOSE_SCHEMA, EXTRACT_VARIABLE, EXTRACT_TEMPLATE, test_document::KIND];
 
 impl Snapshot {
     pub fn code_actions(&self, parameters: &CodeActionParams) -> Option<Vec<CodeActionOrCommand>> {
@@ -50,6 +51,9 @@ impl Snapshot {
         let kind = if would_help && is_wanted(QUICK_FIX) { QUICK_FIX } else { CHOOSE_SCHEMA };
         if is_wanted(kind) && (would_help || is_asked) {
             actions.push(running(kind, "Choose a schema…", commands::CHOOSE_SCHEMA, json!(uri)));
+        }
+        if is_wanted(test_document::KIND) && is_asked {
+            actions.extend(self.test_document_action(parameters));
         }
         let as_command = |action: CodeAction| {
             let applying = || Command::new(action.title, commands::APPLY_EDIT.into(), Some(vec![json!(action.edit)]));

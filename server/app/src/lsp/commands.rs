@@ -15,6 +15,7 @@ use xpa_project::{Allowing, name_schema, relative};
 use super::file_uris;
 use super::session::Session;
 use super::snapshot::Snapshot;
+use super::test_document;
 use crate::output::describe_use;
 
 pub const OPEN_WITNESS: &str = "xpath-analyzer.openWitness";
@@ -23,7 +24,7 @@ pub const CHOOSE_SCHEMA: &str = "xpath-analyzer.chooseSchema";
 /// For clients whose code actions can only be commands.
 pub const APPLY_EDIT: &str = "xpath-analyzer.applyEdit";
 pub const ALLOW_NAME: &str = "xpath-analyzer.allowName";
-pub const ALL: [&str; 5] = [OPEN_WITNESS, EVALUATE, CHOOSE_SCHEMA, APPLY_EDIT, ALLOW_NAME];
+pub const ALL: [&str; 6] = [OPEN_WITNESS, EVALUATE, CHOOSE_SCHEMA, APPLY_EDIT, ALLOW_NAME, test_document::COMMAND];
 
 /// How many schemas a message offers as buttons.
 const OFFERED_SCHEMAS: usize = 20;
@@ -54,6 +55,10 @@ impl Session {
             EVALUATE => {
                 let (at, document) = (argument(&parameters, 0)?, argument(&parameters, 1)?);
                 self.show("result.xml", self.answer(move |it| it.evaluate(&at, &document)).await?).await
+            }
+            test_document::COMMAND => {
+                let at = argument(&parameters, 0)?;
+                self.show("test.xml", self.answer(move |it| it.test_document(&at)).await?).await
             }
             CHOOSE_SCHEMA => self.choose_schema(argument(&parameters, 0)?, argument(&parameters, 1)?).await,
             ALLOW_NAME => self.allow_name(argument(&parameters, 0)?, argument(&parameters, 1)?).await,

@@ -28,6 +28,7 @@ mod spellings;
 mod steady;
 mod structure;
 mod tags;
+mod test_document;
 
 use std::process::ExitCode;
 use std::sync::atomic::Ordering;
