@@ -43,6 +43,7 @@ mod schemas;
 mod schematron;
 mod schematron_editor;
 mod severity;
+mod sharing;
 mod slips;
 mod solve;
 mod steady;

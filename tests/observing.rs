@@ -19,8 +19,9 @@ fn timings_name_each_program_and_phase_and_leave_the_report_alone() {
     assert_eq!((&plain.stdout, &*plain.stderr), (&timed.stdout, ""));
     for name in ["one.xsl", "two.xsl", "in all"] {
         let line = timed.stderr.lines().find(|line| line.contains(&format!(" ms  {name}: "))).expect(&timed.stderr);
-        assert!(["reading", "schemas", "lowering", "flow", "rules"].iter().all(|phase| line.contains(phase)), "{line}");
+        assert!(["schemas", "lowering", "summaries", "flow", "rules"].iter().all(|it| line.contains(it)), "{line}");
     }
+    assert!(timed.stderr.lines().last().unwrap().contains("reading"), "{}", timed.stderr);
 }
 
 /// The run is made long by letting it work only for moments.

@@ -19,32 +19,30 @@ pub struct Declared {
     pub documentation: Option<Arc<str>>,
 }
 
-/// Each name that nodes of these types can have, with its declaration, in the grammar's order.
-fn declared<'t>(
-    tree: &'t Tree,
-    types: &'t NodeTypes,
-) -> impl Iterator<Item = (&'t Name, bool, &'t Option<Location>, &'t Option<Arc<str>>)> {
-    let classes = tree.solver.members(types).filter_map(|member| match member {
-        NodeType::Element(id) => {
-            Some(&tree.grammar()[id]).map(|one| (&one.names, false, &one.location, &one.documentation))
+/// Each name that nodes of these types can have and that is `wanted`, with its declaration, in the grammar's order.
+fn declared<'t>(tree: &'t Tree, types: &'t NodeTypes, mut wanted: impl FnMut(&'t Name, bool) -> bool) -> Vec<Declared> {
+    let mut all = Vec::new();
+    for member in tree.solver.members(types) {
+        let (names, location, documentation, constructor) = match member {
+            NodeType::Element(id) => {
+                let one = &tree.grammar()[id];
+                (&one.names, &one.location, &one.documentation, tree.constructors.get(&id))
+            }
+            NodeType::Attribute { declaration: one, .. } => (&one.names, &one.location, &one.documentation, None),
+            _ => continue,
+        };
+        let is_attribute = matches!(member, NodeType::Attribute { .. });
+        for name in names.as_finite().unwrap_or_default().iter().filter(|name| wanted(name, is_attribute)) {
+            let location = constructor.map(|span| span.source.location(span.range)).or_else(|| location.clone());
+            all.push(Declared { name: name.clone(), is_attribute, location, documentation: documentation.clone() });
         }
-        NodeType::Attribute { declaration: one, .. } => Some((&one.names, true, &one.location, &one.documentation)),
-        _ => None,
-    });
-    classes.flat_map(|(names, is_attribute, location, documentation)| {
-        names.as_finite().unwrap_or_default().iter().map(move |name| (name, is_attribute, location, documentation))
-    })
-}
-
-fn owned(
-    (name, is_attribute, location, documentation): (&Name, bool, &Option<Location>, &Option<Arc<str>>),
-) -> Declared {
-    Declared { name: name.clone(), is_attribute, location: location.clone(), documentation: documentation.clone() }
+    }
+    all
 }
 
 /// The declarations that nodes with this property can have.
 pub fn declarations(tree: &Tree, formula: &Formula) -> Vec<Declared> {
-    declared(tree, &tree.types(formula)).map(owned).collect()
+    declared(tree, &tree.types(formula), |_, _| true)
 }
 
 /// One declaration for each name. XML Schema allows its instance attributes everywhere, so those are left out.
@@ -52,10 +50,12 @@ pub fn names(tree: &Tree, formula: &Formula) -> Arc<[Declared]> {
     let types = tree.types(formula);
     let known = tree.names.get(&types).map(|names| names.clone());
     known.unwrap_or_else(|| {
-        let mut seen = FxHashSet::default();
-        let distinct = declared(tree, &types)
-            .filter(|(name, is_attribute, ..)| name.namespace != XSI && seen.insert((*name, *is_attribute)));
-        let names: Arc<[Declared]> = distinct.map(owned).collect();
+        // Types share the declarations of their common attributes, and addresses are quicker to tell apart.
+        let (mut met, mut seen) = (FxHashSet::default(), FxHashSet::default());
+        let is_new = |name, is_attribute| met.insert(std::ptr::from_ref(name)) && seen.insert((name, is_attribute));
+        let mut names = declared(tree, &types, is_new);
+        names.retain(|declared| declared.name.namespace != XSI);
+        let names: Arc<[Declared]> = names.into();
         tree.names.insert(types, names.clone());
         names
     })

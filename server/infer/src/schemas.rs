@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
-use globset::GlobMatcher;
+use globset::{Glob, GlobMatcher};
 use xpa_engine::Solver;
 use xpa_schema::{Basis, Grammar, UnknownRoot};
 
-use crate::vocabulary::Vocabulary;
+use crate::vocabulary::{Vocabulary, Words};
 
 /// A grammar with the answers found for it so far. Clones share those, so keep one while its files are unchanged.
 #[derive(Clone)]
@@ -16,6 +16,7 @@ pub struct Schema {
     /// `None` if stripping white space changes nothing that the grammar says.
     stripped: Arc<OnceLock<Option<Arc<Solver>>>>,
     vocabulary: Arc<Vocabulary>,
+    rooted: Arc<OnceLock<Words>>,
     /// How messages name it, such as `shop.dtd`.
     pub name: String,
     /// Why it is only a guess that documents follow it, as a clause. Findings that rest on it are then unproved.
@@ -29,6 +30,7 @@ impl Schema {
             solver: Arc::new(Solver::new(grammar)),
             stripped: Arc::default(),
             vocabulary,
+            rooted: Arc::default(),
             name: name.into(),
             guess: None,
         }
@@ -39,7 +41,13 @@ impl Schema {
         if roots.is_empty() {
             return Ok(self);
         }
-        Ok(Self { solver: Arc::new(Solver::new(self.grammar().with_roots(roots)?)), stripped: Arc::default(), ..self })
+        let solver = Arc::new(Solver::new(self.grammar().with_roots(roots)?));
+        Ok(Self { solver, stripped: Arc::default(), rooted: Arc::default(), ..self })
+    }
+
+    /// The names that can occur under the chosen roots.
+    pub fn rooted_words(&self) -> &Words {
+        self.rooted.get_or_init(|| Words::of(self.grammar()))
     }
 
     pub fn vocabulary(&self) -> &Vocabulary {
@@ -84,6 +92,23 @@ pub struct Schemas {
     /// The first that fits a parameter wins.
     pub parameters: Vec<ParameterSchema>,
     pub lookups: Vec<Lookup>,
+}
+
+impl Schemas {
+    /// Whether the same calls and parameters get the same documents.
+    pub(crate) fn is_like(&self, other: &Self) -> bool {
+        fn choices(all: &Schemas) -> impl Iterator<Item = (Option<&Glob>, *const Solver, &Option<String>)> {
+            let documents = all.documents.iter().map(|it| (&it.uri, &it.schema));
+            let chosen = documents.chain(all.parameters.iter().map(|it| (&it.name, &it.schema)));
+            let plain = all.input.iter().chain(all.lookups.iter().map(|it| &it.schema)).map(|schema| (&None, schema));
+            plain
+                .chain(chosen)
+                .map(|(glob, it)| (glob.as_ref().map(GlobMatcher::glob), Arc::as_ptr(&it.solver), &it.guess))
+        }
+        (self.input.is_some(), self.documents.len()) == (other.input.is_some(), other.documents.len())
+            && self.lookups.iter().map(|it| &it.calls).eq(other.lookups.iter().map(|it| &it.calls))
+            && choices(self).eq(choices(other))
+    }
 }
 
 /// A local file that the code opens, with the grammar that it is assumed to keep.

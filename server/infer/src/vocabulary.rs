@@ -37,6 +37,7 @@ impl Word {
 pub struct Vocabulary {
     grammar: Arc<Grammar>,
     words: OnceLock<Words>,
+    defaulted: OnceLock<FxHashSet<Name>>,
     /// By the names that they add, the latest first.
     loosened: Mutex<Vec<(BTreeSet<Word>, Arc<Solver>)>>,
 }
@@ -85,7 +86,7 @@ impl Words {
 
 impl Vocabulary {
     pub fn new(grammar: Arc<Grammar>) -> Self {
-        Self { grammar, words: OnceLock::new(), loosened: Mutex::default() }
+        Self { grammar, words: OnceLock::new(), defaulted: OnceLock::new(), loosened: Mutex::default() }
     }
 
     pub fn grammar(&self) -> &Arc<Grammar> {
@@ -94,6 +95,14 @@ impl Vocabulary {
 
     pub fn words(&self) -> &Words {
         self.words.get_or_init(|| Words::of(&self.grammar))
+    }
+
+    /// Whether some attribute of this name has a default.
+    pub(crate) fn has_default(&self, name: &Name) -> bool {
+        let uses = || self.grammar.types().flat_map(|(_, element)| element.attributes.uses());
+        let all =
+            || uses().filter(|one| one.default.is_some()).filter_map(|one| one.names.as_single().cloned()).collect();
+        self.defaulted.get_or_init(all).contains(name)
     }
 
     /// A solver for the trees that use these names, and the `added` ones anywhere.
@@ -137,9 +146,10 @@ impl Vocabulary {
                 own.into_iter().chain((!attributes.is_empty()).then(|| Attributes::wildcard([extra.clone()]))),
             )
         };
+        let mut copies = FxHashMap::default();
         for id in declared.iter() {
             let element = builder.get_mut(id);
-            element.attributes = with_extra(optional(&element.attributes, &attributes));
+            element.attributes = with_extra(optional(&element.attributes, &attributes, &mut copies));
             element.content = any_of(element.content.model.types().union(&anywhere));
             element.constraints.clear();
         }
@@ -153,19 +163,26 @@ impl Vocabulary {
 }
 
 /// Each of the attributes but the `taken` ones as optional. One that has several declarations can have any value.
-fn optional(attributes: &Attributes, taken: &NameClass) -> Vec<Attributes> {
-    let (mut named, mut open) = (Vec::<AttributeUse>::new(), NameClass::none());
+/// `copies` are by the address of the original, since types share the declarations of their common attributes.
+fn optional(
+    attributes: &Attributes,
+    taken: &NameClass,
+    copies: &mut FxHashMap<*const AttributeUse, Arc<AttributeUse>>,
+) -> Vec<Attributes> {
+    let (mut named, mut places, mut open) = (Vec::new(), FxHashMap::default(), NameClass::none());
     for declaration in attributes.uses() {
         match declaration.names.as_single() {
             Some(name) if taken.contains(name) => {}
-            Some(_) => match named.iter_mut().find(|known| known.names == declaration.names) {
-                Some(known) => known.datatype = Datatype::any(),
-                None => named.push(declaration.clone()),
+            Some(name) => match *places.entry(name).or_insert(named.len()) {
+                place if place < named.len() => {
+                    Arc::<AttributeUse>::make_mut(&mut named[place]).datatype = Datatype::any()
+                }
+                _ => named.push(copies.entry(declaration).or_insert_with(|| declaration.clone().into()).clone()),
             },
             None => open = open.union(&declaration.names),
         }
     }
-    let own = NameClass::names(named.iter().filter_map(|one| one.names.as_single().cloned()));
+    let own = NameClass::names(places.into_keys().filter(|_| !open.is_empty()).cloned());
     let open = open.difference(&own).difference(taken);
     let wildcard = (!open.is_empty()).then(|| Attributes::wildcard([AttributeUse::new(open, Datatype::any())]));
     named.into_iter().map(Attributes::optional).chain(wildcard).collect()

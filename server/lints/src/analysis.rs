@@ -1,21 +1,28 @@
 //! One program under its schemas.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use rayon::prelude::*;
-use xpa_program::{Diagnostic, Program};
+use rustc_hash::FxHashMap;
+use xpa_program::{Diagnostic, Program, RoutineId};
 
+use crate::precedent::{Open, Precedent, Ruling, Situations};
 use crate::rules::{self, Lexicon};
-use xpa_infer::Schemas;
 use xpa_infer::flow::{Flow, Prover};
+use xpa_infer::{Memory, Schemas};
 
 /// Cheap to make: the flow is computed on first use, and then shared by all questions.
 pub struct Analysis {
     program: Arc<Program>,
     schemas: Schemas,
-    flow: OnceLock<Flow>,
+    memory: Arc<Memory>,
+    flow: OnceLock<Arc<Flow>>,
+    /// That of an earlier version of the program, until there is one of its own.
+    earlier: Mutex<Option<Arc<Flow>>>,
+    /// Held while the flow is worked out, by a thread outside the pool.
+    inferring: Mutex<()>,
     lexicon: OnceLock<Lexicon>,
     /// The findings about the output, which are those of the whole program whichever file is asked for.
     output: OnceLock<Findings>,
@@ -26,7 +33,12 @@ pub struct Findings {
     /// In no particular order, and without those of [`Program::diagnostics`].
     pub diagnostics: Vec<Diagnostic>,
     pub stats: Stats,
+    /// For the routines of the files that have a precedent.
+    pub rulings: Vec<Ruling>,
 }
+
+/// For the files that several programs judge, one after the other.
+pub type Precedents = FxHashMap<PathBuf, Precedent>;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Stats {
@@ -54,35 +66,58 @@ impl Findings {
 }
 
 impl Analysis {
-    pub fn new(program: Arc<Program>, schemas: Schemas) -> Self {
-        Self { program, schemas, flow: OnceLock::new(), lexicon: OnceLock::new(), output: OnceLock::new() }
+    pub fn new(program: Arc<Program>, schemas: Schemas, memory: Arc<Memory>) -> Self {
+        Self {
+            program,
+            schemas,
+            memory,
+            flow: OnceLock::new(),
+            earlier: Mutex::default(),
+            inferring: Mutex::default(),
+            lexicon: OnceLock::new(),
+            output: OnceLock::new(),
+        }
     }
 
     pub fn program(&self) -> &Arc<Program> {
         &self.program
     }
 
+    /// The same, where `previous` is the analysis of the program before an edit.
+    pub fn after(self, previous: &Self) -> Self {
+        Self { earlier: Mutex::new(previous.flow.get().cloned().or_else(|| previous.earlier().clone())), ..self }
+    }
+
+    fn earlier(&self) -> MutexGuard<'_, Option<Arc<Flow>>> {
+        self.earlier.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The same program under other schemas.
+    pub(crate) fn under(&self, schemas: Schemas) -> Self {
+        Self::new(self.program.clone(), schemas, self.memory.clone())
+    }
+
     pub fn schemas(&self) -> &Schemas {
         &self.schemas
     }
 
-    /// Two threads may both compute it. To wait for the other could block the pool that it works on.
+    /// A thread of the pool does not wait for another that computes it, since that one may need the pool.
     pub fn flow(&self, cancel: &AtomicBool) -> Option<&Flow> {
+        let _turn = rayon::current_thread_index().is_none().then(|| self.inferring.lock());
         if self.flow.get().is_none() {
             let core = tracing::debug_span!("lowering").in_scope(|| self.program.core());
-            _ = self.flow.set(xpa_infer::infer(core, &self.schemas, cancel)?);
+            let earlier = self.earlier().clone();
+            _ = self.flow.set(xpa_infer::infer(core, &self.schemas, &self.memory, earlier.as_deref(), cancel)?.into());
+            *self.earlier() = None;
+            // Freeing a flow takes a while.
+            earlier.into_iter().for_each(|earlier| rayon::spawn(|| drop(earlier)));
         }
-        self.flow.get()
+        self.flow.get().map(Arc::as_ref)
     }
 
     /// The findings of every rule, or `None` if `cancel` became true.
     pub fn diagnostics(&self, cancel: &AtomicBool) -> Option<Findings> {
-        self.findings(&|_| true, cancel)
-    }
-
-    /// Those of [`Analysis::diagnostics`] that are in one file, for much less work.
-    pub fn diagnostics_in(&self, path: &Path, cancel: &AtomicBool) -> Option<Findings> {
-        self.findings(&|file| file == path, cancel)
+        self.findings(&|_| true, &Precedents::default(), cancel)
     }
 
     fn output(&self, flow: &Flow, cancel: &AtomicBool) -> Option<&Findings> {
@@ -95,23 +130,45 @@ impl Analysis {
         self.output.get()
     }
 
-    pub fn findings(&self, wanted: &(dyn Fn(&Path) -> bool + Sync), cancel: &AtomicBool) -> Option<Findings> {
+    /// The findings in the `wanted` files. Of a file with a precedent, those are left out that it has settled.
+    pub fn findings(
+        &self,
+        wanted: &(dyn Fn(&Path) -> bool + Sync),
+        precedents: &Precedents,
+        cancel: &AtomicBool,
+    ) -> Option<Findings> {
         let (program, flow) = (&*self.program, self.flow(cancel)?);
-        let routines: Vec<_> =
-            program.routines().filter(|(_, routine)| wanted(routine.span.path())).map(|(id, _)| id).collect();
-        let check = |id| {
-            let prover = Prover::new(flow, cancel);
-            let found =
-                (!cancel.load(Ordering::Relaxed)).then(|| rules::check_routine(&prover, program, &self.lexicon, id));
-            (found.unwrap_or_default(), prover.counts())
-        };
         let _span = tracing::debug_span!("rules").entered();
+        let all = Vec::from_iter(program.routines());
+        let mut routines: Vec<(RoutineId, Option<&Precedent>)> = Vec::new();
+        for file in all.chunk_by(|a, b| Arc::ptr_eq(&a.1.span.source, &b.1.span.source)) {
+            let path = file[0].1.span.path();
+            let precedent = precedents.get(path).filter(|_| program.schematron.is_none());
+            routines.extend(wanted(path).then_some(file).into_iter().flatten().map(|(id, _)| (*id, precedent)));
+        }
+        let situations = routines
+            .iter()
+            .any(|it| it.1.is_some())
+            .then(|| Situations::new(flow, program, self.lexicon.get_or_init(|| Lexicon::new(program, flow))));
+        let check = |(id, precedent): (RoutineId, Option<&Precedent>)| {
+            let (prover, extent) = (Prover::new(flow, cancel), &program.routine(id).extent);
+            let situation = precedent.and(situations.as_ref()).map(|situations| situations.of(id));
+            let (open, settled) = precedent.zip(situation).map_or((Open::ALL, &[][..]), |(it, at)| it.open(extent, at));
+            let check = || rules::check_routine(&prover, program, &self.lexicon, id, open);
+            let mut found = (!cancel.load(Ordering::Relaxed)).then(check).unwrap_or_default();
+            if !open.claims {
+                found.retain(|finding| !finding.code.is_universal());
+                found.extend_from_slice(settled);
+            }
+            (situation.map(|situation| Ruling::new(extent, situation, &found)), found, prover.counts())
+        };
         let mut findings = Findings::default();
-        for (diagnostics, counts) in routines.into_par_iter().map(check).collect::<Vec<_>>() {
+        for (ruling, diagnostics, counts) in routines.into_par_iter().map(check).collect::<Vec<_>>() {
+            findings.rulings.extend(ruling);
             findings.add(diagnostics, counts);
         }
         findings.diagnostics.extend(rules::check_declarations(program, wanted));
-        let Findings { diagnostics, stats } = self.output(flow, cancel)?;
+        let Findings { diagnostics, stats, .. } = self.output(flow, cancel)?;
         let own = diagnostics.iter().filter(|finding| wanted(finding.span.path())).cloned().collect();
         findings.add(own, (stats.solver_calls, stats.undecided));
         (findings.stats.constructors, findings.stats.unmodelled) = (stats.constructors, stats.unmodelled);

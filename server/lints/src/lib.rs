@@ -4,10 +4,12 @@ mod analysis;
 pub mod confirmation;
 pub mod describe;
 mod evolve;
+mod precedent;
 mod rules;
 mod summary;
 
-pub use analysis::{Analysis, Findings, Stats};
+pub use analysis::{Analysis, Findings, Precedents, Stats};
 pub use describe::UNKNOWN_SOURCE;
+pub use precedent::{Precedent, Ruling};
 pub use rules::{manual, policy};
 pub use summary::{introduction, summary};

@@ -15,7 +15,7 @@ pub struct Routine {
     pub span: Span,
     /// The whole declaration.
     pub extent: Span,
-    pub parameters: Vec<Binding>,
+    pub parameters: Arc<[Binding]>,
     /// The type of the result or of the variable.
     pub declared: Option<DeclaredType>,
     /// The body. XQuery has only a `select`, and nothing at all for an external function. Shared, so that a front end

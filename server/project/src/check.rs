@@ -2,11 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
-use xpa_program::{Diagnostic, Language, Program};
+use xpa_program::{Diagnostic, Language};
 use xpa_xml::ReadError;
 
 use super::entries::Includers;
@@ -14,6 +14,7 @@ use super::incomplete::say_once;
 use super::listing::Listing;
 use super::merge::{Judgement, merge};
 use super::unit::SchemaUse;
+use super::verdict::Rules;
 use super::workspace::{View, Workspace};
 use xpa_lints::{Analysis, Findings, Stats};
 
@@ -45,35 +46,27 @@ pub enum CheckError {
 /// Is told how many programs there are, each time that one of them is done.
 pub type Observer<'a> = &'a (dyn Fn(usize) + Sync);
 
-type Wanted<'a> = &'a (dyn Fn(&Path) -> bool + Sync);
-
-/// The findings of one program in the wanted files.
-type Rules<'a> = &'a (dyn Fn(&Analysis, Wanted<'_>) -> Findings + Sync);
-
 /// The files that were asked for, each with the entries that judge it.
 pub(super) type Targets = BTreeMap<PathBuf, Vec<PathBuf>>;
-
-/// What one program says of the files that it judges.
-pub(super) struct Verdict {
-    pub files: BTreeMap<PathBuf, Vec<Diagnostic>>,
-    stats: Stats,
-    pub schemas: Vec<SchemaUse>,
-}
-
-impl Verdict {
-    /// Of a program that could not be analysed.
-    pub fn only(finding: Diagnostic) -> Self {
-        let files = [(finding.span.path().into(), vec![finding])].into();
-        Self { files, stats: Stats::default(), schemas: Vec::new() }
-    }
-}
 
 impl Workspace {
     /// Checks stylesheets, queries and folders with every rule.
     pub fn check(&self, paths: &[PathBuf], observer: Observer<'_>) -> Result<Report, CheckError> {
-        let never = AtomicBool::new(false);
-        let rules = |analysis: &Analysis, wanted: Wanted<'_>| analysis.findings(wanted, &never).unwrap_or_default();
-        self.view(|view| view.check(paths, observer, &rules))
+        self.view(|view| view.check(paths, observer, Rules::All(&AtomicBool::new(false))))
+    }
+
+    /// The findings of these files alone, under all the programs that judge them, of which none is kept. `None` if
+    /// `cancel` became true.
+    pub fn findings_of(&self, paths: &[PathBuf], cancel: &AtomicBool) -> Option<BTreeMap<PathBuf, Vec<Diagnostic>>> {
+        let targets: Targets = paths.iter().map(|path| (path.clone(), self.entries(path))).collect();
+        let entries = entries_in(&targets);
+        let verdicts = self.view(|view| view.verdicts(&entries, &targets, Rules::InTargets(cancel), &|| {}));
+        let of_file = |path: &PathBuf| {
+            let all = entries.iter().zip(&verdicts);
+            let found = all.filter_map(|(entry, verdict)| Some((entry.as_path(), verdict.files.get(path)?.clone())));
+            (path.clone(), merge(found.collect()))
+        };
+        (!cancel.load(Ordering::SeqCst)).then(|| paths.iter().map(of_file).collect())
     }
 
     /// Like [`check`](Self::check), with other rules. Syntax, static and schema errors are still reported.
@@ -82,7 +75,7 @@ impl Workspace {
         paths: &[PathBuf],
         rules: impl Fn(&Analysis) -> Findings + Sync,
     ) -> Result<Report, CheckError> {
-        self.view(|view| view.check(paths, &|_| {}, &|analysis, _| rules(analysis)))
+        self.view(|view| view.check(paths, &|_| {}, Rules::Other(&rules)))
     }
 }
 
@@ -91,20 +84,13 @@ impl View<'_> {
         let (schemas, targets) = tracing::info_span!("finding the programs")
             .in_scope(|| rayon::join(|| self.load_options(paths), || self.targets(paths)));
         let (targets, ()) = (targets?, schemas?);
-        let entries: Vec<&PathBuf> = BTreeSet::from_iter(targets.values().flatten()).into_iter().collect();
+        let entries = entries_in(&targets);
         if let Some(fault) = entries.iter().find_map(|entry| self.configuration(entry).fault.clone()) {
             return Err(CheckError::Configuration(Box::new(fault)));
         }
-        let judge = |entry: &&PathBuf| {
-            // A thread that waits inside one program may take up another, which is no part of it.
-            let _span = tracing::info_span!(parent: None, "program", path = %entry.display()).entered();
-            let verdict = self.workspace.guarded(entry, || self.verdict(entry, &targets, rules));
-            observer(entries.len());
-            verdict.unwrap_or_else(|failure| Verdict::only(*failure))
-        };
         let mut report = Report::default();
         let mut files = BTreeMap::<PathBuf, Vec<Judgement<'_>>>::new();
-        let verdicts: Vec<Verdict> = entries.par_iter().map(judge).collect();
+        let verdicts = self.verdicts(&entries, &targets, rules, &|| observer(entries.len()));
         let _span = tracing::info_span!("merging the findings").entered();
         for (entry, verdict) in entries.iter().zip(verdicts) {
             verdict.files.into_iter().for_each(|(path, found)| files.entry(path).or_default().push((entry, found)));
@@ -173,55 +159,11 @@ impl View<'_> {
         };
         files.into_par_iter().map(entries).collect()
     }
-
-    pub fn verdict(self, entry: &Path, targets: &Targets, rules: Rules<'_>) -> Verdict {
-        let unit = match self.unit(entry) {
-            Ok(unit) => unit,
-            Err(error) => return unreadable(entry, &error),
-        };
-        let program = unit.analysis.program();
-        let judged = FxHashSet::from_iter(judged_files(entry, program, targets));
-        let findings = rules(&unit.analysis, &|path| judged.contains(path));
-        let mut files: BTreeMap<PathBuf, Vec<Diagnostic>> =
-            judged.iter().map(|path| (path.into(), Vec::new())).collect();
-        for diagnostic in unit.errors().cloned().chain(findings.diagnostics).filter_map(|it| unit.admit(it)) {
-            let path = diagnostic.span.path();
-            if let Some(list) = files.get_mut(path) {
-                list.push(diagnostic);
-            } else if diagnostic.code == xpa_program::Code::SchemaError || program.module(path).is_none() {
-                files.insert(path.into(), vec![diagnostic]);
-            }
-        }
-        Verdict { files, stats: findings.stats, schemas: unit.schema_uses }
-    }
 }
 
-fn unreadable(entry: &Path, error: &ReadError) -> Verdict {
-    let span = xpa_program::Span::new(&xpa_xml::Source::new(entry, "").into(), Default::default());
-    Verdict::only(Diagnostic::new(xpa_program::Code::SyntaxError, span, error.to_string()))
-}
-
-/// The targets that `entry` judges, and the modules that those lead to and that are no targets themselves.
-fn judged_files<'p>(entry: &Path, program: &'p Program, targets: &Targets) -> Vec<&'p Path> {
-    let paths = program.modules.iter().map(|module| &*module.source.path);
-    let is_judged = |path: &Path| targets.get(path).map(|entries| entries.iter().any(|judge| judge == entry));
-    if is_judged(entry) == Some(true) {
-        return paths.filter(|path| is_judged(path) != Some(false)).collect();
-    }
-    let mut judged: Vec<&Path> = paths.filter(|path| is_judged(path) == Some(true)).collect();
-    let mut next = 0;
-    while let Some(module) = judged.get(next).and_then(|path| program.module(path)) {
-        for link in &module.links {
-            if is_judged(&link.target).is_none()
-                && !judged.contains(&&*link.target)
-                && program.module(&link.target).is_some()
-            {
-                judged.push(&link.target);
-            }
-        }
-        next += 1;
-    }
-    judged
+/// Sorted.
+fn entries_in(targets: &Targets) -> Vec<&PathBuf> {
+    BTreeSet::from_iter(targets.values().flatten()).into_iter().collect()
 }
 
 fn sum(a: Stats, b: Stats) -> Stats {

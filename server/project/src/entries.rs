@@ -70,6 +70,11 @@ impl Includers {
 impl View<'_> {
     /// The entries of the programs that judge `path`, sorted. There is at least one.
     pub fn entries(self, path: &Path, includers: &Includers) -> Vec<PathBuf> {
+        self.first_entries(path, includers, usize::MAX)
+    }
+
+    /// The first of those. The programs of the others are not read.
+    fn first_entries(self, path: &Path, includers: &Includers, most: usize) -> Vec<PathBuf> {
         let mut entries = includers.above(path);
         if self.workspace.language(path) == Some(Language::XQuery) {
             // The functions of a library are entry points anyway, so only a schema makes an importer worth the work.
@@ -83,8 +88,8 @@ impl View<'_> {
             }
         }
         // An include may be switched off by `use-when`.
-        entries
-            .retain(|entry| *entry == path || self.program(entry).is_ok_and(|program| program.module(path).is_some()));
+        let has_it = |entry: &&Path| *entry == path || self.program(entry).is_ok_and(|it| it.module(path).is_some());
+        entries = entries.into_iter().filter(has_it).take(most).collect();
         if entries.is_empty() {
             entries.push(path);
         }
@@ -93,7 +98,7 @@ impl View<'_> {
 
     /// The entries for a file that the user names, which is taken to be one itself if it can be.
     pub fn entries_of_named(self, path: &Path) -> Vec<PathBuf> {
-        let can_run = self.program(path).is_ok_and(|program| can_run(&program));
+        let can_run = self.can_run(path);
         let is_query = self.workspace.language(path) == Some(Language::XQuery);
         if self.configuration(path).lists(path) || (can_run && (is_query || self.names_schema(path))) {
             return vec![path.into()];
@@ -103,10 +108,14 @@ impl View<'_> {
     }
 
     pub fn entries_of(self, path: &Path) -> Vec<PathBuf> {
+        self.first_entries_of(path, usize::MAX)
+    }
+
+    pub fn first_entries_of(self, path: &Path, most: usize) -> Vec<PathBuf> {
         if is_schema(path) {
             return vec![path.into()];
         }
-        self.entries(path, &self.includers_around(path))
+        self.first_entries(path, &self.includers_around(path), most)
     }
 
     /// Every program around `path` that it is a part of, whether that judges it or not.
@@ -119,12 +128,50 @@ impl View<'_> {
         entries.iter().filter_map(|entry| self.program(entry).ok()).filter(|it| it.module(path).is_some()).collect()
     }
 
-    pub fn includers_around(self, path: &Path) -> Includers {
-        Includers::of(&self.surroundings(path).code, self.workspace.language(path).unwrap_or(Language::Xslt), self)
+    pub fn includers_around(self, path: &Path) -> Arc<Includers> {
+        let (version, listing) = (self.workspace.store.version(), self.surroundings(path));
+        let language = self.workspace.language(path).unwrap_or(Language::Xslt);
+        let key = (listing.folder.clone(), language == Language::XQuery);
+        if let Some(known) = self.state.includers.get(&key).filter(|known| known.0 == version) {
+            return known.1.clone();
+        }
+        let includers = Arc::new(Includers::of(&listing.code, language, self));
+        self.state.includers.insert(key, (version, includers.clone()));
+        includers
     }
 
     fn runs_with_schema(self, path: &Path) -> bool {
-        self.names_schema(path) && self.program(path).is_ok_and(|program| can_run(&program))
+        self.names_schema(path) && self.can_run(path)
+    }
+
+    /// Whether the program has a place to start, and needs no declaration from one that includes it.
+    fn can_run(self, path: &Path) -> bool {
+        let Ok(program) = self.program(path) else { return false };
+        match &program.schematron {
+            Some(schema) => !schema.is_fragment,
+            None => has_start(&program) && (program.language == Language::XQuery || !self.is_completed(&program)),
+        }
+    }
+
+    /// Whether a stylesheet that includes the program brings a name that it lacks. A name that none has is a fault.
+    fn is_completed(self, program: &Program) -> bool {
+        let missing: Globals = program.diagnostics.iter().filter(|it| is_undeclared(it)).map(missing_global).collect();
+        if missing.is_empty() {
+            return false;
+        }
+        let entry = &program.modules[0].source.path;
+        let mut files = Vec::from_iter(self.includers_around(entry).above(entry).into_iter().map(Path::to_path_buf));
+        let mut next = 0;
+        while let Some(file) = files.get(next) {
+            let included = self.includes(file, Language::Xslt);
+            let new = Vec::from_iter(included.iter().filter(|it| !files.contains(it)).cloned());
+            files.extend(new);
+            next += 1;
+        }
+        // A module that cannot be read may declare anything.
+        let may_declare =
+            |file: &PathBuf| self.workspace.source(file).is_err() || !self.globals(file).is_disjoint(&missing);
+        files.par_iter().any(|file| program.module(file).is_none() && may_declare(file))
     }
 
     fn names_schema(self, path: &Path) -> bool {
@@ -139,6 +186,7 @@ impl View<'_> {
             || has_directive()
     }
 
+    /// A stylesheet module that is no local file has the empty path.
     fn includes(self, path: &Path, language: Language) -> Arc<[PathBuf]> {
         if language == Language::XQuery {
             let may_import = self.workspace.source(path).is_ok_and(|source| source.text.contains("import"));
@@ -156,7 +204,11 @@ impl View<'_> {
             let neighbours = LazyCell::new(|| self.neighbours(path, language));
             let target = |href: &str| {
                 let resolved = resolver.resolve(path, href, None);
-                lookalike(&resolver, (path, href), &resolved, || &*neighbours).or(resolved.ok())
+                Some(
+                    lookalike(&resolver, (path, href), &resolved, || &*neighbours)
+                        .or(resolved.ok())
+                        .unwrap_or_default(),
+                )
             };
             let parts = document.nodes().filter_map(xpa_program::schematron::reference);
             let parts = parts.filter_map(|href| resolver.resolve(path, href.value().split('#').next()?, None).ok());
@@ -191,12 +243,10 @@ fn may_include(text: &str) -> bool {
     ["include", "import", "extends"].iter().flat_map(|word| text.match_indices(word)).any(is_tag)
 }
 
-/// Whether the program has a place to start, and needs no declaration from a file that includes it.
-fn can_run(program: &Program) -> bool {
-    if let Some(schema) = &program.schematron {
-        return !schema.is_fragment;
-    }
-    (program.language == Language::XQuery || !program.diagnostics.iter().any(is_undeclared)) && has_start(program)
+/// What an [undeclared](is_undeclared) name would be among [`Globals`].
+pub(super) fn missing_global(error: &Diagnostic) -> (SmolStr, SmolStr) {
+    let local = error.span.text().trim().rsplit(['$', ':']).next().unwrap_or_default();
+    (error.spec_code.clone().unwrap_or_default(), local.into())
 }
 
 pub(super) fn is_undeclared(error: &Diagnostic) -> bool {

@@ -56,7 +56,7 @@ impl Workspace {
             if !copy.fix_once(&findings, &mut fixed) {
                 break;
             }
-            findings = Self::diagnostics_in(&copy.units(path), path, cancel)?;
+            findings = copy.findings_of(&[path.into()], cancel)?.remove(path)?;
         }
         fixed.get(path).map(FixedFile::as_edit)
     }

@@ -10,7 +10,7 @@ use xpa_program::xslt::is_template_of;
 use xpa_program::{Diagnostic, Language, Program, Span};
 use xpa_xml::{ErrorKind, Resolver, local_path, nearness};
 
-use super::entries::{has_start, is_undeclared};
+use super::entries::{has_start, is_undeclared, missing_global};
 use super::listing::{relative, start_of};
 use super::schema_cache::file_name;
 use super::workspace::View;
@@ -108,8 +108,7 @@ impl View<'_> {
         let others: Vec<_> = others.iter().map(|path| (path, self.globals(path))).collect();
         let mut missing = BTreeMap::<_, Vec<&Diagnostic>>::new();
         for error in program.diagnostics.iter().filter(|error| is_undeclared(error)) {
-            let local = error.span.text().trim().rsplit(['$', ':']).next().unwrap_or_default();
-            missing.entry((error.spec_code.clone().unwrap_or_default(), local.into())).or_default().push(error);
+            missing.entry(missing_global(error)).or_default().push(error);
         }
         // One missing name in a stylesheet with rules to run is as likely a forgotten import.
         let has_rules = program.routines.iter().filter_map(|routine| routine.rule()?.modes.as_ref());

@@ -28,6 +28,7 @@ mod store;
 mod sweep;
 mod tables;
 mod unit;
+mod verdict;
 mod workspace;
 
 pub use check::{CheckError, Observer, Report};

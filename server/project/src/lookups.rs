@@ -27,6 +27,9 @@ impl View<'_> {
             let patterns =
                 module.patterns.iter().flat_map(|it| it.tree.alternatives.iter().map(|one| (&one.expr, &it.snippet)));
             for (tree, snippet) in module.expressions.iter().map(|it| (&it.tree, &it.snippet)).chain(patterns) {
+                if !snippet.slice(tree.range).contains("doc") {
+                    continue;
+                }
                 tree.walk(&mut |expr| {
                     let Some(("doc" | "document", [argument, ..])) = expr.as_standard_call() else { return };
                     let file = match default_string(argument, program, DEEPEST) {

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
 use rustc_hash::FxHashMap;
+use xpa_lints::{Findings, Precedent, Precedents};
 use xpa_program::{Code, Diagnostic};
 
 use super::admission::agree;
@@ -22,11 +23,16 @@ impl Unit {
         self.analysis.program().diagnostics.iter().chain(&self.problems)
     }
 
-    fn findings_in(&self, path: &Path, cancel: &AtomicBool) -> Option<Vec<Diagnostic>> {
-        if let Some(known) = self.findings.get(path) {
+    fn findings_in(
+        &self,
+        path: &Path,
+        precedents: &Precedents,
+        cancel: &AtomicBool,
+    ) -> Option<Arc<(Precedents, Findings)>> {
+        if let Some(known) = self.findings.get(path).filter(|known| known.0 == *precedents) {
             return Some(known.clone());
         }
-        let found = self.analysis.diagnostics_in(path, cancel)?.diagnostics;
+        let found = Arc::new((precedents.clone(), self.analysis.findings(&|file| file == path, precedents, cancel)?));
         self.findings.insert(path.into(), found.clone());
         Some(found)
     }
@@ -40,11 +46,15 @@ impl Workspace {
 
     /// All findings in `path` under the `units` that judge it, or `None` if `cancel` became true.
     pub fn diagnostics_in(units: &[Arc<Unit>], path: &Path, cancel: &AtomicBool) -> Option<Vec<Diagnostic>> {
-        units
-            .iter()
-            .map(|unit| Some(admitted(unit, path, unit.findings_in(path, cancel)?)))
-            .collect::<Option<_>>()
-            .map(merge)
+        let mut precedents = Precedents::from_iter((units.len() > 1).then(|| (path.into(), Precedent::default())));
+        let mut judgements = Vec::new();
+        for unit in units {
+            let found = &unit.findings_in(path, &precedents, cancel)?.1;
+            let judgement = admitted(unit, path, found.diagnostics.clone());
+            precedents.values_mut().for_each(|precedent| precedent.follow(found.rulings.iter(), &judgement.1));
+            judgements.push(judgement);
+        }
+        Some(merge(judgements))
     }
 
     /// The findings of `units` in files that are not their modules, such as the configuration.

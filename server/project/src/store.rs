@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::SystemTime;
 
 use dashmap::{DashMap, DashSet};
@@ -17,6 +18,7 @@ pub(super) struct Store {
     disk: DashMap<PathBuf, Stored, FxBuildHasher>,
     /// The files that something was derived from.
     used: DashSet<PathBuf, FxBuildHasher>,
+    changes: Arc<AtomicU64>,
 }
 
 #[derive(Clone)]
@@ -41,11 +43,22 @@ impl Store {
         });
         let is_changed = same.is_none();
         self.buffers.insert(path.into(), same.unwrap_or_else(|| Arc::new(source)));
+        self.note_change();
         is_changed
+    }
+
+    fn note_change(&self) {
+        self.changes.fetch_add(1, Ordering::SeqCst);
+    }
+
+    /// While this number is the same, so is every file that has been read.
+    pub fn version(&self) -> u64 {
+        self.changes.load(Ordering::SeqCst)
     }
 
     pub fn remove_buffer(&self, path: &Path) {
         self.buffers.remove(path);
+        self.note_change();
     }
 
     pub fn buffers(&self) -> Vec<PathBuf> {
@@ -67,6 +80,7 @@ impl Store {
     /// Drops what was read from the disk at `path`.
     pub fn forget(&self, path: &Path) {
         self.disk.remove(path);
+        self.note_change();
     }
 
     /// The files that have changed on disk since they were read.

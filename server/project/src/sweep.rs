@@ -10,12 +10,13 @@ use rustc_hash::FxHashSet;
 use xpa_program::Diagnostic;
 use xpa_xml::nearness;
 
-use super::check::{Targets, Verdict};
+use super::check::Targets;
 use super::choice::Options;
 use super::configuration::CONFIGURATION_FILE;
 use super::listing::{is_schema, language_by_name, may_be_catalog};
 use super::merge::merge;
 use super::unit::Role;
+use super::verdict::{Rules, Verdict};
 use super::workspace::Workspace;
 
 #[derive(Default)]
@@ -146,9 +147,7 @@ impl Sweep {
         let _span = tracing::info_span!("program", path = %entry.display()).entered();
         let judge = || {
             run.workspace.view(|view| {
-                let verdict = view.verdict(&entry, &run.targets, &|analysis, wanted| {
-                    analysis.findings(wanted, cancel).unwrap_or_default()
-                });
+                let verdict = view.verdict(&entry, &run.targets, Rules::All(cancel));
                 let program = view.program(&entry);
                 (verdict, program.iter().flat_map(|it| &it.modules).map(|it| it.source.path.clone()).collect())
             })

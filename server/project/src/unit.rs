@@ -9,18 +9,21 @@ use xpa_xml::ReadError;
 use super::configuration::Configuration;
 use super::directive::Directives;
 use super::workspace::{View, Workspace};
-use xpa_lints::Analysis;
+use xpa_lints::{Analysis, Findings, Precedents};
+
+/// So many programs are kept for one file. With more, their flows are worked out for each question and then freed.
+const FEW: usize = 2;
 
 pub struct Unit {
-    pub analysis: Arc<Analysis>,
+    pub analysis: Analysis,
     pub schema_uses: Vec<SchemaUse>,
     /// Schemas that do not load, and faults in directives and in the configuration.
     pub(super) problems: Vec<Diagnostic>,
     pub(super) allowed: Vec<(Code, Span)>,
     pub(super) proved_only: bool,
     pub(super) configuration: Arc<Configuration>,
-    /// The rules' findings in each file that was asked for.
-    pub(super) findings: dashmap::DashMap<PathBuf, Vec<Diagnostic>>,
+    /// The rules' findings in each file that was asked for, with the precedent that they were looked for under.
+    pub(super) findings: dashmap::DashMap<PathBuf, Arc<(Precedents, Findings)>>,
 }
 
 /// Which schema is used for what, and why.
@@ -69,6 +72,22 @@ impl Workspace {
         self.view(|view| self.entries(path).iter().filter_map(|entry| view.kept_unit(entry)).collect())
     }
 
+    /// Those that an editor answers from while the user types: all of a few, or else the first.
+    pub fn leading_units(&self, path: &Path) -> Vec<Arc<Unit>> {
+        let entries = self.first_entries(path);
+        let leading = if entries.len() > FEW { &entries[..1] } else { &entries };
+        self.view(|view| leading.iter().filter_map(|entry| view.kept_unit(entry)).collect())
+    }
+
+    /// Whether more programs judge `path` than the [leading ones](Self::leading_units).
+    pub fn is_widely_shared(&self, path: &Path) -> bool {
+        self.first_entries(path).len() > FEW
+    }
+
+    fn first_entries(&self, path: &Path) -> Vec<PathBuf> {
+        self.language(path).map(|_| self.view(|view| view.first_entries_of(path, FEW + 1))).unwrap_or_default()
+    }
+
     /// The entries of those programs. A file that is neither a stylesheet nor a query has none.
     pub fn entries(&self, path: &Path) -> Vec<PathBuf> {
         self.language(path).map(|_| self.view(|view| view.entries_of(path))).unwrap_or_default()
@@ -82,7 +101,11 @@ impl View<'_> {
         if known.as_ref().is_some_and(|known| Arc::ptr_eq(known.analysis.program(), &program)) {
             return known;
         }
-        let unit = Arc::new(self.unit(entry).ok()?);
+        let mut unit = self.unit(entry).ok()?;
+        if let Some(known) = known {
+            unit.analysis = unit.analysis.after(&known.analysis);
+        }
+        let unit = Arc::new(unit);
         self.state.units.insert(entry.into(), unit.clone());
         Some(unit)
     }
@@ -97,7 +120,7 @@ impl View<'_> {
         problems.extend(directives.iter_mut().flat_map(|directives| directives.faults.drain(..)));
         problems.extend(configuration.problems.iter().chain(&configuration.fault).cloned());
         let allowed = directives.into_iter().flat_map(|directives| directives.allowed).collect();
-        let analysis = Arc::new(Analysis::new(program, schemas));
+        let analysis = Analysis::new(program, schemas, self.workspace.memory.clone());
         let findings = Default::default();
         Ok(Unit { analysis, schema_uses: uses, problems, allowed, proved_only, configuration, findings })
     }

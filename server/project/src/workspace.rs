@@ -4,13 +4,14 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, PoisonError, RwLock};
 
 use dashmap::DashMap;
+use xpa_infer::Memory;
 use xpa_program::{Language, Program, schematron, xquery, xslt};
 use xpa_xml::{Catalogs, Files, ReadError, Resolver, Source};
 
 use super::choice::Options;
 use super::configuration::{CONFIGURATION_FILE, Configuration};
 use super::discovery::Surveys;
-use super::entries::Globals;
+use super::entries::{Globals, Includers};
 use super::hints::Head;
 use super::listing::{Listing, SEARCH_LIMIT, is_schema, is_schematron, language_by_name, language_of, may_be_catalog};
 use super::memo::{Memo, Shared};
@@ -25,6 +26,7 @@ const OFFERED_SAMPLES: usize = 50;
 pub struct Workspace {
     pub(super) store: Arc<Store>,
     pub(super) schemas: Arc<SchemaCache>,
+    pub(super) memory: Arc<Memory>,
     languages: DashMap<PathBuf, Language>,
     state: RwLock<Arc<State>>,
 }
@@ -35,7 +37,8 @@ pub struct Workspace {
 pub(super) struct State {
     pub options: Options,
     folders: Vec<PathBuf>,
-    lowered: xpa_program::Cache,
+    /// It outlives every change but that of a catalog, which may send an entity elsewhere.
+    lowered: Arc<xpa_program::Cache>,
     /// By the folder that they apply to.
     configurations: DashMap<PathBuf, Arc<Configuration>>,
     /// What is on the disk, and the same with unsaved files and without excluded ones.
@@ -45,6 +48,8 @@ pub(super) struct State {
     catalogs: Shared<(Option<PathBuf>, Vec<PathBuf>), Arc<Catalogs>>,
     pub programs: Memo<PathBuf, Result<Arc<Program>, ReadError>>,
     pub includes: Memo<PathBuf, Arc<[PathBuf]>>,
+    /// By the folder that was searched and whether they are queries, with the version of the store.
+    pub includers: DashMap<(PathBuf, bool), (u64, Arc<Includers>)>,
     pub globals: Memo<PathBuf, Arc<Globals>>,
     pub heads: Shared<PathBuf, Option<Arc<Head>>>,
     pub surveys: Surveys,
@@ -62,7 +67,13 @@ impl Workspace {
     /// `folders` are searched for the stylesheets that include a module, and for documents that show a schema.
     pub fn new(options: Options, folders: Vec<PathBuf>) -> Self {
         let state = RwLock::new(Arc::new(State { options, folders, ..State::default() }));
-        Self { store: Arc::default(), schemas: Arc::default(), languages: DashMap::new(), state }
+        Self {
+            store: Arc::default(),
+            schemas: Arc::default(),
+            memory: Arc::default(),
+            languages: DashMap::new(),
+            state,
+        }
     }
 
     /// A copy whose buffers can be changed without effect on this one.
@@ -71,6 +82,7 @@ impl Workspace {
         Self {
             store: Arc::new(Store::clone(&self.store)),
             schemas: self.schemas.clone(),
+            memory: self.memory.clone(),
             languages: self.languages.clone(),
             ..Self::new(state.options.clone(), state.folders.clone())
         }
@@ -94,8 +106,15 @@ impl Workspace {
         if may_be_catalog(path) {
             self.schemas.clear();
         }
-        let state = self.state();
-        self.configure(state.options.clone(), state.folders.clone());
+        let mut state = self.state.write().unwrap_or_else(PoisonError::into_inner);
+        let may_move_entities = may_be_catalog(path) || path.ends_with(CONFIGURATION_FILE);
+        let lowered = if may_move_entities { Arc::default() } else { state.lowered.clone() };
+        *state = Arc::new(State {
+            options: state.options.clone(),
+            folders: state.folders.clone(),
+            lowered,
+            ..State::default()
+        });
     }
 
     pub fn source(&self, path: &Path) -> Result<Arc<Source>, ReadError> {
@@ -159,6 +178,7 @@ impl Workspace {
             units.iter().flat_map(|unit| &unit.schema_uses).any(|it| it.files.iter().any(|file| file == path))
         };
         self.schemas.retain(used);
+        self.memory.drop_unused();
     }
 
     /// The language of a stylesheet or query.

@@ -91,7 +91,12 @@ impl Solver {
 
     /// A cheap upper bound: every node that satisfies the formula has one of these types.
     pub fn types(&self, formula: &Formula) -> Arc<NodeTypes> {
-        self.flow.types(Bound::Upper, formula, Kinds::ALL)
+        self.types_among(formula, Kinds::ALL)
+    }
+
+    /// The same for the nodes of some kinds.
+    pub fn types_among(&self, formula: &Formula, kinds: Kinds) -> Arc<NodeTypes> {
+        self.flow.types(Bound::Upper, formula, kinds)
     }
 
     /// A cheap lower bound: every node of one of these types satisfies the formula.
@@ -122,7 +127,7 @@ impl Solver {
         if self.types(formula).is_empty() {
             return Answer::No;
         }
-        if drafts(&self.flow, formula, 1, false).next().is_some() {
+        if self.flow.is_evident(formula) || drafts(&self.flow, formula, 1, false).next().is_some() {
             return Answer::Yes;
         }
         let alone = self.alone(formula).map_or(Answer::No, |alone| ANY.decide(&alone, budget));

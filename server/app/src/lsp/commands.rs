@@ -92,7 +92,11 @@ impl Session {
         let edit = self.answer(move |snapshot| {
             let file = snapshot.file(&document).ok_or_else(|| refusal("This is neither a stylesheet nor a query."))?;
             let edits = Vec::from_iter(
-                file.units.iter().flat_map(|it| name_schema(&it.analysis.program().modules[0], &schema)),
+                snapshot
+                    .in_all(file)
+                    .units
+                    .iter()
+                    .flat_map(|it| name_schema(&it.analysis.program().modules[0], &schema)),
             );
             snapshot.workspace_edit(&edits).ok_or_else(Error::internal_error)
         });
@@ -172,7 +176,7 @@ impl Snapshot {
         };
         json!({
             "language": language,
-            "entries": Value::from_iter(file.units.iter().map(|unit| json!(self.context.uri(unit.entry())))),
+            "entries": Value::from_iter(self.workspace.entries(file.path()).iter().map(|entry| json!(self.context.uri(entry)))),
             "schemas": Value::from_iter(schemas),
             "candidates": Value::from_iter(candidates),
         })

@@ -26,7 +26,7 @@ impl Snapshot {
     }
 
     pub fn incoming_calls(&self, item: CallHierarchyItem) -> Option<Vec<CallHierarchyIncomingCall>> {
-        let (file, offset) = self.cursor(&place_of(item))?;
+        let (file, offset) = self.cursor_in_all(&place_of(item))?;
         let programs = self.workspace.programs_through_links(file.path()).into_iter();
         let named = programs.flat_map(|(program, name)| hierarchy::callers_by_name(&program, &name, offset));
         let matched =
@@ -36,7 +36,7 @@ impl Snapshot {
     }
 
     pub fn outgoing_calls(&self, item: CallHierarchyItem) -> Option<Vec<CallHierarchyOutgoingCall>> {
-        let (file, offset) = self.cursor(&place_of(item))?;
+        let (file, offset) = self.cursor_in_all(&place_of(item))?;
         let calls = file.units.iter().flat_map(|unit| hierarchy::callees(&unit.analysis, file.path(), offset));
         Some(
             self.grouped(calls.collect())

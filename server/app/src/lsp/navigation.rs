@@ -67,7 +67,7 @@ impl Snapshot {
         let found =
             uses.iter().flat_map(|(program, place)| navigation::occurrences(program, place.path(), place.range.end()));
         let mut spans: Vec<_> = found.filter(|it| with_declarations || !it.is_declaration).map(|it| it.span).collect();
-        let (file, offset) = self.cursor(at)?;
+        let (file, offset) = self.cursor_in_all(at)?;
         for analysis in file.units.iter().map(|unit| &unit.analysis) {
             if let Some(pattern) = hierarchy::pattern_at(analysis.program(), file.path(), offset) {
                 spans.extend(hierarchy::callers_by_match(analysis, file.path(), offset).into_iter().map(|it| it.site));

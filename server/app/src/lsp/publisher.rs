@@ -237,7 +237,9 @@ fn other_files(snapshot: &Snapshot) -> BTreeSet<PathBuf> {
     let is_loaded = |entry: &PathBuf| units.iter().any(|unit| unit.entry() == entry);
     files.retain(|path| {
         let is_wanted = !snapshot.is_outdated() && snapshot.context.document(path).is_none();
-        is_wanted && snapshot.workspace.entries(path).iter().all(is_loaded)
+        is_wanted
+            && !snapshot.workspace.is_widely_shared(path)
+            && snapshot.workspace.entries(path).iter().all(is_loaded)
     });
     files
 }

@@ -1,6 +1,6 @@
 //! The state between two changes, as the work on other threads sees it.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
@@ -70,9 +70,11 @@ pub struct Snapshot {
     /// Becomes true with the next change, and cancels the solver.
     pub outdated: AtomicBool,
     units: Mutex<HashMap<PathBuf, Arc<OnceLock<Units>>>>,
+    /// The findings of the files that many programs share.
+    shared: Mutex<BTreeMap<PathBuf, Vec<Diagnostic>>>,
 }
 
-/// A stylesheet or query, and the programs that it is a part of. There is at least one.
+/// A stylesheet or query, and programs that it is a part of. There is at least one.
 pub struct File {
     pub module: Arc<Module>,
     pub units: Units,
@@ -86,16 +88,24 @@ impl File {
 
 impl Snapshot {
     pub fn new(workspace: Arc<Workspace>, pages: Arc<Pages>, context: Context) -> Self {
-        Self { workspace, pages, context, outdated: AtomicBool::new(false), units: Mutex::default() }
+        Self {
+            workspace,
+            pages,
+            context,
+            outdated: AtomicBool::new(false),
+            units: Mutex::default(),
+            shared: Mutex::default(),
+        }
     }
 
     pub fn is_outdated(&self) -> bool {
         self.outdated.load(Ordering::SeqCst)
     }
 
+    /// The [leading](Workspace::leading_units) programs of a file.
     pub fn units(&self, path: &Path) -> Units {
         let cell = self.units.lock().unwrap_or_else(PoisonError::into_inner).entry(path.into()).or_default().clone();
-        cell.get_or_init(|| self.workspace.units(path).into()).clone()
+        cell.get_or_init(|| self.workspace.leading_units(path).into()).clone()
     }
 
     /// The programs of all open documents, each once.
@@ -118,12 +128,39 @@ impl Snapshot {
         Some((file, offset))
     }
 
+    /// The same with all its programs, for questions that must miss no use of a name.
+    pub fn cursor_in_all(&self, at: &TextDocumentPositionParams) -> Option<(File, TextSize)> {
+        self.cursor(at).map(|(file, offset)| (self.in_all(file), offset))
+    }
+
+    pub fn in_all(&self, file: File) -> File {
+        let units = Some(self.workspace.units(file.path())).filter(|units| units.len() > file.units.len());
+        File { units: units.map_or(file.units, Units::from), ..file }
+    }
+
+    /// The document that was edited last is judged by itself, and the other open ones together.
+    fn shared_findings(&self, path: &Path) -> Option<Vec<Diagnostic>> {
+        let mut known = self.shared.lock().unwrap_or_else(PoisonError::into_inner);
+        if !known.contains_key(path) {
+            let others = self.context.documents.iter().skip(1).map(|document| document.0.clone());
+            let mut paths: Vec<PathBuf> = others.filter(|other| self.workspace.is_widely_shared(other)).collect();
+            if !paths.iter().any(|other| other == path) {
+                paths = vec![path.into()];
+            }
+            known.extend(self.workspace.findings_of(&paths, &self.outdated)?);
+        }
+        known.get(path).cloned()
+    }
+
     /// All findings in a file, or `None` if a change came in between.
     pub fn findings(&self, path: &Path) -> Option<Vec<Diagnostic>> {
         match &*self.units(path) {
             [] => Some(Workspace::errors_in(&self.open_units(), path)),
             units => {
-                let found = Workspace::diagnostics_in(units, path, &self.outdated)?;
+                let found = match self.workspace.is_widely_shared(path) {
+                    true => self.shared_findings(path)?,
+                    false => Workspace::diagnostics_in(units, path, &self.outdated)?,
+                };
                 let notice = self.context.document(path).and_then(|_| faulty_configuration(units, path));
                 Some(notice.into_iter().chain(found).collect())
             }

@@ -132,7 +132,9 @@ fn pruned(core: &Core, live: &[FixedBitSet]) -> Core {
 /// For each place. `None` if it is cancelled.
 pub fn prospects(subject: &Subject<'_>, schemas: &Schemas, cancel: &AtomicBool) -> Option<Vec<Prospect>> {
     let (core, places) = (subject.program.core(), &subject.places.all);
-    let (in_any_run, possible) = survey(subject, &xpa_infer::infer(core, schemas, cancel)?, cancel);
+    let memory = xpa_infer::Memory::default();
+    let infer = |core: &Arc<Core>| xpa_infer::infer(core, schemas, &memory, None, cancel);
+    let (in_any_run, possible) = survey(subject, &infer(core)?, cancel);
     let host = Outside { files: &subject.files, input: None, trust: Trust::Exslt };
     let mut interpreter = Interpreter::new(core, &host, None, 1);
     interpreter.forget_input();
@@ -143,7 +145,7 @@ pub fn prospects(subject: &Subject<'_>, schemas: &Schemas, cancel: &AtomicBool) 
     let by_default = match places.iter().zip(&in_any_run).all(|(place, [own, _])| has(&live, place) || !own.is_possible)
     {
         true => in_any_run.clone(),
-        false => survey(subject, &xpa_infer::infer(&Arc::new(pruned(core, &live)), schemas, cancel)?, cancel).0,
+        false => survey(subject, &infer(&Arc::new(pruned(core, &live)))?, cancel).0,
     };
     let mut prospects: Vec<Prospect> = Vec::new();
     for ((place, [any, _]), [own, tested]) in places.iter().zip(&in_any_run).zip(by_default) {

@@ -96,7 +96,7 @@ impl<'a> Offers<'a> {
             }
             _ => false,
         };
-        for parameter in program.routines.iter().filter(is_called).flat_map(|routine| &routine.parameters) {
+        for parameter in program.routines.iter().filter(is_called).flat_map(|routine| routine.parameters.iter()) {
             if let Some(offer) = prefixed(&parameter.name, "", context)
                 .filter(|name| !name.is_empty())
                 .and_then(|name| self.add(CompletionKind::Variable, name))

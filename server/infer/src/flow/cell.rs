@@ -1,14 +1,13 @@
 //! The places where values pass from one routine to another.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-use xpa_engine::NodeTypes;
-use xpa_ir::{LocalId, RoutineId, Span};
+use xpa_ir::{Core, LocalId, RoutineId, Span};
 use xpa_xml::Name;
 
-use super::index::ModeId;
-use super::tree::{TreeId, Trees};
+use super::Plan;
+use super::index::{Index, ModeId};
 use super::value::Value;
 
 /// A cell that only says whether something happens holds [`Value::other`] when it does.
@@ -33,8 +32,6 @@ pub enum Cell {
     Result(Producer),
     /// Whether the result of a template or a mode is used as more than output.
     Wanted(Producer),
-    /// The new nodes that something looks into.
-    Opened,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -53,63 +50,77 @@ pub struct Contribution {
     pub from: Option<RoutineId>,
 }
 
-/// All that was ever put into a cell, with nodes reduced to their types so that it cannot grow for ever.
-#[derive(Clone, Default)]
-pub struct Summary {
-    types: Vec<(TreeId, NodeTypes)>,
-    rest: Value,
-    value: OnceLock<Value>,
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct CellId(u32);
+
+impl CellId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
 }
 
-impl Summary {
-    pub fn types(&self) -> impl Iterator<Item = (TreeId, &NodeTypes)> {
-        self.types.iter().map(|(tree, types)| (*tree, types))
-    }
+/// Numbers the cells that something can read: first four for each mode, then those of each routine, then those that
+/// go by a name.
+pub struct Layout {
+    modes: u32,
+    /// By routine: the number of its first cell. It has four, and two more for each parameter.
+    firsts: Vec<u32>,
+    named: FxHashMap<Cell, u32>,
+}
 
-    pub fn on(&self, tree: TreeId) -> Option<&NodeTypes> {
-        self.types().find(|(id, _)| *id == tree).map(|(_, types)| types)
-    }
-
-    /// All of it but its described nodes.
-    pub fn rest(&self) -> &Value {
-        &self.rest
-    }
-
-    pub fn value(&self, trees: &Trees) -> &Value {
-        self.value.get_or_init(|| {
-            let mut value = self.rest.clone();
-            self.types().for_each(|(tree, types)| value.add_nodes(tree, trees[tree].solver.formula(types)));
-            value
-        })
-    }
-
-    /// Adds nodes that are among those of `source`, and tells whether it grew.
-    pub fn add_types(&mut self, tree: TreeId, types: &NodeTypes, source: &Value) -> bool {
-        let grew = match self.types.binary_search_by_key(&tree, |(id, _)| *id) {
-            _ if types.is_empty() => false,
-            Ok(at) => self.types[at].1.union_with(types),
-            Err(at) => {
-                self.types.insert(at, (tree, types.clone()));
-                if tree.can_block() {
-                    self.rest.note_blocker(source);
-                }
-                true
-            }
-        };
-        self.grown(grew)
-    }
-
-    pub fn add_undescribed(&mut self, value: &Value) -> bool {
-        let grew = self.rest.add_undescribed(value);
-        self.grown(grew)
-    }
-
-    fn grown(&mut self, grew: bool) -> bool {
-        if grew {
-            self.value = OnceLock::new();
+impl Layout {
+    pub fn new(core: &Core, index: &Index, plans: &[Arc<Plan>]) -> Self {
+        let modes = index.modes().count() as u32;
+        let (mut firsts, mut next) = (vec![4 * modes], 4 * modes);
+        for routine in &core.routines {
+            next += 4 + 2 * routine.body.code.parameters.len() as u32;
+            firsts.push(next);
         }
-        grew
+        let mut named = FxHashMap::default();
+        let mut add = |cell: Cell| {
+            let number = next + named.len() as u32;
+            named.entry(cell).or_insert(number);
+        };
+        for (id, plan) in core.ids().zip(plans) {
+            plan.iterated.iter().for_each(|local| add(Cell::Iteration(id, *local)));
+            for parameter in &core.routine(id).body.code.parameters {
+                let name = || parameter.name.clone();
+                match parameter.tunnel {
+                    true => add(Cell::Tunnel(name())),
+                    false => index.modes_of(id).iter().for_each(|mode| add(Cell::ModeArgument(*mode, name()))),
+                }
+            }
+        }
+        Self { modes, firsts, named }
+    }
+
+    pub fn len(&self) -> usize {
+        self.firsts[self.firsts.len() - 1] as usize + self.named.len()
+    }
+
+    /// `None` for an argument that no template declares.
+    pub fn id(&self, cell: &Cell) -> Option<CellId> {
+        let of_mode = |mode: &ModeId, kind: u32| kind * self.modes + mode.index() as u32;
+        let of_routine = |id: &RoutineId, kind: usize| {
+            Some(self.firsts[id.0 as usize] + kind as u32).filter(|number| *number < self.firsts[id.0 as usize + 1])
+        };
+        Some(CellId(match cell {
+            Cell::Sent(mode) => of_mode(mode, 0),
+            Cell::Mistyped(mode) => of_mode(mode, 1),
+            Cell::Result(Producer::Mode(mode)) => of_mode(mode, 2),
+            Cell::Wanted(Producer::Mode(mode)) => of_mode(mode, 3),
+            Cell::Called(id) => of_routine(id, 0)?,
+            Cell::Matched(id) => of_routine(id, 1)?,
+            Cell::Result(Producer::Routine(id)) => of_routine(id, 2)?,
+            Cell::Wanted(Producer::Routine(id)) => of_routine(id, 3)?,
+            Cell::Argument(id, position) => of_routine(id, 4 + 2 * position)?,
+            Cell::Omitted(id, position) => of_routine(id, 5 + 2 * position)?,
+            Cell::ModeArgument(..) | Cell::Tunnel(_) | Cell::Iteration(..) => *self.named.get(cell)?,
+        }))
+    }
+
+    /// The mode whose [`Cell::Sent`] it is.
+    pub fn mode_of(&self, cell: CellId) -> Option<ModeId> {
+        (cell.0 < self.modes).then_some(ModeId(cell.0))
     }
 }
-
-pub type ByCell<T> = FxHashMap<Cell, Arc<T>>;

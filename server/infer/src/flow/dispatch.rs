@@ -9,9 +9,11 @@ use xpa_engine::{Bounds, Formula, Kinds, NodeTypes, Shape};
 use xpa_ir::{BuiltIn, Core, ModeName, Ranked, Role, RoutineId};
 use xpa_syntax::Axis;
 
+use super::Flow;
 use super::graph::{Graph, Passing};
+use super::index::ModeId;
 use super::plan::Plan;
-use super::tree::Tree;
+use super::tree::{Tree, TreeId};
 
 /// One alternative of a rule's pattern, which competes as a rule of its own.
 pub struct Contender {
@@ -114,7 +116,7 @@ fn local_name(formula: &Formula) -> Option<SmolStr> {
 pub struct Table {
     /// For each contender, the types that it can match, and those on which it can be run.
     pub matches: Vec<Arc<NodeTypes>>,
-    pub wins: Vec<NodeTypes>,
+    pub wins: Vec<Arc<NodeTypes>>,
     /// The types on which the built-in rule can be run.
     pub unmatched: NodeTypes,
 }
@@ -129,7 +131,8 @@ impl Table {
                 let mut taken = NodeTypes::default();
                 for contender in equals {
                     let matches = tree.types(&contender.bounds.upper);
-                    let wins = matches.intersection(&remaining);
+                    let is_left = matches.is_subset(&remaining);
+                    let wins = if is_left { matches.clone() } else { matches.intersection(&remaining).into() };
                     if contender.passing == Passing::ToImports {
                         imported.union_with(&wins);
                         if !contender.imports_all {
@@ -152,15 +155,43 @@ impl Table {
 }
 
 /// The ranking and the tables of one mode, each made on first use.
-#[derive(Clone)]
 pub struct Dispatch {
-    pub ranking: Arc<OnceLock<Ranking>>,
-    pub tables: Vec<Arc<OnceLock<Table>>>,
+    ranking: OnceLock<Ranking>,
+    /// By tree.
+    tables: Vec<OnceLock<Table>>,
 }
 
 impl Dispatch {
     pub fn new(trees: usize) -> Self {
-        Self { ranking: Arc::default(), tables: (0..trees).map(|_| Arc::default()).collect() }
+        Self { ranking: OnceLock::new(), tables: (0..trees).map(|_| OnceLock::new()).collect() }
+    }
+}
+
+impl Flow {
+    pub fn ranking(&self, mode: ModeId) -> &Ranking {
+        let rank = || Ranking::new(&self.index.mode(mode).name, &self.core, &self.graph, &self.plans);
+        self.dispatch[mode.index()].ranking.get_or_init(rank)
+    }
+
+    pub fn table(&self, mode: ModeId, tree: TreeId) -> &Table {
+        self.dispatch[mode.index()].tables[tree.index()]
+            .get_or_init(|| Table::new(self.ranking(mode), &self.trees[tree]))
+    }
+
+    pub(super) fn has_table(&self, mode: ModeId, tree: TreeId) -> bool {
+        self.dispatch[mode.index()].tables[tree.index()].get().is_some()
+    }
+
+    /// Nodes that are sent to a mode, with all those that its built-in rule sends on from them.
+    pub fn with_passed_on(&self, mode: ModeId, id: TreeId, sent: &NodeTypes) -> NodeTypes {
+        let (tree, unmatched) = (&self.trees[id], self.table(mode, id).unmatched.elements());
+        let (built_in, mut parents) = (self.index.mode(mode).built_in, sent.elements().intersection(unmatched));
+        let mut frontier = parents.clone();
+        while !frontier.is_empty() && built_in != BuiltIn::DeepSkip {
+            frontier = tree.grammar().children_of(&frontier).intersection(unmatched).difference(&parents);
+            parents.union_with(&frontier);
+        }
+        sent.union(&tree.types(&passed_on(built_in, &Formula::types(parents))))
     }
 }
 

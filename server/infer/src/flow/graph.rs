@@ -17,7 +17,7 @@ pub enum Passing {
 }
 
 /// What the text of one routine refers to.
-#[derive(Default)]
+#[derive(Default, PartialEq)]
 struct Uses {
     /// Templates, functions and attribute sets.
     calls: Vec<RoutineId>,
@@ -32,6 +32,7 @@ struct Uses {
     uses_any_key: bool,
 }
 
+#[derive(PartialEq)]
 pub struct Graph {
     /// The named templates and functions that code outside the program may call, with any arguments.
     pub entries: Vec<RoutineId>,
@@ -105,9 +106,19 @@ impl Graph {
         &self.uses[id.0 as usize].calls
     }
 
+    /// The global variables that a routine reads.
+    pub fn globals(&self, id: RoutineId) -> &[RoutineId] {
+        &self.uses[id.0 as usize].globals
+    }
+
     /// The modes that a routine applies by name.
     pub fn applies(&self, id: RoutineId) -> &[ModeId] {
         &self.uses[id.0 as usize].modes
+    }
+
+    /// Whether it applies templates in the current mode.
+    pub fn applies_current(&self, id: RoutineId) -> bool {
+        self.uses[id.0 as usize].needs_current_mode
     }
 
     pub fn passing(&self, rule: RoutineId) -> Passing {

@@ -7,7 +7,7 @@ use xpa_syntax::QName;
 use xpa_xml::Name;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct ModeId(u32);
+pub struct ModeId(pub(super) u32);
 
 impl ModeId {
     pub const UNNAMED: Self = Self(0);
@@ -17,6 +17,7 @@ impl ModeId {
     }
 }
 
+#[derive(PartialEq)]
 pub struct ModeEntry {
     pub name: ModeName,
     pub rules: Vec<RoutineId>,
@@ -27,7 +28,7 @@ pub struct ModeEntry {
     pub handled: bool,
 }
 
-#[derive(Default)]
+#[derive(Default, PartialEq)]
 pub struct Index {
     mode_ids: FxHashMap<ModeName, ModeId>,
     modes: Vec<ModeEntry>,

@@ -1,54 +1,63 @@
 //! Which nodes reach each term of a program.
 //!
-//! A walk over a routine computes an upper bound on each value. [`fixpoint`] repeats such walks, with types for what
-//! passes between routines, until nothing grows. A last walk over each routine then reads those cells with the
+//! A walk over a routine computes an upper bound on each value. A first walk leaves a [`summary`], and [`fixpoint`]
+//! runs the summaries on sets of types until no cell grows. A last walk over a routine then reads those cells with the
 //! formulas of their sources, asks the solver which branches can be taken, and records [`Facts`].
 
 pub mod assumed;
 mod cardinality;
 mod cell;
+mod constructed;
 mod context;
 mod dispatch;
+mod edit;
 mod entry;
 mod facts;
 mod fixpoint;
 mod graph;
 mod index;
+mod mentions;
 mod plan;
 mod prover;
+mod sets;
+mod solution;
+mod summary;
 mod translation;
 mod tree;
 mod value;
 mod walk;
 
-use std::sync::atomic::AtomicBool;
-use std::sync::{Arc, LazyLock, OnceLock};
+use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
-use xpa_engine::{Formula, Kinds, NodeTypes};
-use xpa_ir::{Body, Core, Role, RoutineId, Span, Term, TermId};
+use xpa_engine::{Formula, Kinds};
+use xpa_ir::{Body, Core, Role, RoutineId, Span, Term};
 use xpa_xml::{Name, NodeKind};
 
 pub use cardinality::Count;
-pub use cell::{Cell, Contribution};
+pub use cell::{Cell, Contribution, Producer};
 pub use dispatch::{Contender, Ranking, Table, passed_on};
 pub use facts::*;
+pub(crate) use fixpoint::Fixpoint;
 pub use graph::Passing;
 pub use index::{ModeId, expanded};
+pub use mentions::Mentions;
 pub use plan::Plan;
 pub use prover::{Presence, Prover};
+pub(crate) use sets::Sets;
+pub(crate) use summary::Need;
 pub use translation::failure_of;
 pub use tree::{BuiltTrees, Tree, TreeId};
 pub use value::{Cause, Site, Value};
 pub use walk::Walker;
 
-use crate::{Cap, Caps, Schemas};
+use crate::{Cap, Caps, Memory, Schemas};
 use assumed::Assumed;
-use cell::{ByCell, Summary};
+use cell::Layout;
 use dispatch::Dispatch;
 use graph::Graph;
 use index::Index;
+use solution::Solution;
 use tree::Trees;
 
 pub struct Flow {
@@ -65,64 +74,54 @@ pub struct Flow {
     context_plans: Vec<Arc<Plan>>,
     /// `None` while built trees have no grammar, and count as any tree.
     built: Option<Arc<BuiltTrees>>,
-    dispatch: Vec<Dispatch>,
-    cells: ByCell<Summary>,
-    /// The routines that must run again when a cell grows.
-    readers: ByCell<FxHashSet<RoutineId>>,
-    sources: ByCell<Vec<Contribution>>,
-    /// By routine.
-    carried_calls: Vec<OnceLock<Vec<Contribution>>>,
+    dispatch: Arc<[Dispatch]>,
+    /// Whether the program declares a function that processors have too.
+    redefines_library: bool,
+    layout: Layout,
+    solution: Solution,
     /// By mode and then by tree, once the cells are complete.
-    senders: Vec<OnceLock<Vec<context::Sender>>>,
+    senders: Vec<OnceLock<context::Senders>>,
 }
 
 impl Flow {
     /// A flow in which nothing has run yet.
-    pub(crate) fn new(core: &Arc<Core>, schemas: &Schemas) -> Self {
+    pub(crate) fn new(core: &Arc<Core>, schemas: &Schemas, memory: &Memory) -> Self {
         let index = Arc::new(Index::new(core));
-        let plans: Vec<_> = core.routines.par_iter().map(|routine| Arc::new(Plan::new(&routine.body, core))).collect();
-        let graph = Arc::new(Graph::new(core, &index));
+        let plans = memory.plans(core);
+        let mention = || plans.par_iter().with_min_len(64).for_each(|plan| _ = plan.mentions());
+        let graph = Arc::new(rayon::join(|| Graph::new(core, &index), mention).0);
         let assumed = Arc::new(Assumed::new(core, &index, &graph, &plans, schemas.input.as_ref()));
         let caps = Caps::default();
-        let trees = Trees::new(core, schemas, &assumed, &matched_names(core, &caps));
+        let trees = Trees::new(core, &plans, schemas, &assumed, &matched_names(core, &caps));
         Self {
             core: core.clone(),
             schemas: schemas.clone(),
             dispatch: index.modes().map(|_| Dispatch::new(trees.len())).collect(),
             senders: vec![OnceLock::new(); index.modes().count() * trees.len()],
+            redefines_library: core.routines.iter().any(|routine| redefines_library(&routine.body)),
+            layout: Layout::new(core, &index, &plans),
+            solution: Solution::default(),
             trees,
             index,
             graph,
             assumed,
             caps,
             plans,
-            context_plans: core.context_item.iter().map(|body| Arc::new(Plan::new(body, core))).collect(),
+            context_plans: core.context_item.iter().map(|body| Arc::new(Plan::new(body))).collect(),
             built: None,
-            cells: ByCell::default(),
-            readers: ByCell::default(),
-            sources: ByCell::default(),
-            carried_calls: vec![OnceLock::new(); core.routines.len()],
         }
-    }
-
-    pub(crate) fn solve(&mut self, cancel: &AtomicBool) -> Option<()> {
-        fixpoint::solve(self, cancel)
     }
 
     /// The constructors whose nodes the program looks into.
     pub(crate) fn opened(&self) -> Vec<Site> {
-        self.value(&Cell::Opened).fresh().to_vec()
+        self.solution.opened.iter().copied().collect()
     }
 
-    /// Forgets what has run, and gives built trees their grammar.
+    /// Gives built trees their grammar.
     pub(crate) fn start_again_with(&mut self, (built, tree): (BuiltTrees, Tree)) {
+        // No node was of that tree, so no mode has a table for it yet.
         self.trees = self.trees.with_built(tree);
         self.built = Some(Arc::new(built));
-        self.dispatch.iter_mut().for_each(|mode| mode.tables[TreeId::BUILT.index()] = Arc::default());
-        self.cells.clear();
-        self.readers.clear();
-        self.sources.clear();
-        self.senders.fill(OnceLock::new());
     }
 
     pub fn body(&self, id: RoutineId) -> &Body {
@@ -135,28 +134,12 @@ impl Flow {
 
     /// A property of every node that the pattern of a template rule, a key or an accumulator rule matches.
     pub fn matched_by(&self, id: RoutineId) -> Formula {
-        let tests = self.body(id).pattern().unwrap_or_default();
-        Formula::any(tests.into_iter().map(|test| self.plan(id).matches(test).upper))
+        self.plan(id).matched().clone()
     }
 
-    pub fn value(&self, cell: &Cell) -> &Value {
-        static NOTHING: LazyLock<Value> = LazyLock::new(Value::default);
-        self.cells.get(cell).map_or(&NOTHING, |summary| summary.value(&self.trees))
-    }
-
-    /// The types of the nodes that are sent to a mode, by its built-in rules too.
-    pub fn sent(&self, mode: ModeId, tree: TreeId) -> Option<&NodeTypes> {
-        self.cells.get(&Cell::Sent(mode))?.on(tree)
-    }
-
-    pub fn ranking(&self, mode: ModeId) -> &Ranking {
-        let rank = || Ranking::new(&self.index.mode(mode).name, &self.core, &self.graph, &self.plans);
-        self.dispatch[mode.index()].ranking.get_or_init(rank)
-    }
-
-    pub fn table(&self, mode: ModeId, tree: TreeId) -> &Table {
-        self.dispatch[mode.index()].tables[tree.index()]
-            .get_or_init(|| Table::new(self.ranking(mode), &self.trees[tree]))
+    /// What a template's result is part of: that of a call, and that of each of its modes.
+    fn producers(&self, id: RoutineId) -> impl Iterator<Item = Producer> {
+        [Producer::Routine(id)].into_iter().chain(self.index.modes_of(id).iter().map(|mode| Producer::Mode(*mode)))
     }
 
     /// Why what holds under the schema of these trees may not hold of real documents.
@@ -211,17 +194,13 @@ impl Flow {
 
     /// Whether a template rule can match an item that the logic has no node for, as `.[. gt 0]` and `namespace::*` do.
     pub fn matches_other_items(&self, id: RoutineId) -> bool {
-        self.body(id).pattern().into_iter().flatten().any(|test| self.may_match_other_items(id, test))
+        self.plan(id).matches_other_items
     }
+}
 
-    fn may_match_other_items(&self, id: RoutineId, test: TermId) -> bool {
-        let body = self.body(id);
-        let Some((path, _)) = body.alternative(test) else { return false };
-        let is_item = |term| body[term] == Term::ContextItem;
-        is_item(path)
-            || matches!(body[path], Term::Filter(base, _) if is_item(base))
-            || self.plan(id).within(path).any(|(_, term)| walk::selects_namespaces(term))
-    }
+fn redefines_library(body: &Body) -> bool {
+    let Role::Function { name, .. } = &body.code.role else { return false };
+    (0..=body.code.parameters.len()).any(|arity| xpa_ir::functions::find(&name.namespace, &name.local, arity).is_some())
 }
 
 /// The element names that template rules match, sorted.

@@ -1,20 +1,24 @@
-//! What is worked out once for a routine, whatever flows into it: which terms matter, and their formulas.
+//! What is worked out once for a routine, whatever flows into it and whichever program it is in: which terms matter, and their formulas.
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
 use xpa_engine::{Bounds, Formula, Kinds};
 use xpa_ir::functions::{self, Nodes};
-use xpa_ir::{Body, Core, LocalId, NodeTest, Space, Syntax, Term, TermId};
+use xpa_ir::{Body, LocalId, NodeTest, Syntax, Term, TermId};
 use xpa_syntax::{Axis, Expr, ExprKind, QName};
 
-use super::translation;
+use super::{Mentions, translation, walk};
 
 pub struct Plan {
     body: Arc<Body>,
     terms: Vec<Planned>,
     /// The variables that `xsl:next-iteration` sets.
     pub(super) iterated: Vec<LocalId>,
+    /// Whether its pattern can match an item that the logic has no node for.
+    pub(super) matches_other_items: bool,
+    matched: OnceLock<Formula>,
+    mentions: OnceLock<Mentions>,
     /// What a test says of a variable in it.
     claims: Mutex<FxHashMap<(TermId, LocalId), Bounds>>,
 }
@@ -23,20 +27,23 @@ struct Planned {
     /// The lowest id among it and its parts.
     first: TermId,
     has_effect: bool,
+    calls_library: bool,
     looks_inside: bool,
     /// As a step's node test, a predicate, a condition or a pattern: its one parent makes it only one of these.
     bounds: OnceLock<Box<Bounds>>,
 }
 
 impl Plan {
-    pub(super) fn new(body: &Arc<Body>, core: &Core) -> Self {
+    pub(crate) fn new(body: &Arc<Body>) -> Self {
         let (mut terms, mut iterated) = (Vec::<Planned>::with_capacity(body.code.terms.len()), Vec::new());
         for (id, term) in body.terms() {
-            let (has_effect, looks_inside) = (has_effect(term, core), looks_inside(body, term));
-            let mut own = Planned { first: id, has_effect, looks_inside, bounds: OnceLock::new() };
+            let (has_effect, looks_inside) = (has_effect(term), looks_inside(body, term));
+            let calls_library = matches!(term, Term::Call(name, _) if name.namespace != xpa_syntax::namespace::FN);
+            let mut own = Planned { first: id, has_effect, calls_library, looks_inside, bounds: OnceLock::new() };
             for part in term.parts().into_iter().map(|part| &terms[part.0 as usize]) {
                 own.first = own.first.min(part.first);
                 own.has_effect |= part.has_effect;
+                own.calls_library |= part.calls_library;
                 own.looks_inside |= part.looks_inside;
             }
             if let Term::NextIteration(values) = term {
@@ -44,7 +51,34 @@ impl Plan {
             }
             terms.push(own);
         }
-        Self { body: body.clone(), terms, iterated, claims: Mutex::default() }
+        let (matches_other_items, matched, mentions, claims) = Default::default();
+        let plan = Self { body: body.clone(), terms, iterated, matches_other_items, matched, mentions, claims };
+        let matches_other_items = body.pattern().into_iter().flatten().any(|test| plan.may_match_other_items(test));
+        Self { matches_other_items, ..plan }
+    }
+
+    /// Whether anything else has its body.
+    pub(crate) fn is_used(&self) -> bool {
+        Arc::strong_count(&self.body) > 1
+    }
+
+    pub fn mentions(&self) -> &Mentions {
+        self.mentions.get_or_init(|| Mentions::of(&self.body))
+    }
+
+    fn may_match_other_items(&self, test: TermId) -> bool {
+        let body = &self.body;
+        let Some((path, _)) = body.alternative(test) else { return false };
+        let is_item = |term| body[term] == Term::ContextItem;
+        is_item(path)
+            || matches!(body[path], Term::Filter(base, _) if is_item(base))
+            || self.within(path).any(|(_, term)| walk::selects_namespaces(term))
+    }
+
+    /// A property of every node that the routine's pattern matches.
+    pub(super) fn matched(&self) -> &Formula {
+        let tests = || self.body.pattern().into_iter().flatten();
+        self.matched.get_or_init(|| Formula::any(tests().map(|test| self.matches(test).upper)))
     }
 
     fn of(&self, id: TermId) -> &Planned {
@@ -56,9 +90,10 @@ impl Plan {
         (self.of(id).first.0..=id.0).map(|at| (TermId(at), &self.body[TermId(at)]))
     }
 
-    /// Whether evaluating it may put something into a cell.
-    pub(super) fn has_effect(&self, id: TermId) -> bool {
-        self.of(id).has_effect
+    /// Whether evaluating it may put something into a cell, in a program that does or does not declare a function that
+    /// processors have too, such as one of EXSLT.
+    pub(super) fn has_effect(&self, id: TermId, redefines_library: bool) -> bool {
+        self.of(id).has_effect || (redefines_library && self.of(id).calls_library)
     }
 
     /// Whether it may look into a built tree, which then needs a grammar.
@@ -150,12 +185,11 @@ pub fn node_test(test: &NodeTest) -> Bounds {
     }
 }
 
-fn has_effect(term: &Term, core: &Core) -> bool {
+fn has_effect(term: &Term) -> bool {
     match term {
         Term::Call(name, arguments) => {
             let function = functions::find(&name.namespace, &name.local, arguments.len());
-            !core.named(Space::Function(arguments.len()), name).is_empty()
-                || function.is_some_and(|function| matches!(function.nodes, Nodes::Key | Nodes::Accumulator))
+            function.is_none_or(|function| matches!(function.nodes, Nodes::Key | Nodes::Accumulator))
         }
         _ => matches!(
             term,

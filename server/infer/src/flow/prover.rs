@@ -10,7 +10,7 @@ use super::tree::TreeId;
 use super::value::Value;
 
 /// Whether a value has items, from the least to the surest.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Presence {
     /// It is proved to have none.
     Absent,

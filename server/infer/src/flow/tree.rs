@@ -3,13 +3,15 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use dashmap::DashMap;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use xpa_engine::{Formula, Kinds, NodeType, NodeTypes, Solver};
-use xpa_ir::Core;
-use xpa_schema::{ElementType, Grammar, NameClass, Precision, TypeSet};
+use xpa_ir::{Core, RoutineId, Span};
+use xpa_schema::{ElementType, Grammar, NameClass, Precision, TypeId, TypeSet};
 use xpa_xml::Name;
 
+use super::Plan;
 use super::assumed::{Assumed, Tokens};
+use super::edit::Edit;
 use super::value::{Site, Value};
 use crate::declared::Declared;
 use crate::{Schema, Schemas};
@@ -56,6 +58,8 @@ pub struct Tree {
     declared: TypeSet,
     /// Whether open content is all that is known, so that it counts as declared.
     open: bool,
+    /// For the types of built trees, their constructors. The grammar has no places, so that it outlives an edit.
+    pub constructors: Arc<FxHashMap<TypeId, Span>>,
     /// The names of some sets of types, which messages ask for again and again.
     pub names: Arc<DashMap<Arc<NodeTypes>, Arc<[Declared]>, FxBuildHasher>>,
 }
@@ -69,7 +73,16 @@ impl Tree {
                 || (!open && element.names.is_wildcard() && element.names != NameClass::any())
         };
         let declared = types.filter(|(_, element)| !is_open(element)).map(|(id, _)| id).collect();
-        Self { solver, schema, tokens: None, is_assumed: false, declared, open, names: Arc::default() }
+        Self {
+            solver,
+            schema,
+            tokens: None,
+            is_assumed: false,
+            declared,
+            open,
+            constructors: Arc::default(),
+            names: Arc::default(),
+        }
     }
 
     fn of_schema(schema: &Schema, core: &Core) -> Self {
@@ -87,14 +100,28 @@ impl Tree {
         Self::new(Arc::new(Solver::new(grammar)), None, false)
     }
 
+    pub(crate) fn with_constructors(&self, constructors: FxHashMap<TypeId, Span>) -> Self {
+        Self { constructors: constructors.into(), names: Arc::default(), ..self.clone() }
+    }
+
+    /// `None` if the edit has cut into the name of a constructor.
+    pub(super) fn moved(&self, edit: &Edit) -> Option<Self> {
+        let moved = self.constructors.iter().map(|(id, span)| Some((*id, edit.moved(span)?)));
+        Some(self.with_constructors(moved.collect::<Option<_>>()?))
+    }
+
     pub fn grammar(&self) -> &Grammar {
         self.solver.grammar()
     }
 
     pub fn types(&self, formula: &Formula) -> Arc<NodeTypes> {
+        self.types_among(formula, Kinds::ALL)
+    }
+
+    pub(super) fn types_among(&self, formula: &Formula, kinds: Kinds) -> Arc<NodeTypes> {
         match &self.tokens {
-            Some(tokens) => self.solver.types(&tokens.read(formula)),
-            None => self.solver.types(formula),
+            Some(tokens) => self.solver.types_among(&tokens.read(formula), kinds),
+            None => self.solver.types_among(formula, kinds),
         }
     }
 
@@ -108,7 +135,10 @@ impl Tree {
 
     /// Whether something has told these nodes from most of their tree, as a name test does.
     pub fn is_narrow(&self, formula: &Formula) -> bool {
-        let types = self.types(formula);
+        self.are_few(&self.types(formula))
+    }
+
+    pub(super) fn are_few(&self, types: &NodeTypes) -> bool {
         !types.kinds().intersects(Kinds::DOCUMENT) && types.elements().len() * 2 <= self.grammar().type_count()
     }
 
@@ -134,6 +164,8 @@ pub struct BuiltTrees {
     /// The nodes that each constructor makes, in the terms of the grammar of built trees, and whether unknown content
     /// can be in them.
     pub(crate) sites: FxHashMap<Site, (Formula, bool)>,
+    /// The routines that the grammar was read from.
+    pub(crate) routines: FxHashSet<RoutineId>,
 }
 
 impl BuiltTrees {
@@ -148,13 +180,15 @@ pub struct Trees(Vec<Tree>);
 
 impl Trees {
     /// Where there is no schema, each of `names` gets a type of its own, so that types tell template rules apart.
-    pub fn new(core: &Core, schemas: &Schemas, assumed: &Assumed, names: &[Name]) -> Self {
+    pub fn new(core: &Core, plans: &[Arc<Plan>], schemas: &Schemas, assumed: &Assumed, names: &[Name]) -> Self {
         let unknown = Tree::new(open_solver(names, true), None, true);
         let of_schema = |schema| Tree::of_schema(schema, core);
         let input = schemas.input.as_ref().map_or_else(|| Tree::new(open_solver(names, false), None, true), of_schema);
         let alike = schemas.input.as_ref().map_or(unknown.clone(), |input| {
             let solver = input.vocabulary().loosened(&assumed.added);
-            let tokens = Tokens::new(core, input.vocabulary().grammar(), solver.grammar()).map(Arc::new);
+            let testing = core.routines.iter().zip(plans).filter(|(_, plan)| !plan.mentions().tokens.is_empty());
+            let tokens = Tokens::new(testing.map(|(routine, _)| &*routine.body), input.vocabulary(), solver.grammar())
+                .map(Arc::new);
             Tree { tokens, ..Tree::new(solver, Some(input.clone()), false) }
         });
         let mut trees = Self(vec![input, unknown.clone(), unknown, Tree { is_assumed: true, ..alike }]);
@@ -181,6 +215,15 @@ impl Trees {
 
     pub fn iter(&self) -> impl Iterator<Item = (TreeId, &Tree)> {
         (0..).zip(&self.0).map(|(at, tree)| (TreeId(if tree.is_assumed { at | TreeId::ASSUMED } else { at }), tree))
+    }
+
+    /// Whether all but the built trees have the same grammars.
+    pub(super) fn is_like(&self, other: &Self) -> bool {
+        let own = |(id, tree): (TreeId, &Tree)| {
+            (id != TreeId::BUILT)
+                .then(|| (id, Arc::as_ptr(&tree.solver), tree.tokens.as_ref().map(|it| it.attribute.clone())))
+        };
+        self.iter().map(own).eq(other.iter().map(own))
     }
 
     pub(super) fn len(&self) -> usize {

@@ -1,17 +1,24 @@
 //! The grammar of the trees that a program builds and then reads.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
+use smol_str::SmolStr;
 use xpa_engine::{Axis, Formula, Kinds};
 use xpa_schema::{
     AttributeUse, Attributes, Content, Datatype, ElementType, GrammarBuilder, Model, NameClass, Precision, Renumbering,
     Text, TypeId, TypeSet,
 };
+use xpa_xml::Name;
 
 use super::{Item, ItemId, Key, Productions, Values};
+use crate::Memory;
 use crate::flow::{BuiltTrees, Flow, Site, Tree, TreeId};
+use crate::memory::BuiltGrammar;
 
 /// From a flow in which built trees are still unknown.
-pub(crate) fn built_trees(flow: &Flow, sites: &[Site]) -> (BuiltTrees, Tree) {
+pub(crate) fn built_trees(flow: &Flow, sites: &[Site], memory: &Memory) -> (BuiltTrees, Tree) {
     let mut productions = Productions::new(flow, None);
     let calls: Vec<ItemId> = sites.iter().map(|site| productions.call(Key::Site(*site))).collect();
     productions.expand_all();
@@ -26,6 +33,10 @@ pub(crate) fn built_trees(flow: &Flow, sites: &[Site]) -> (BuiltTrees, Tree) {
         types: FxHashMap::default(),
         imports: FxHashMap::default(),
         pending: Vec::new(),
+        constructors: Vec::new(),
+        attributes: FxHashMap::default(),
+        declarations: FxHashMap::default(),
+        fingerprint: DefaultHasher::new(),
     };
     let mut document = Content { model: Model::NotAllowed, text: Text::None };
     let mut tops = Vec::new();
@@ -45,13 +56,18 @@ pub(crate) fn built_trees(flow: &Flow, sites: &[Site]) -> (BuiltTrees, Tree) {
     while let Some((item, id)) = lowering.pending.pop() {
         lowering.define(item, id);
     }
-    let mut builder = lowering.builder;
-    builder.set_document(document);
-    tops.iter()
-        .filter(|(.., is_element)| *is_element)
-        .flat_map(|(_, types, ..)| types.iter())
-        .for_each(|top| builder.add_top(top));
-    let (grammar, renumbering) = builder.finish_with_renumbering();
+    let Lowering { productions, constructors, mut builder, imports, mut fingerprint, .. } = lowering;
+    let elements: TypeSet = tops.iter().filter(|(.., is_element)| *is_element).map(|(_, types, ..)| types).collect();
+    (&document, &elements).hash(&mut fingerprint);
+    let fingerprint = fingerprint.finish();
+    let built = memory.built_grammar(fingerprint, || {
+        builder.set_document(document);
+        elements.iter().for_each(|top| builder.add_top(top));
+        let (grammar, renumbering) = builder.finish_with_renumbering();
+        let _imports = imports.keys().map(|tree| flow.trees[*tree].solver.grammar().clone()).collect();
+        BuiltGrammar { fingerprint, _imports, tree: Tree::built(grammar), renumbering }
+    });
+    let (grammar, renumbering) = (built.tree.grammar(), &built.renumbering);
 
     let orphan = !Formula::exists(Axis::Parent, Formula::truth());
     let formulas = tops.into_iter().map(|(site, types, is_document, is_element)| {
@@ -69,7 +85,9 @@ pub(crate) fn built_trees(flow: &Flow, sites: &[Site]) -> (BuiltTrees, Tree) {
         };
         (*site, (formula, is_open))
     });
-    (BuiltTrees { sites: formulas.collect() }, Tree::built(grammar))
+    let constructors = constructors.into_iter().filter_map(|(id, span)| Some((renumbering.get(id)?, span)));
+    let routines = productions.facts.into_keys().collect();
+    (BuiltTrees { sites: formulas.collect(), routines }, built.tree.with_constructors(constructors.collect()))
 }
 
 struct Lowering<'p> {
@@ -79,6 +97,13 @@ struct Lowering<'p> {
     types: FxHashMap<ItemId, TypeId>,
     imports: FxHashMap<TreeId, Renumbering>,
     pending: Vec<(ItemId, TypeId)>,
+    constructors: Vec<(TypeId, xpa_ir::Span)>,
+    /// By the items that give them, with a hash of them.
+    attributes: FxHashMap<Vec<ItemId>, (Attributes, u64)>,
+    /// Copies of the input's elements share most of their attributes.
+    declarations: FxHashMap<(Name, Option<Vec<SmolStr>>), Arc<AttributeUse>>,
+    /// Of all that the builder is told.
+    fingerprint: DefaultHasher,
 }
 
 impl Lowering<'_> {
@@ -106,7 +131,11 @@ impl Lowering<'_> {
             Item::Unknown => Some(self.anything),
             Item::Copy(tree, id) => {
                 let grammar = self.productions.flow.trees[*tree].grammar();
-                self.imports.entry(*tree).or_insert_with(|| self.builder.import(grammar)).get(*id)
+                let import = || {
+                    (std::ptr::from_ref(grammar), self.types.len()).hash(&mut self.fingerprint);
+                    self.builder.import(grammar)
+                };
+                self.imports.entry(*tree).or_insert_with(import).get(*id)
             }
             Item::Element { .. } => Some(*self.types.entry(item).or_insert_with(|| {
                 let id = self.builder.declare();
@@ -119,46 +148,63 @@ impl Lowering<'_> {
 
     fn define(&mut self, item: ItemId, id: TypeId) {
         let Item::Element { names, content, origin } = self.productions.item(item) else { return };
-        let (names, content, location) =
-            (names.clone(), content.clone(), origin.span.source.location(origin.span.range));
+        let (names, content) = (names.clone(), content.clone());
+        self.constructors.push((id, origin.span.clone()));
         let model = self.productions.flat(&content);
         let precision = if names.is_wildcard() { Precision::Wildcard } else { Precision::Exact };
-        let element = ElementType::new(names, self.attributes(&model), self.content(&model));
-        self.builder.define(id, ElementType { precision, location: Some(location), ..element });
+        let ((attributes, hash), content) = (self.attributes(&model), self.content(&model));
+        (id, &names, hash, &content).hash(&mut self.fingerprint);
+        let element = ElementType::new(names, attributes, content);
+        self.builder.define(id, ElementType { precision, ..element });
+    }
+
+    fn attributes(&mut self, model: &Model) -> (Attributes, u64) {
+        let gives = |letter: &ItemId| matches!(self.productions.item(*letter), Item::Unknown | Item::Attribute { .. });
+        let letters: Vec<ItemId> = model.types().iter().filter(gives).collect();
+        if let Some(known) = self.attributes.get(&letters) {
+            return known.clone();
+        }
+        let attributes = self.given_by(&letters);
+        self.attributes.entry(letters).or_insert(attributes).clone()
     }
 
     /// Each is optional, and has any value unless all its constructors give fixed ones.
-    fn attributes(&self, model: &Model) -> Attributes {
+    fn given_by(&mut self, letters: &[ItemId]) -> (Attributes, u64) {
         let mut open = NameClass::none();
-        let mut named: Vec<(&xpa_xml::Name, Option<Vec<&str>>)> = Vec::new();
-        for letter in model.types().iter() {
-            match self.productions.item(letter) {
-                Item::Unknown => open = NameClass::any_attribute(),
+        let (mut places, mut named) = (FxHashMap::default(), Vec::<(Name, Option<Vec<SmolStr>>)>::new());
+        for letter in letters {
+            match self.productions.item(*letter) {
                 Item::Attribute { names, values, .. } => match names.as_single() {
                     None => open = open.union(names),
                     Some(name) => {
-                        let own = if let Values::Fixed(value) = values { Some(vec![value.as_str()]) } else { None };
-                        match named.iter_mut().find(|(known, _)| *known == name) {
-                            Some((_, values)) => {
-                                *values = values.take().zip(own).map(|(known, own)| [known, own].concat())
+                        let place = *places.entry(name).or_insert(named.len());
+                        named.extend((place == named.len()).then(|| (name.clone(), Some(Vec::new()))));
+                        match (&mut named[place].1, values) {
+                            (Some(known), Values::Fixed(value)) if xpa_xml::is_nmtoken(value) => {
+                                known.push(value.clone())
                             }
-                            None => named.push((name, own)),
+                            (known, _) => *known = None,
                         }
                     }
                 },
-                _ => {}
+                _ => open = NameClass::any_attribute(),
             }
         }
-        let others = open.difference(&NameClass::names(named.iter().map(|(name, _)| (*name).clone())));
+        let mut hash = DefaultHasher::new();
+        (&open, &named).hash(&mut hash);
+        let others = (!open.is_empty()).then(|| open.difference(&NameClass::names(places.into_keys().cloned())));
         let declared = named.into_iter().map(|(name, values)| {
-            let tokens =
-                values.filter(|values| !open.contains(name) && values.iter().all(|value| xpa_xml::is_nmtoken(value)));
-            Attributes::optional(AttributeUse::new(
-                NameClass::name(name.clone()),
-                tokens.map_or_else(Datatype::any, Datatype::dtd_enumeration),
-            ))
+            let values = values.filter(|_| !open.contains(&name));
+            let declaration = self.declarations.entry((name, values)).or_insert_with_key(|(name, values)| {
+                let datatype = values.as_ref().map_or_else(Datatype::any, |it| {
+                    Datatype::dtd_enumeration(it.iter().map(SmolStr::as_str).collect::<Vec<_>>())
+                });
+                AttributeUse::new(NameClass::name(name.clone()), datatype).into()
+            });
+            Attributes::optional(declaration.clone())
         });
-        let wildcard = (!others.is_empty()).then(|| Attributes::wildcard([AttributeUse::new(others, Datatype::any())]));
-        Attributes::all(declared.chain(wildcard))
+        let others = others.filter(|others| !others.is_empty());
+        let wildcard = others.map(|others| Attributes::wildcard([AttributeUse::new(others, Datatype::any())]));
+        (Attributes::all(declared.chain(wildcard)), hash.finish())
     }
 }

@@ -94,6 +94,13 @@ enum Only {
 }
 
 impl Only {
+    fn tree(&self) -> Option<TreeId> {
+        match self {
+            Self::All => None,
+            Self::Type(tree, _) | Self::Attribute(tree, ..) | Self::Leaves(tree) => Some(*tree),
+        }
+    }
+
     fn nodes(&self) -> Option<(TreeId, Formula)> {
         Some(match self {
             Self::All => return None,
@@ -142,6 +149,9 @@ pub struct Productions<'p> {
     facts: FxHashMap<RoutineId, Rc<Facts<'p>>>,
     /// The rules of a mode that can run on each kind of node.
     rules: FxHashMap<(ModeId, Only, Option<RoutineId>), Choices>,
+    /// What was built for the children of a type, and for an attribute's declaration, with how often that met
+    /// something unknown.
+    repeated: FxHashMap<(selection::Subject, selection::Treatment), (Model, usize)>,
     /// For each constructor that was met, whether what it makes is known.
     pub constructors: FxHashMap<Span, bool>,
     /// How often something unknown was given.
@@ -153,6 +163,8 @@ pub struct Productions<'p> {
     /// For some calls, all the items that they lead to.
     reach: FxHashMap<ItemId, TypeSet>,
     copiers: FxHashMap<RoutineId, bool>,
+    counts: FxHashMap<(RoutineId, TermId), (u32, Option<u32>)>,
+    descendants: FxHashMap<(TreeId, &'p TypeSet), TypeSet>,
 }
 
 /// One routine, as it runs on some of its context nodes.
@@ -183,6 +195,7 @@ impl<'p> Productions<'p> {
             pending: VecDeque::new(),
             facts: FxHashMap::default(),
             rules: FxHashMap::default(),
+            repeated: FxHashMap::default(),
             constructors: FxHashMap::default(),
             unknowns: 0,
             reach: FxHashMap::default(),
@@ -190,6 +203,8 @@ impl<'p> Productions<'p> {
             elements: TypeSet::new(),
             flattened: FxHashMap::default(),
             copiers: FxHashMap::default(),
+            counts: FxHashMap::default(),
+            descendants: FxHashMap::default(),
         }
     }
 

@@ -29,12 +29,11 @@ pub(super) struct Choices {
 
 impl Productions<'_> {
     fn choices(&mut self, mode: ModeId, only: &Only, after: Option<RoutineId>) -> Option<Choices> {
-        let (tree, nodes) = only.nodes()?;
         let key = (mode, only.clone(), after);
         if let Some(known) = self.rules.get(&key) {
             return Some(known.clone());
         }
-        let flow = self.flow;
+        let (flow, (tree, nodes)) = (self.flow, only.nodes()?);
         let types = flow.trees[tree].types(&nodes);
         let mut rules = flow.rules_run_on(mode, tree, &types);
         let mut falls_through = flow.table(mode, tree).unmatched.intersects(&types);
@@ -50,7 +49,7 @@ impl Productions<'_> {
             rules.truncate(at + 1);
             falls_through = false;
         } else {
-            falls_through = falls_through && !self.is_always_matched(mode, tree, &nodes);
+            falls_through = falls_through && !self.is_always_matched(mode, tree, &nodes, &types);
         }
         Some(self.rules.entry(key).or_insert(Choices { rules, falls_through }).clone())
     }
@@ -69,7 +68,7 @@ impl Productions<'_> {
 
     /// What the rules give on one of these nodes.
     pub(super) fn rules_on(&mut self, mode: ModeId, only: &Only, sent: &Sent) -> Model {
-        let (Some((tree, _)), Some(mut choices)) = (only.nodes(), self.choices(mode, only, sent.after)) else {
+        let (Some(tree), Some(mut choices)) = (only.tree(), self.choices(mode, only, sent.after)) else {
             return self.unknown();
         };
         let has_choice =
@@ -94,13 +93,15 @@ impl Productions<'_> {
     }
 
     /// The descendants of a type, if they are so many that their order says next to nothing.
-    fn loose_descendants(&self, tree: TreeId, id: TypeId) -> Option<TypeSet> {
+    fn loose_descendants(&mut self, tree: TreeId, id: TypeId) -> Option<TypeSet> {
         let grammar = self.flow.trees[tree].grammar();
-        let inside = grammar.descendants_of(&TypeSet::single(id));
+        // Types with the same children have the same descendants.
+        let known = self.descendants.entry((tree, grammar.children(id)));
+        let inside = known.or_insert_with(|| grammar.descendants_of(&TypeSet::single(id)));
         (id != TypeId::DOCUMENT
             && !grammar.roots().contains(id)
             && self.flow.caps.exceeds(Cap::Descendants, inside.len()))
-        .then_some(inside)
+        .then(|| inside.clone())
     }
 
     /// What the rules give on nodes of these types and on their text, in any order.
@@ -118,10 +119,9 @@ impl Productions<'_> {
         own.any(|own| own.passing != Passing::Never && types.is_subset(&solver.certain_types(&own.bounds.lower)))
     }
 
-    fn is_always_matched(&self, mode: ModeId, tree: TreeId, nodes: &Formula) -> bool {
+    fn is_always_matched(&self, mode: ModeId, tree: TreeId, nodes: &Formula, types: &NodeTypes) -> bool {
         let (ranking, table) = (self.flow.ranking(mode), self.flow.table(mode, tree));
-        let types = self.flow.trees[tree].types(nodes);
-        let rivals = ranking.contenders.iter().zip(&table.matches).filter(|(_, matches)| matches.intersects(&types));
+        let rivals = ranking.contenders.iter().zip(&table.matches).filter(|(_, matches)| matches.intersects(types));
         let unmatched: Vec<Formula> =
             self.flow.caps.take(Cap::CoveringRules, rivals).map(|(contender, _)| !&contender.bounds.lower).collect();
         unmatched.len() > 1 && self.is_empty(&Value::of(tree, nodes.and(&Formula::all(unmatched))))

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 use xpa_engine::translate::along;
 use xpa_engine::{Formula, Kinds, NodeType, NodeTypes};
-use xpa_ir::{SetOperator, Term, TermId};
+use xpa_ir::{RoutineId, SetOperator, Term, TermId};
 use xpa_schema::{AttributeUse, Attributes, Model, NameClass, Text, TypeId, TypeSet};
 use xpa_syntax::Axis;
 
@@ -30,7 +30,23 @@ pub(super) enum Each<'p> {
     Apply(Vec<ModeId>, Sent),
 }
 
+/// An [`Each`] that builds the same wherever it stands.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) enum Treatment {
+    DeepCopy,
+    Apply(Vec<ModeId>, Option<RoutineId>),
+}
+
+#[derive(PartialEq, Eq, Hash)]
+pub(super) enum Subject {
+    Element(TreeId, TypeId),
+    /// Types share the declarations of their common attributes.
+    Attribute(TreeId, *const AttributeUse),
+    Children(TreeId, TypeId, Picked),
+}
+
 /// Which children and attributes are selected: surely, and perhaps.
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Picked {
     surely: Formula,
     perhaps: Formula,
@@ -44,10 +60,14 @@ impl<'p> Productions<'p> {
     }
 
     /// The least and the most items that a term gives.
-    fn counts(&self, unit: &Unit<'p>, items: TermId) -> (u32, Option<u32>) {
+    fn counts(&mut self, unit: &Unit<'p>, items: TermId) -> (u32, Option<u32>) {
+        if let Some(known) = self.counts.get(&(unit.routine, items)) {
+            return *known;
+        }
         let never =
             |count| unit.facts.evaluation_of(items).is_some_and(|it| self.is_empty(&unit.facts.cases(it, count)));
-        (u32::from(never(Count::None)), never(Count::Several).then_some(1))
+        let counts = (u32::from(never(Count::None)), never(Count::Several).then_some(1));
+        *self.counts.entry((unit.routine, items)).or_insert(counts)
     }
 
     pub(super) fn selection(&mut self, unit: &Unit<'p>, source: Source, each: &Each<'p>) -> Model {
@@ -121,40 +141,66 @@ impl<'p> Productions<'p> {
 
     /// `each` for the attributes and children of a type, or for those that are picked.
     pub(super) fn children(&mut self, tree: TreeId, parent: TypeId, picked: Option<&Picked>, each: &Each<'p>) -> Model {
-        let all = Picked::exactly(Formula::truth());
-        let (picked, solver) = (picked.unwrap_or(&all), &self.flow.trees[tree].solver);
+        let picked = picked.cloned().unwrap_or_else(|| Picked::exactly(Formula::truth()));
+        self.repeating(Subject::Children(tree, parent, picked.clone()), each, |own| {
+            own.picked_children(tree, parent, &picked, each)
+        })
+    }
+
+    /// What `build` gives, which is worked out once if `each` allows that.
+    fn repeating(&mut self, subject: Subject, each: &Each<'p>, build: impl FnOnce(&mut Self) -> Model) -> Model {
+        let key = match each {
+            Each::DeepCopy => (subject, Treatment::DeepCopy),
+            Each::Apply(modes, Sent { after, among: None }) => (subject, Treatment::Apply(modes.clone(), *after)),
+            _ => return build(self),
+        };
+        if let Some((model, unknowns)) = self.repeated.get(&key) {
+            self.unknowns += unknowns;
+            return model.clone();
+        }
+        let before = self.unknowns;
+        let model = build(self);
+        self.repeated.insert(key, (model.clone(), self.unknowns - before));
+        model
+    }
+
+    fn for_element(&mut self, tree: TreeId, id: TypeId, each: &Each<'p>) -> Model {
+        self.repeating(Subject::Element(tree, id), each, |own| own.for_node(&Only::Type(tree, id), each))
+    }
+
+    fn for_attribute(&mut self, tree: TreeId, declaration: &AttributeUse, each: &Each<'p>) -> Model {
+        self.repeating(Subject::Attribute(tree, declaration), each, |own| {
+            own.for_node(&attribute(tree, declaration), each)
+        })
+    }
+
+    fn picked_children(&mut self, tree: TreeId, parent: TypeId, picked: &Picked, each: &Each<'p>) -> Model {
+        let solver = &self.flow.trees[tree].solver;
         let element = &solver.grammar()[parent];
         let owner = Formula::types(TypeSet::single(parent));
         let inside = along(Axis::Child, &owner).or(&along(Axis::Attribute, &owner));
         let perhaps = solver.types(&picked.perhaps).intersection(&solver.types(&inside));
         let surely = solver.certain_types(&picked.surely).intersection(&perhaps);
-        let declarations = |types: &NodeTypes| -> Vec<NameClass> {
+        let declarations = |types: &NodeTypes| -> FxHashSet<&NameClass> {
             let members = solver.members(types);
             members
                 .filter_map(|member| {
-                    if let NodeType::Attribute { declaration, .. } = member {
-                        Some(declaration.names.clone())
-                    } else {
-                        None
-                    }
+                    if let NodeType::Attribute { declaration, .. } = member { Some(&declaration.names) } else { None }
                 })
                 .collect()
         };
         let (perhaps_attributes, surely_attributes) = (declarations(&perhaps), declarations(&surely));
         let attributes = self.attributes(&element.attributes, &mut |productions, declaration| {
-            let is_among = |all: &[NameClass]| all.contains(&declaration.names);
+            let is_among = |all: &FxHashSet<&NameClass>| all.contains(&declaration.names);
             match (is_among(&surely_attributes), is_among(&perhaps_attributes)) {
                 (_, false) => Model::Empty,
-                (true, _) => productions.for_node(&attribute(tree, declaration), each),
-                (false, _) => productions.for_node(&attribute(tree, declaration), each).optional(),
+                (true, _) => productions.for_attribute(tree, declaration, each),
+                (false, _) => productions.for_attribute(tree, declaration, each).optional(),
             }
         });
         let elements = element.content.model.substitute(&mut |types| {
-            let mut models: Vec<Model> = types
-                .intersection(perhaps.elements())
-                .iter()
-                .map(|id| self.for_node(&Only::Type(tree, id), each))
-                .collect();
+            let mut models: Vec<Model> =
+                types.intersection(perhaps.elements()).iter().map(|id| self.for_element(tree, id, each)).collect();
             models.extend((!types.is_subset(surely.elements())).then_some(Model::Empty));
             Model::choice(models)
         });
@@ -227,13 +273,15 @@ impl<'p> Productions<'p> {
                 });
                 continue;
             }
-            let mut seen = FxHashSet::default();
+            let (mut met, mut seen) = (FxHashSet::default(), FxHashSet::default());
             for member in solver.members(&types) {
                 match member {
                     NodeType::Document => models.push(self.for_node(&Only::Type(tree, TypeId::DOCUMENT), each)),
-                    NodeType::Element(id) => models.push(self.for_node(&Only::Type(tree, id), each)),
-                    NodeType::Attribute { declaration, .. } if seen.insert(attribute(tree, declaration)) => {
-                        models.push(self.for_node(&attribute(tree, declaration), each))
+                    NodeType::Element(id) => models.push(self.for_element(tree, id, each)),
+                    NodeType::Attribute { declaration, .. }
+                        if met.insert(std::ptr::from_ref(declaration)) && seen.insert(attribute(tree, declaration)) =>
+                    {
+                        models.push(self.for_attribute(tree, declaration, each))
                     }
                     NodeType::Parentless(_) => models.push(self.for_node(&Only::All, each)),
                     _ => {}

@@ -58,7 +58,7 @@ impl Analysis {
         others
             .filter(|other| previous.as_ref().is_some_and(|previous| previous.name == other.name))
             .for_each(|other| *other = input.clone());
-        Analysis::new(self.program().clone(), schemas)
+        self.under(schemas)
     }
 }
 

@@ -1,14 +1,21 @@
 //! What the rules for one routine share.
 
+use std::cell::RefCell;
 use std::sync::OnceLock;
 
+use rustc_hash::FxHashMap;
 use text_size::TextRange;
 use xpa_program::visit::{Part, Visitor};
 use xpa_program::{Binding, Diagnostic, Program, Routine, RoutineId, Sign};
+use xpa_syntax::Expr;
 
+use super::repair::Repair;
 use super::{Lexicon, assumption};
 use xpa_infer::flow::{Facts, Flow, Presence, Prover, TreeId, Value};
 use xpa_program::Text;
+
+/// A path, one of its stages, and what that leaves.
+type Failing = (*const Expr, usize, Presence);
 
 pub struct Check<'c, 'p> {
     pub prover: &'c Prover<'c>,
@@ -23,6 +30,8 @@ pub struct Check<'c, 'p> {
     /// The code that a finding is about, or that is empty on purpose.
     explained: Vec<(Text<'p>, TextRange)>,
     lexicon: &'c OnceLock<Lexicon>,
+    /// Several rules ask about one step.
+    pub repairs: RefCell<FxHashMap<Failing, Option<Repair>>>,
 }
 
 impl<'c, 'p> Check<'c, 'p> {
@@ -45,6 +54,7 @@ impl<'c, 'p> Check<'c, 'p> {
             is_dead: false,
             explained: Vec::new(),
             lexicon,
+            repairs: RefCell::default(),
         }
     }
 

@@ -95,7 +95,8 @@ fn not_handed_on(check: &Check, call: TermId, items: &Value, name: &Name) -> Opt
     let needy = *direct.iter().find(|id| needs(flow.body(**id), name))?;
     let is_aimed = direct.iter().all(|id| receivers::parameter(flow.body(*id), name).is_some());
     let is_named = matches!(body[call], Term::CallTemplate(..));
-    if !is_aimed || (is_named && !is_usually_passed(flow, flow.core.ids(), &body[call], name)) {
+    let callers = flow.core.ids().filter(|id| flow.graph.calls(*id).contains(&needy));
+    if !is_aimed || (is_named && !is_usually_passed(flow, callers, &body[call], name)) {
         return None;
     }
     let mut finding = finding(check, call, name, needy, items).with_label("this call does not hand it on");
@@ -155,9 +156,8 @@ fn needy_receiver(flow: &Flow, routine: RoutineId, call: TermId, name: &Name) ->
     {
         return None;
     }
-    let modes = receivers::modes(flow, routine, &body[call]);
-    let sources = modes.iter().flat_map(|mode| flow.sources(&Cell::Sent(*mode)));
-    let own = sources.filter(|source| source.from == Some(routine) && source.span.as_ref() == Some(&body.span(call)));
+    let sent = flow.contributions(routine).iter().filter(|source| matches!(source.cell, Cell::Sent(_)));
+    let own = sent.filter(|source| source.span.as_ref() == Some(&body.span(call)));
     let items = Value::any(own.map(|source| &source.value));
     let direct = Receivers::likely(flow, routine, call, &items).direct;
     let is_aimed = direct.iter().all(|id| receivers::parameter(flow.body(*id), name).is_some());

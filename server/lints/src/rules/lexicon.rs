@@ -3,18 +3,17 @@
 use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use dashmap::DashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 use xpa_engine::{Formula, Kinds};
 use xpa_program::{Module, Program, Sign, Span};
 use xpa_schema::NameClass;
-use xpa_syntax::ExprKind;
 use xpa_xml::NodeKind;
 
 use super::spelling::{self, Likeness};
 use xpa_infer::Schema;
-use xpa_infer::flow::assumed::{TokenTest, constructed_names, each_expr};
-use xpa_infer::flow::{Flow, TreeId};
+use xpa_infer::flow::Flow;
 use xpa_infer::vocabulary::{Word, Words};
 
 /// A name that is tested in this many places is no slip of the fingers.
@@ -24,11 +23,12 @@ const VOCABULARY: usize = 5;
 /// A test and the selection that it guards often share a slip.
 pub const RARE: usize = 2;
 
+static NO_WORDS: LazyLock<Words> = LazyLock::new(Words::default);
+
 #[derive(Default)]
 pub struct Lexicon {
     schema: Option<Schema>,
-    /// The names that can occur under the chosen roots.
-    rooted: Words,
+    near_misses: DashMap<Word, Option<Word>, FxBuildHasher>,
     tests: FxHashMap<Word, usize>,
     token_tests: FxHashMap<SmolStr, usize>,
     /// The names that the program constructs, or that its lookup files have.
@@ -54,28 +54,22 @@ impl Lexicon {
         let generated = program.modules.iter().filter(|it| says_generated(it)).map(|it| it.source.path.clone());
         let mut lexicon =
             Self { schema: flow.schemas.input.clone(), fits: true, generated: generated.collect(), ..Self::default() };
-        each_expr(program.core(), &mut |expr| {
-            if let ExprKind::Path(path) = &expr.kind {
-                for word in path.steps.iter().filter_map(|step| Word::of(step.as_axis()?)) {
-                    *lexicon.tests.entry(word).or_default() += 1;
-                }
-            } else if let Some(test) = TokenTest::of(expr) {
-                *lexicon.token_tests.entry(test.text.trim().into()).or_default() += 1;
-            }
-        });
-        for routine in &program.routines {
-            lexicon.elsewhere.extend(constructed_names(&routine.body));
+        let mut documents = 0;
+        for mentions in flow.core.ids().map(|id| flow.plan(id).mentions()) {
+            mentions.tested.iter().for_each(|(word, count)| *lexicon.tests.entry(word.clone()).or_default() += count);
+            mentions.tokens.iter().for_each(|token| *lexicon.token_tests.entry(token.clone()).or_default() += 1);
+            lexicon.elsewhere.extend(mentions.constructed.iter().cloned());
+            documents += mentions.documents;
         }
         for lookup in &flow.schemas.lookups {
             lexicon.elsewhere.extend(lookup.schema.vocabulary().words().iter().cloned());
         }
         if lexicon.schema.is_some() {
-            lexicon.rooted = Words::of(flow.trees[TreeId::INPUT].grammar());
             lexicon.measure_fit(flow);
             let added = flow.assumed.added.iter().filter(|word| !lexicon.words().declares(word));
             let added = NameClass::names(added.map(|word| word.name.clone()));
             lexicon.added = Some(Formula::in_class(Kinds::ELEMENT, &added));
-            lexicon.reads_unknown = reads_unknown(program, flow);
+            lexicon.reads_unknown = reads_unknown(program, flow, documents);
         }
         lexicon
     }
@@ -85,9 +79,11 @@ impl Lexicon {
         for (word, count) in self.tests.iter().filter(|(word, _)| !word.is_attribute) {
             *self.namespace_tests.entry(word.name.namespace.clone()).or_default() += count;
             match () {
-                () if self.rooted.declares(word) => (own, self.declared_tests) = (own + 1, self.declared_tests + count),
+                () if self.rooted().declares(word) => {
+                    (own, self.declared_tests) = (own + 1, self.declared_tests + count)
+                }
                 () if self.elsewhere.contains(word) => {}
-                () if self.rooted.with_local(&word.name.local).iter().any(|twin| !twin.is_attribute) => twins += 1,
+                () if self.rooted().with_local(&word.name.local).iter().any(|twin| !twin.is_attribute) => twins += 1,
                 () if word.name.namespace.is_empty() && !self.words().covers("") => plain += 1,
                 () => {
                     foreign += usize::from(self.words().covers(&word.name.namespace) && self.near_miss(word).is_none())
@@ -106,12 +102,25 @@ impl Lexicon {
 
     /// The names that the schema declares under any root. It has none if there is no schema.
     pub fn words(&self) -> &Words {
-        static NONE: LazyLock<Words> = LazyLock::new(Words::default);
-        self.schema.as_ref().map_or(&NONE, |schema| schema.vocabulary().words())
+        self.schema.as_ref().map_or(&NO_WORDS, |schema| schema.vocabulary().words())
+    }
+
+    fn rooted(&self) -> &Words {
+        self.schema.as_ref().map_or(&NO_WORDS, Schema::rooted_words)
     }
 
     pub fn uses(&self, word: &Word) -> usize {
         self.tests.get(word).copied().unwrap_or(0)
+    }
+
+    /// All that the signs take from the program as a whole.
+    pub fn fit(&self) -> [bool; 4] {
+        [self.fits, self.mistakes_namespace, self.has_plain_vocabulary, self.reads_unknown]
+    }
+
+    /// All that they take from its uses of one name.
+    pub fn standing(&self, word: &Word) -> (usize, bool) {
+        (self.uses(word).min(HABIT), self.is_elsewhere(word))
     }
 
     pub fn token_uses(&self, token: &str) -> usize {
@@ -129,7 +138,7 @@ impl Lexicon {
     }
 
     pub fn is_outside_roots(&self, word: &Word) -> bool {
-        self.words().declares(word) && !self.rooted.declares(word)
+        self.words().declares(word) && !self.rooted().declares(word)
     }
 
     /// Whether a spelling with `written` uses is the exception, beside one with `meant` uses.
@@ -139,10 +148,14 @@ impl Lexicon {
 
     /// The name that one which nothing has is very likely a typo for, wherever it stands: one of the schema, or one
     /// that the code uses again and again.
-    pub fn near_miss(&self, word: &Word) -> Option<&Word> {
+    pub fn near_miss(&self, word: &Word) -> Option<Word> {
         if self.schema.is_none() || self.words().declares(word) || self.is_elsewhere(word) || self.uses(word) > RARE {
             return None;
         }
+        self.near_misses.entry(word.clone()).or_insert_with(|| self.likeliest(word).cloned()).clone()
+    }
+
+    fn likeliest(&self, word: &Word) -> Option<&Word> {
         let habits =
             self.tests.iter().filter(|(_, uses)| **uses >= RARE && self.uses(word) == 1).map(|(known, _)| known);
         // Vocabularies differ in their hyphens, so that is a typo only where the context is known.
@@ -160,12 +173,11 @@ impl Lexicon {
     /// A declared name that one which is used once is an edit away from. That is worth a note where the code fits.
     pub fn neighbour(&self, word: &Word) -> Option<(&Word, Likeness)> {
         let is_stray = self.fits && self.uses(word) == 1 && !self.is_elsewhere(word) && !self.words().declares(word);
-        let known = self.words().iter().filter(|known| {
-            is_stray
-                && word.name.local.len() > 3
-                && known.is_attribute == word.is_attribute
-                && known.name.namespace == word.name.namespace
-        });
+        let known = self
+            .words()
+            .iter()
+            .take_while(|_| is_stray && word.name.local.len() > 3)
+            .filter(|known| known.is_attribute == word.is_attribute && known.name.namespace == word.name.namespace);
         let near = known.filter_map(|known| Some((known, spelling::likeness(&word.name.local, &known.name.local)?)));
         near.max_by_key(|(_, likeness)| *likeness).map(|(known, likeness)| (known, likeness.min(Likeness::Long)))
     }
@@ -210,11 +222,8 @@ impl Lexicon {
     }
 }
 
-fn reads_unknown(program: &Program, flow: &Flow) -> bool {
-    let mut calls = 0;
-    each_expr(program.core(), &mut |expr| {
-        calls += usize::from(matches!(expr.as_standard_call(), Some(("doc" | "document" | "collection", _))));
-    });
+/// `calls` is how many open a document.
+fn reads_unknown(program: &Program, flow: &Flow, calls: usize) -> bool {
     let looked_up: usize = flow.schemas.lookups.iter().map(|lookup| lookup.calls.len()).sum();
     let is_foreign = |routine: &xpa_program::Routine| {
         matches!(&routine.kind, xpa_program::RoutineKind::Variable { name, external: true }

@@ -2,6 +2,7 @@
 //! `'compact'` again and again.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use xpa_program::{Code, Diagnostic, Expression, Program, Sign, Text};
@@ -20,14 +21,18 @@ pub fn check(program: &Program, wanted: &dyn Fn(&Path) -> bool) -> Vec<Diagnosti
     // An editor asks for one file at a time, and most have nothing to look up.
     let mut is_needed = false;
     for module in program.modules.iter().filter(|module| wanted(&module.source.path)) {
-        module.expressions.iter().for_each(|it| it.tree.walk(&mut |expr| is_needed |= comparison(expr).is_some()));
+        module
+            .expressions
+            .iter()
+            .filter(may_have_string)
+            .for_each(|it| it.tree.walk(&mut |expr| is_needed |= comparison(expr).is_some()));
     }
     if !is_needed {
         return Vec::new();
     }
     let mut written = FxHashMap::<&str, usize>::default();
     let mut compared = FxHashMap::<&str, Vec<(&Expression, &Expr, &str)>>::default();
-    for expression in program.modules.iter().flat_map(|module| &module.expressions).filter(|it| !it.broken) {
+    for expression in program.modules.iter().flat_map(|module| &module.expressions).filter(may_have_string) {
         expression.tree.walk(&mut |expr| {
             if let ExprKind::String(text) = &expr.kind {
                 *written.entry(text).or_default() += 1;
@@ -53,6 +58,10 @@ pub fn check(program: &Program, wanted: &dyn Fn(&Path) -> bool) -> Vec<Diagnosti
         }
     }
     found
+}
+
+fn may_have_string(expression: &&Arc<Expression>) -> bool {
+    !expression.broken && expression.snippet.slice(expression.tree.range).contains(['\'', '"'])
 }
 
 /// A variable that is compared with strings, of which one is long enough.

@@ -63,35 +63,49 @@ pub use lexicon::Lexicon;
 pub use typed::{assuming_untyped, may_compare_typed_values};
 
 use crate::Stats;
+use crate::precedent::Open;
 use check::Check;
 use xpa_infer::flow::{Prover, Walker};
 use xpa_program::Text;
 
+/// What a rule's findings say, which decides whether a program needs it for code that another has judged.
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    /// Something of all runs.
+    Claim,
+    /// That one run goes wrong.
+    Fault,
+    /// The same, where a claim depends on whether it is found.
+    Both,
+}
+
+type Rule = fn(&mut Check);
+
 /// One cause gives one finding, so a rule keeps quiet about what an earlier one has explained.
-const ROUTINE_RULES: &[fn(&mut Check)] = &[
-    dead_template::check,
-    shadowed_template::check,
-    unreachable_template::check,
-    misspelt_mode::check,
-    ambiguous_match::check,
-    dead_pattern::check,
-    unhandled_mode::check,
-    undeclared_key::check,
-    empty_path::check,
-    lost_prefix::check,
-    tree_as_test::check,
-    constant_test::check_comparisons,
-    unreachable_branch::check,
-    constant_test::check,
-    constant_test::check_tokens,
-    redundant_predicate::check,
-    type_mismatch::check,
-    context_free_predicate::check,
-    dropped_parameter::check,
-    ignored_parameter::check,
-    misplaced_attribute::check,
-    missing_braces::check,
-    endless_recursion::check,
+const ROUTINE_RULES: &[(Rule, Kind)] = &[
+    (dead_template::check, Kind::Claim),
+    (shadowed_template::check, Kind::Claim),
+    (unreachable_template::check, Kind::Claim),
+    (misspelt_mode::check, Kind::Claim),
+    (ambiguous_match::check, Kind::Fault),
+    (dead_pattern::check, Kind::Claim),
+    (unhandled_mode::check, Kind::Claim),
+    (undeclared_key::check, Kind::Claim),
+    (empty_path::check, Kind::Claim),
+    (lost_prefix::check, Kind::Claim),
+    (tree_as_test::check, Kind::Claim),
+    (constant_test::check_comparisons, Kind::Claim),
+    (unreachable_branch::check, Kind::Claim),
+    (constant_test::check, Kind::Claim),
+    (constant_test::check_tokens, Kind::Claim),
+    (redundant_predicate::check, Kind::Claim),
+    (type_mismatch::check, Kind::Fault),
+    (context_free_predicate::check, Kind::Claim),
+    (dropped_parameter::check, Kind::Both),
+    (ignored_parameter::check, Kind::Claim),
+    (misplaced_attribute::check, Kind::Fault),
+    (missing_braces::check, Kind::Claim),
+    (endless_recursion::check, Kind::Fault),
 ];
 
 pub fn check_routine(
@@ -99,28 +113,42 @@ pub fn check_routine(
     program: &Program,
     lexicon: &OnceLock<Lexicon>,
     id: RoutineId,
+    open: Open,
 ) -> Vec<Diagnostic> {
     // Schematron's rules share code, so they are judged together.
-    if program.schematron.is_some() {
+    if program.schematron.is_some() || !(open.claims || open.faults) {
         return Vec::new();
     }
-    let mut found = run_rules(prover, program, lexicon, id);
+    let mut found = run_rules(prover, program, lexicon, id, open);
     schematron::excuse_boilerplate(program, id, &mut found);
     found
 }
 
-fn run_rules(prover: &Prover, program: &Program, lexicon: &OnceLock<Lexicon>, id: RoutineId) -> Vec<Diagnostic> {
+fn run_rules(
+    prover: &Prover,
+    program: &Program,
+    lexicon: &OnceLock<Lexicon>,
+    id: RoutineId,
+    open: Open,
+) -> Vec<Diagnostic> {
     let facts = Walker::judge(prover, id);
-    let mut check = Check::new(prover, program, lexicon, id, &facts);
-    for rule in ROUTINE_RULES {
-        if !check.is_dead {
-            rule(&mut check);
+    let run = |left_out: Option<Kind>| {
+        let mut check = Check::new(prover, program, lexicon, id, &facts);
+        for (rule, _) in ROUTINE_RULES.iter().filter(|(_, kind)| Some(*kind) != left_out) {
+            if !check.is_dead {
+                rule(&mut check);
+            }
         }
+        check.found
+    };
+    // A claim may explain a fault away, so the claims are looked for if there is one.
+    if !open.claims && run(Some(Kind::Claim)).is_empty() {
+        return Vec::new();
     }
-    if facts.focus.is_nothing() && check.found.is_empty() {
-        return slips_in_idle(prover, program, lexicon, id);
+    match run((!open.faults).then_some(Kind::Fault)) {
+        found if found.is_empty() && facts.focus.is_nothing() => slips_in_idle(prover, program, lexicon, id),
+        found => found,
     }
-    check.found
 }
 
 /// A routine that does not run here, as when it is overridden, runs in other programs or is about to. Its typos count.

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 use xpa_engine::NodeTypes;
-use xpa_infer::flow::{Flow, ModeId, TreeId, Value, passed_on};
+use xpa_infer::flow::{Flow, ModeId, TreeId, Value};
 use xpa_ir::{Argument, Body, Parameter, RoutineId, Space, Term, TermId};
 use xpa_xml::Name;
 
@@ -73,20 +73,13 @@ impl Receivers {
     }
 
     fn add(&mut self, flow: &Flow, mode: ModeId, id: TreeId, selected: &NodeTypes) {
-        let (tree, table) = (&flow.trees[id], flow.table(mode, id));
+        let table = flow.table(mode, id);
         let winners = |types: &NodeTypes| -> Vec<RoutineId> {
             let contenders = flow.ranking(mode).contenders.iter().zip(&table.wins);
             contenders.filter(|(_, wins)| wins.intersects(types)).map(|(contender, _)| contender.rule).collect()
         };
         self.direct.extend(winners(selected));
-        let mut reached = selected.clone();
-        loop {
-            let unmatched = tree.solver.formula(&reached.intersection(&table.unmatched));
-            if !reached.union_with(&tree.types(&passed_on(flow.index.mode(mode).built_in, &unmatched))) {
-                break;
-            }
-        }
-        self.below.extend(winners(&reached));
+        self.below.extend(winners(&flow.with_passed_on(mode, id, selected)));
     }
 
     pub fn all(&self) -> impl Iterator<Item = RoutineId> {

@@ -12,6 +12,7 @@ use xpa_infer::flow::{Evaluation, Presence, StageKind, Tree};
 use xpa_infer::vocabulary::Word;
 
 /// But for [`Repair::Misplaced`], the repaired step selects something, or nothing is known of its context.
+#[derive(Clone)]
 pub enum Repair {
     /// `$total` for `total`.
     Variable,
@@ -48,7 +49,7 @@ impl Suspect<'_> {
             return Some(Repair::Call);
         }
         if self.trees.is_empty() {
-            let typo = lexicon.near_miss(word).map(|meant| Repair::Spelling(meant.clone(), Likeness::Typo));
+            let typo = lexicon.near_miss(word).map(|meant| Repair::Spelling(meant, Likeness::Typo));
             let neighbour =
                 || lexicon.neighbour(word).map(|(meant, likeness)| Repair::Spelling(meant.clone(), likeness));
             return typo.or_else(|| self.lost_mark(word)).or_else(neighbour);
@@ -58,10 +59,10 @@ impl Suspect<'_> {
         let is_weak = |repair: &Repair| matches!(repair, Repair::Spelling(_, Likeness::Loose) | Repair::Descendant(..));
         match (fitting.next(), lexicon.near_miss(word)) {
             (Some(repair), _) if !is_weak(&repair) => Some(repair),
-            (_, Some(meant)) if self.left == Presence::Absent || lexicon.words().declares(meant) => {
-                fitting.find(|repair| !is_weak(repair)).or(Some(Repair::Misplaced(meant.clone())))
+            (_, Some(meant)) if self.left == Presence::Absent || lexicon.words().declares(&meant) => {
+                fitting.find(|repair| !is_weak(repair)).or(Some(Repair::Misplaced(meant)))
             }
-            (_, Some(meant)) => Some(Repair::Spelling(meant.clone(), Likeness::Typo)),
+            (_, Some(meant)) => Some(Repair::Spelling(meant, Likeness::Typo)),
             (weak, None) => weak,
         }
     }

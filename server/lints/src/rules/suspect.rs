@@ -50,7 +50,11 @@ impl<'s> Suspect<'s> {
         let (step, is_anchor) = (stage.axis_step()?, matches!(stage.kind, StageKind::Anchor(_)));
         let trees = check.prover.known_trees(selection.before(at)).collect();
         let suspect = Self { check, selection, at, step, is_anchor, word: Word::of(step), left, trees, repair: None };
-        Some(Self { repair: suspect.find_repair(), ..suspect })
+        let key = (std::ptr::from_ref(selection.expr), at, left);
+        let known = check.repairs.borrow().get(&key).cloned();
+        let repair = known.unwrap_or_else(|| suspect.find_repair());
+        check.repairs.borrow_mut().insert(key, repair.clone());
+        Some(Self { repair, ..suspect })
     }
 
     pub fn text(&self) -> Text<'s> {

@@ -48,7 +48,10 @@ fn reported(code: Code, path: &str, text: &str) -> Vec<String> {
     };
     let output = (code == Code::InvalidOutput).then(|| schema("/output.dtd", "list"));
     let schemas = Schemas { input: Some(schema("/input.dtd", "shelf")), output, ..Schemas::default() };
-    let mut found = Analysis::new(Arc::new(program), schemas).diagnostics(&AtomicBool::new(false)).unwrap().diagnostics;
+    let mut found = Analysis::new(Arc::new(program), schemas, Arc::default())
+        .diagnostics(&AtomicBool::new(false))
+        .unwrap()
+        .diagnostics;
     found.retain(|finding| finding.code == code);
     found.sort_by_key(|finding| finding.span.range.start());
     found.iter().map(|finding| format!("{}{}", finding.span.text(), if finding.proved { "" } else { "?" })).collect()

@@ -36,7 +36,7 @@ pub(super) fn routine(
         kind,
         span,
         extent,
-        parameters: Vec::new(),
+        parameters: Arc::default(),
         declared: None,
         content,
         body,

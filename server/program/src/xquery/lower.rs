@@ -205,7 +205,7 @@ impl Lowerer<'_> {
             kind,
             span: self.snippet.span(name),
             extent: self.snippet.span(extent),
-            parameters,
+            parameters: parameters.into(),
             declared,
             content: content.into(),
             body: terms.finish(role, lowered, result),

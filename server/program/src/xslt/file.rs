@@ -3,12 +3,16 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use xpa_xml::{Document, Files, Node, NodeId, ReadError, Resolver, Source};
+use xpa_xml::{Document, ErrorKind, Files, Node, NodeId, ReadError, Resolver, Source};
 
 use super::lower::{self, Aliases, Lowered};
 use super::statics::Settled;
 use super::vocabulary::NAMESPACE;
 use crate::{Cache, Link};
+
+/// A module that has more nodes when it passes a limit is not lowered, which would take a kilobyte for each. It gets the
+/// error for the limit, and no other finding.
+const EXPLODED_NODES: usize = 100_000;
 
 pub(crate) struct File {
     pub(super) document: Arc<Document>,
@@ -69,6 +73,10 @@ impl File {
     /// The outermost element of the module: the one with the `id`, or else the document's, or else the first
     /// stylesheet embedded in a document of another kind.
     pub(super) fn root(&self, id: Option<&str>) -> Option<Node<'_>> {
+        let is_cut_short = self.document.errors().iter().any(|error| error.kind == ErrorKind::Limit);
+        if is_cut_short && self.document.nodes().nth(EXPLODED_NODES).is_some() {
+            return None;
+        }
         let mut stylesheets = self.document.root().descendants().filter(|node| is_stylesheet(*node));
         if id.is_some() {
             let xml_id = |node: Node<'_>| {

@@ -190,12 +190,15 @@ fn list(pattern: &Attributes, found: &mut impl FnMut(&Arc<AttributeUse>)) {
 
 /// The values of each key, with keys in the order of their first occurrence.
 fn grouped<'k, K: Clone + Eq + std::hash::Hash + 'k, V>(pairs: impl Iterator<Item = (&'k K, V)>) -> Vec<(K, Vec<V>)> {
-    let mut positions = FxHashMap::default();
+    // Declarations are shared between types, and their addresses are quicker to look up.
+    let (mut positions, mut by_address) = (FxHashMap::default(), FxHashMap::default());
     let mut groups: Vec<(K, Vec<V>)> = Vec::new();
     for (key, value) in pairs {
-        let position = *positions.entry(key).or_insert_with(|| {
-            groups.push((key.clone(), Vec::new()));
-            groups.len() - 1
+        let position = *by_address.entry(std::ptr::from_ref(key)).or_insert_with(|| {
+            *positions.entry(key).or_insert_with(|| {
+                groups.push((key.clone(), Vec::new()));
+                groups.len() - 1
+            })
         });
         groups[position].1.push(value);
     }

@@ -26,7 +26,7 @@ impl Flow {
             let alone = Formula::kind(types.parentless).and(&!Formula::exists(Axis::Parent, Formula::truth()));
             let formula =
                 Formula::any(leaves.chain([Formula::types(types.elements.clone()), self.attributes(types), alone]));
-            self.descriptions.insert(types.clone(), formula.clone(), 2 * self.bytes(types));
+            self.descriptions.insert(types.clone(), formula.clone(), 2 * types.bytes());
             formula
         })
     }

@@ -4,6 +4,7 @@ mod axes;
 mod catalogue;
 mod describe;
 mod distance;
+mod evident;
 mod node_types;
 mod siblings;
 mod simplify;
@@ -63,15 +64,9 @@ impl Flow {
                 types = types.of_kinds(kinds);
             }
             let types = Arc::new(types);
-            self.cache.insert(key, types.clone(), self.bytes(&types));
+            self.cache.insert(key, types.clone(), types.bytes());
             types
         })
-    }
-
-    /// About how much memory a set takes.
-    fn bytes(&self, types: &NodeTypes) -> usize {
-        let sets = 1 + types.leaves.iter().filter(|parents| !parents.is_empty()).count();
-        size_of::<NodeTypes>() + (sets * self.catalogue.grammar.type_count() + types.attributes.len()) / 8
     }
 
     fn compute(&self, bound: Bound, formula: &Formula, kinds: Kinds) -> NodeTypes {
@@ -92,8 +87,8 @@ impl Flow {
             (Shape::Not(operand), Bound::Upper) => all().difference(&self.types(Bound::Lower, operand, kinds)),
             (Shape::Not(operand), Bound::Lower) => all().difference(&self.types(Bound::Upper, operand, kinds)),
             (Shape::And(operands), _) => {
-                let mut types = NodeTypes::clone(&of(&operands[0]));
-                for operand in &operands[1..] {
+                let mut types = of(&operands[0]).intersection(&of(&operands[1]));
+                for operand in &operands[2..] {
                     if !types.is_empty() {
                         types = types.intersection(&of(operand));
                     }

@@ -52,24 +52,37 @@ impl NodeTypes {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.elements.is_empty() && self.kinds().is_empty()
+        self.elements.is_empty()
+            && self.attributes.is_empty()
+            && self.leaves.iter().all(TypeSet::is_empty)
+            && self.parentless.is_empty()
     }
 
     pub fn kinds(&self) -> Kinds {
         let document = self.elements.contains(TypeId::DOCUMENT);
         let others = [
             (Kinds::DOCUMENT, document),
-            (Kinds::ELEMENT, self.elements.len() > usize::from(document)),
+            (Kinds::ELEMENT, self.elements.iter().nth(usize::from(document)).is_some()),
             (Kinds::ATTRIBUTE, !self.attributes.is_empty()),
         ];
         let leaves = LEAVES.into_iter().zip(self.leaves.iter().map(|parents| !parents.is_empty()));
         leaves.chain(others).filter(|kind| kind.1).fold(self.parentless, |kinds, kind| kinds | kind.0)
     }
 
+    /// About how much memory it takes.
+    pub fn bytes(&self) -> usize {
+        let sets = [&self.elements].into_iter().chain(&self.leaves);
+        size_of::<Self>()
+            + (sets.map(|set| set.last().map_or(0, TypeId::index)).sum::<usize>() + self.attributes.len()) / 8
+    }
+
     /// Returns whether the set grew.
     pub fn union_with(&mut self, other: &Self) -> bool {
-        let mut grew = !other.attributes.is_subset(&self.attributes) || !self.parentless.contains(other.parentless);
-        self.attributes.union_with(&other.attributes);
+        let mut grew = !other.attributes.is_empty() && !other.attributes.is_subset(&self.attributes);
+        if grew {
+            self.attributes.union_with(&other.attributes);
+        }
+        grew |= !self.parentless.contains(other.parentless);
         self.parentless = self.parentless | other.parentless;
         grew |= self.elements.union_with(&other.elements);
         self.leaves.iter_mut().zip(&other.leaves).fold(grew, |grew, (ours, theirs)| ours.union_with(theirs) | grew)
@@ -82,15 +95,21 @@ impl NodeTypes {
     }
 
     pub fn intersection(&self, other: &Self) -> Self {
-        let mut attributes = if other.attributes.is_empty() { FixedBitSet::new() } else { self.attributes.clone() };
-        attributes.intersect_with(&other.attributes);
+        let mut attributes = FixedBitSet::new();
+        if self.shares_attributes(other) {
+            attributes.clone_from(&self.attributes);
+            attributes.intersect_with(&other.attributes);
+        }
         NodeTypes {
             elements: self.elements.intersection(&other.elements),
             attributes,
             leaves: std::array::from_fn(|kind| self.leaves[kind].intersection(&other.leaves[kind])),
             parentless: self.parentless & other.parentless,
         }
-        .trimmed()
+    }
+
+    fn shares_attributes(&self, other: &Self) -> bool {
+        !self.attributes.is_empty() && !other.attributes.is_empty() && !self.attributes.is_disjoint(&other.attributes)
     }
 
     pub fn difference(&self, other: &Self) -> Self {
@@ -107,14 +126,14 @@ impl NodeTypes {
 
     pub fn intersects(&self, other: &Self) -> bool {
         self.elements.intersects(&other.elements)
-            || !self.attributes.is_disjoint(&other.attributes)
+            || self.shares_attributes(other)
             || self.leaves.iter().zip(&other.leaves).any(|(ours, theirs)| ours.intersects(theirs))
             || self.parentless.intersects(other.parentless)
     }
 
     pub fn is_subset(&self, other: &Self) -> bool {
         self.elements.is_subset(&other.elements)
-            && self.attributes.is_subset(&other.attributes)
+            && (self.attributes.is_empty() || self.attributes.is_subset(&other.attributes))
             && self.leaves.iter().zip(&other.leaves).all(|(ours, theirs)| ours.is_subset(theirs))
             && other.parentless.contains(self.parentless)
     }

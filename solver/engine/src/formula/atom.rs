@@ -37,6 +37,10 @@ impl Kinds {
         }
     }
 
+    pub(super) const fn index(self) -> usize {
+        self.0 as usize
+    }
+
     pub fn is_empty(self) -> bool {
         self.0 == 0
     }
@@ -98,17 +102,21 @@ impl NodeTest {
         Some(Name { namespace: self.namespace.clone()?, local: self.local.clone()? })
     }
 
+    /// Whether no node passes both.
+    pub(crate) fn excludes(&self, other: &Self) -> bool {
+        let differ =
+            |left: &Option<SmolStr>, right: &Option<SmolStr>| left.is_some() && right.is_some() && left != right;
+        !self.kinds.intersects(other.kinds)
+            || differ(&self.local, &other.local)
+            || differ(&self.namespace, &other.namespace)
+    }
+
     /// The test that both pass, or `None` when no node does.
     pub(crate) fn meet(&self, other: &Self) -> Option<Self> {
-        let part = |left: &Option<SmolStr>, right: &Option<SmolStr>| match (left, right) {
-            (Some(left), Some(right)) if left != right => None,
-            _ => Some(left.clone().or_else(|| right.clone())),
-        };
-        let kinds = Some(self.kinds & other.kinds).filter(|kinds| !kinds.is_empty())?;
-        Some(Self {
-            kinds,
-            local: part(&self.local, &other.local)?,
-            namespace: part(&self.namespace, &other.namespace)?,
+        (!self.excludes(other)).then(|| Self {
+            kinds: self.kinds & other.kinds,
+            local: self.local.clone().or_else(|| other.local.clone()),
+            namespace: self.namespace.clone().or_else(|| other.namespace.clone()),
         })
     }
 

@@ -35,6 +35,7 @@ impl Formula {
         match (self.is_true(), other.is_true()) {
             (true, _) => other.clone(),
             (_, true) => self.clone(),
+            _ if !self.kinds().intersects(other.kinds()) => Self::falsity(),
             _ if self == other => self.clone(),
             _ => Self::all([self.clone(), other.clone()]),
         }
@@ -69,7 +70,7 @@ impl Formula {
 
     /// The conjunction.
     pub fn all(operands: impl IntoIterator<Item = Self>) -> Self {
-        let mut parts = Vec::new();
+        let mut parts = Vec::with_capacity(4);
         for operand in operands {
             parts.extend_from_slice(operand.conjuncts());
         }
@@ -157,7 +158,7 @@ fn decide(formula: &Formula, test: &NodeTest) -> Option<bool> {
     }
     match formula.shape() {
         Shape::Test(other) if test.implies(other) => Some(true),
-        Shape::Test(other) if test.meet(other).is_none() => Some(false),
+        Shape::Test(other) if test.excludes(other) => Some(false),
         Shape::Not(operand) => decide(operand, test).map(bool::not),
         Shape::And(operands) if test.tests_name() => {
             let own_test = operands.iter().find(|operand| matches!(operand.shape(), Shape::Test(_)))?;

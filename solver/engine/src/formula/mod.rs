@@ -13,7 +13,7 @@ mod survey;
 
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
-use std::sync::{Arc, LazyLock};
+use std::sync::{Arc, LazyLock, OnceLock};
 
 use siphasher::sip128::{Hasher128, SipHasher13};
 use smol_str::SmolStr;
@@ -152,7 +152,8 @@ impl Formula {
 
     /// The node is of one of these kinds.
     pub fn kind(kinds: Kinds) -> Self {
-        Self::test(NodeTest { kinds, namespace: None, local: None })
+        static KNOWN: [OnceLock<Formula>; Kinds::ALL.index() + 1] = [const { OnceLock::new() }; _];
+        KNOWN[kinds.index()].get_or_init(|| Self::test(NodeTest { kinds, namespace: None, local: None })).clone()
     }
 
     /// The node is of one of these kinds and has this name.
@@ -191,7 +192,7 @@ impl Formula {
     }
 
     /// A hash of the structure, wide enough to stand for it.
-    pub(crate) fn fingerprint(&self) -> u128 {
+    pub fn fingerprint(&self) -> u128 {
         self.0.fingerprint
     }
 

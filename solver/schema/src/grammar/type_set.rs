@@ -95,9 +95,8 @@ impl TypeSet {
     }
 
     pub fn intersection(&self, other: &TypeSet) -> TypeSet {
-        let mut set = self.clone();
-        set.intersect_with(other);
-        set
+        let both = || self.0.iter().zip(&other.0).map(|(word, other)| word & other);
+        TypeSet(both().take(both().rposition(|word| word != 0).map_or(0, |last| last + 1)).collect())
     }
 
     pub fn difference(&self, other: &TypeSet) -> TypeSet {
@@ -116,6 +115,10 @@ impl TypeSet {
 
     pub fn first(&self) -> Option<TypeId> {
         self.iter().next()
+    }
+
+    pub fn last(&self) -> Option<TypeId> {
+        self.0.last().map(|word| TypeId::from_index(self.0.len() * 64 - 1 - word.leading_zeros() as usize))
     }
 
     /// The members in ascending order.

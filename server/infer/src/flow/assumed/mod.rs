@@ -10,10 +10,8 @@ mod variables;
 use std::collections::BTreeSet;
 
 use xpa_ir::{Body, Core, Term, TermId};
-use xpa_syntax::Expr;
 use xpa_xml::NodeKind;
 
-pub use passes::constructed_names;
 pub use tokens::{TokenTest, Tokens};
 
 use super::graph::Graph;
@@ -38,8 +36,12 @@ impl Assumed {
     ) -> Self {
         let Some(input) = input else { return Self::default() };
         let added = passes::added_names(core, index, graph, plans);
-        let variables = variables::Votes::new(core, |body, steps| speaks(body, steps, input, &added));
+        let variables = variables::Votes::new(core, plans, |body, steps| speaks(body, steps, input, &added));
         Self { added, variables }
+    }
+
+    pub(super) fn is_like(&self, other: &Self) -> bool {
+        self.added == other.added && self.variables.agree_with(&other.variables)
     }
 
     /// Whether the paths from a variable of this name mostly use the input's names. `None` if none has a name.
@@ -82,8 +84,3 @@ fn speaks(body: &Body, steps: &[TermId], input: &Schema, added: &BTreeSet<Word>)
 
 /// With more, being a root says nothing of a name.
 const FEW_ROOTS: usize = 8;
-
-/// Calls `visit` on every expression of the program, those in patterns included.
-pub fn each_expr<'p>(core: &'p Core, visit: &mut impl FnMut(&'p Expr)) {
-    core.routines.iter().flat_map(|routine| &routine.body.trees).for_each(|tree| tree.root().walk(visit));
-}

@@ -24,7 +24,7 @@ pub fn added_names(core: &Core, index: &Index, graph: &Graph, plans: &[Arc<Plan>
         matches!(entry.built_in, BuiltIn::ShallowCopy | BuiltIn::DeepCopy) || entry.rules.iter().any(is_identity)
     };
     let mut kept = BTreeSet::new();
-    for id in core.ids() {
+    for id in core.ids().filter(|id| !graph.calls(*id).is_empty() || !graph.applies(*id).is_empty()) {
         for (_, term) in kept_terms(body(id)).into_iter().flat_map(|term| plan(id).within(term)) {
             match term {
                 Term::Apply { mode: Some(mode), .. } => _ = kept.insert(index.mode_id(mode)),
@@ -44,7 +44,7 @@ pub fn added_names(core: &Core, index: &Index, graph: &Graph, plans: &[Arc<Plan>
     let (mut seen, mut added) = (vec![false; core.routines.len()], BTreeSet::new());
     while let Some(id) = pending.pop() {
         if !std::mem::replace(&mut seen[id.0 as usize], true) {
-            added.extend(constructed_names(body(id)));
+            added.extend(plan(id).mentions().constructed.iter().cloned());
             pending.extend(graph.calls(id));
             // The initial mode makes the output.
             let helpers = graph.applies(id).iter().filter(|mode| **mode != initial && modes.insert(**mode));
@@ -59,14 +59,17 @@ fn kept_terms(body: &Body) -> Vec<TermId> {
     if matches!(body.code.role, Role::Variable { .. } | Role::Function { .. }) {
         return vec![body.code.result];
     }
-    let values = |(_, term): (TermId, &Term)| match term {
-        Term::Bind(_, value) => vec![*value],
-        Term::CallTemplate(_, arguments) | Term::Apply { arguments, .. } => {
-            arguments.iter().map(|one| one.value).collect()
+    let mut kept = Vec::new();
+    for (_, term) in body.terms() {
+        match term {
+            Term::Bind(_, value) => kept.push(*value),
+            Term::CallTemplate(_, arguments) | Term::Apply { arguments, .. } => {
+                kept.extend(arguments.iter().map(|one| one.value));
+            }
+            _ => {}
         }
-        _ => Vec::new(),
-    };
-    body.terms().flat_map(values).collect()
+    }
+    kept
 }
 
 /// Whether it has `xsl:copy`, or builds an element with the name of a node.
@@ -79,15 +82,5 @@ fn copies(body: &Body, plan: &Plan) -> bool {
             plan.within(*name).any(is_name)
         }
         _ => false,
-    })
-}
-
-/// The elements and attributes with fixed names that a routine constructs.
-pub fn constructed_names(body: &Body) -> impl Iterator<Item = Word> {
-    body.terms().filter_map(|(_, term)| match term {
-        Term::Construct { kind: kind @ (NodeKind::Element | NodeKind::Attribute), name: Some(name), .. } => {
-            Some(Word { name: name.fixed()?.clone(), is_attribute: *kind == NodeKind::Attribute })
-        }
-        _ => None,
     })
 }

@@ -9,13 +9,13 @@ use dashmap::DashMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use xpa_engine::translate::{Standalone, Translator};
 use xpa_engine::{Axis, Formula, Kinds, Proposition, Shape};
-use xpa_ir::Core;
+use xpa_ir::Body;
 use xpa_schema::{Grammar, TypeId};
 use xpa_syntax::{Expr, ExprKind, PathStart};
 use xpa_xml::Name;
 
 use crate::flow::translation;
-use crate::vocabulary::Word;
+use crate::vocabulary::{Vocabulary, Word};
 
 /// `contains(@class, ' topic/p ')` or `contains-token(../@class, 'topic/p')`.
 pub struct TokenTest<'e> {
@@ -52,18 +52,21 @@ pub struct Tokens {
 }
 
 impl Tokens {
-    /// `None` unless the program tests for the tokens of an attribute whose defaults tell the elements of `schema`
+    /// `None` unless the program tests for the tokens of an attribute whose defaults tell the elements of a schema
     /// apart. `grammar` gives the types that they stand for.
-    pub fn new(core: &Core, schema: &Grammar, grammar: &Grammar) -> Option<Self> {
+    pub fn new<'b>(bodies: impl Iterator<Item = &'b Body>, vocabulary: &Vocabulary, grammar: &Grammar) -> Option<Self> {
         let mut tests = BTreeMap::<Name, Vec<(&Expr, TokenTest)>>::new();
-        super::each_expr(core, &mut |expr| {
-            if let Some(test) = TokenTest::of(expr) {
-                tests.entry(test.attribute.clone()).or_default().push((expr, test));
-            }
-        });
+        for tree in bodies.flat_map(|body| &body.trees) {
+            tree.root().walk(&mut |expr| {
+                if let Some(test) = TokenTest::of(expr) {
+                    tests.entry(test.attribute.clone()).or_default().push((expr, test));
+                }
+            });
+        }
         let (attribute, by_name, tests) = tests
             .into_iter()
-            .find_map(|(name, tests)| Some((name.clone(), telling_defaults(schema, &name)?, tests)))?;
+            .filter(|(name, _)| vocabulary.has_default(name))
+            .find_map(|(name, tests)| Some((name.clone(), telling_defaults(vocabulary.grammar(), &name)?, tests)))?;
         let default_of = |(id, element): (TypeId, &xpa_schema::ElementType)| {
             Some((id, (*by_name.get(element.names.as_single()?)?).to_owned()))
         };

@@ -20,7 +20,7 @@ impl<'p> Walker<'p> {
         if !callees.is_empty() {
             return self.call_declared(id, callees, &arguments);
         }
-        let mut trees_at = |position: usize| {
+        let trees_at = |position: usize| {
             let value = arguments.get(position).unwrap_or(&self.focus);
             let value = self.revealed(id, value);
             self.open(value)
@@ -29,26 +29,30 @@ impl<'p> Walker<'p> {
             Nodes::None => Value::other(),
             Nodes::Among(positions) => Value::any(positions.iter().filter_map(|position| arguments.get(*position))),
             Nodes::Copies => self.copies(id, arguments.first().unwrap_or(&self.focus)),
-            Nodes::NodeSet => {
-                let mut nodes = Value::any(&arguments);
+            Nodes::NodeSet => self.derived(&Value::any(&arguments), |_, items| {
+                let mut nodes = items.clone();
                 if nodes.take_other() { nodes.or(&Value::built_at(Site::Text)) } else { nodes }
-            }
-            Nodes::Root => trees_at(0).map(|_, formula| {
-                let top = !Formula::exists(xpa_engine::Axis::Parent, Formula::truth());
-                root(formula).or(&top.and(&Formula::kind(!Kinds::DOCUMENT)))
             }),
-            Nodes::Identified => trees_at(1).map(|_, _| Formula::kind(Kinds::ELEMENT)),
-            Nodes::Referring => trees_at(1).map(|_, _| Formula::kind(Kinds::ELEMENT | Kinds::ATTRIBUTE)),
+            Nodes::Root => self.derived(&trees_at(0), |_, items| {
+                let top = !Formula::exists(xpa_engine::Axis::Parent, Formula::truth());
+                items.map(|_, formula| root(formula).or(&top.and(&Formula::kind(!Kinds::DOCUMENT))))
+            }),
+            Nodes::Identified => self.narrowed(&self.trees_of(&trees_at(1)), &Formula::kind(Kinds::ELEMENT)),
+            Nodes::Referring => {
+                self.narrowed(&self.trees_of(&trees_at(1)), &Formula::kind(Kinds::ELEMENT | Kinds::ATTRIBUTE))
+            }
             Nodes::Key => {
-                let trees = trees_at(2).map(|_, _| Formula::truth());
-                trees.narrowed(&self.use_on(Space::Key, terms, &trees))
+                let trees = self.trees_of(&trees_at(2));
+                let matched = self.use_on(Space::Key, terms, &trees);
+                self.narrowed(&trees, &matched)
             }
             Nodes::Accumulator => {
                 // A copy may keep the values that were worked out in the tree of its original.
-                let mut trees = self.focus.map(|_, _| Formula::truth());
-                if trees.nodes().any(|(tree, _)| tree.can_block()) {
-                    trees.add(&self.flow.input(Kinds::ALL).or(&self.opaque(id)));
-                }
+                let originals = self.flow.input(Kinds::ALL).or(&self.opaque(id));
+                let trees = self.derived(&self.trees_of(&self.focus), move |_, trees| {
+                    let has_copies = trees.nodes().any(|(tree, _)| tree.can_block());
+                    if has_copies { trees.clone().or(&originals) } else { trees.clone() }
+                });
                 self.use_on(Space::Accumulator, terms, &trees);
                 self.opaque(id)
             }

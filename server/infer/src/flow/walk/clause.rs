@@ -36,7 +36,7 @@ impl Walker<'_> {
     /// Binds a variable to one item of `items`, and tells whether there can be one.
     pub(super) fn bind_each(&mut self, local: LocalId, items: TermId) -> bool {
         let items = self.value(items);
-        let has_items = self.explores() || !self.is_empty(&items);
+        let has_items = self.explores() || self.enters(&items);
         self.bind(local, items, Definition { term: None, is_item: true });
         has_items
     }

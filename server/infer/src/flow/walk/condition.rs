@@ -54,11 +54,12 @@ impl<'p> Walker<'p> {
                     recorded.extend(walker.arm(Some((id, at)), branch, &slots));
                 }
                 let Some(body) = branch.body.filter(|_| open) else { continue };
-                walker.scoped(|walker| {
-                    if walker.assume(&branch.claims) {
-                        value.add(&walker.term(body, wanted));
-                    }
-                });
+                if wanted || walker.records() || walker.matters(body) {
+                    value.add(&walker.guarded(|walker| match walker.assume(&branch.claims) {
+                        true => walker.term(body, wanted),
+                        false => Value::default(),
+                    }));
+                }
                 let is_last = at + 2 == branches.len() && walker.body[otherwise] == Term::EMPTY && !walker.records();
                 open = !is_last && (branch.conditional || walker.assume_failed(&branch.claims));
             }
@@ -96,7 +97,7 @@ impl<'p> Walker<'p> {
         if self.body.text(test).is_none_or(|text| text.broken) {
             return claims;
         }
-        if self.focus.nodes().next().is_some() {
+        if self.focus.nodes().next().is_some() || self.focus.is_pending() {
             claims.push((Slot::Focus, self.plan.condition(test)));
         }
         for (reference, term) in self.plan.within(test) {
@@ -193,16 +194,16 @@ impl<'p> Walker<'p> {
                 });
             }
             let is_one = is_item || takes_one;
-            let taken = initially.narrowed(&if is_one { bounds.upper.and(&failed) } else { bounds.upper.clone() });
-            let is_empty = self.is_empty(&taken);
-            if !is_one || !is_empty || self.explores() {
-                value.add(&self.scoped(|walker| {
-                    if !is_empty || !walker.explores() {
-                        walker.replace(slot, taken, false);
-                    }
-                    walker.term(body, wanted)
-                }));
-            }
+            let taken =
+                self.narrowed(&initially, &if is_one { bounds.upper.and(&failed) } else { bounds.upper.clone() });
+            value.add(&self.guarded(|walker| {
+                if (!is_one && !walker.explores()) || walker.enters(&taken) {
+                    walker.replace(slot, taken, false);
+                } else if !walker.explores() {
+                    return Value::default();
+                }
+                walker.term(body, wanted)
+            }));
             failed = failed.and(&!&bounds.lower);
         }
         if self.records() && self.body.text(otherwise).is_none_or(|text| !text.broken) {
@@ -230,8 +231,8 @@ impl<'p> Walker<'p> {
         if property.is_true() || before.is_nothing() {
             return true;
         }
-        let narrowed = before.narrowed(property);
-        let is_possible = !self.is_empty(&narrowed);
+        let narrowed = self.narrowed(&before, property);
+        let is_possible = self.enters_unless_none(&narrowed, Some(&before));
         if is_possible || !self.explores() {
             self.replace(slot, narrowed, is_costly_failure);
         }

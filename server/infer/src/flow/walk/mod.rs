@@ -3,27 +3,28 @@
 mod call;
 mod clause;
 mod condition;
+mod deferred;
 mod path;
 mod routine;
 mod template;
 mod term;
 
+use std::cell::RefCell;
 use std::rc::Rc;
 
-use xpa_engine::{Formula, Kinds};
-use xpa_ir::{Body, Core, ItemType, LocalId, RoutineId, SequenceType, Span, Term, TermId};
+use xpa_engine::Formula;
+use xpa_ir::{Body, Core, ItemType, LocalId, RoutineId, SequenceType, TermId};
 use xpa_syntax::{Expr, Occurrence};
-use xpa_xml::NodeKind;
 
 use super::cell::{Cell, Contribution, Producer};
 use super::facts::{Definition, Facts};
 use super::plan::node_test;
 use super::prover::Prover;
-use super::tree::TreeId;
+use super::summary::{Recorder, Summary};
 use super::value::{Cause, Site, Value};
 use super::{Flow, Plan};
 
-pub(super) use path::selects_namespaces;
+pub(super) use path::{children_of_built, selects_namespaces};
 
 pub struct Walker<'p> {
     flow: &'p Flow,
@@ -41,7 +42,6 @@ pub struct Walker<'p> {
     anchored: Vec<TermId>,
     /// What conditions have replaced, to be put back when their branches end.
     trail: Vec<condition::Replaced>,
-    reads: Vec<Cell>,
     contributions: Vec<Contribution>,
     /// The parser's expression for each term, while facts are recorded.
     syntax: Vec<Option<&'p Expr>>,
@@ -50,6 +50,8 @@ pub struct Walker<'p> {
 
 #[derive(Clone, Copy)]
 enum Purpose<'p> {
+    /// To leave a summary, before any cell is known. With whether something reads the result of a template.
+    Summarise(&'p RefCell<Recorder>, bool),
     /// To find the routine's contributions. Only types decide what can run.
     Contribute,
     /// The same, reading the complete cells with the formulas of their sources.
@@ -84,7 +86,6 @@ impl<'p> Walker<'p> {
             locals: vec![None; body.code.locals as usize],
             anchored: Vec::new(),
             trail: Vec::new(),
-            reads: Vec::new(),
             contributions: Vec::new(),
             syntax: Vec::new(),
             facts: Facts::new(body),
@@ -102,10 +103,15 @@ impl<'p> Walker<'p> {
         walker
     }
 
-    /// The cells that the routine reads, and what it puts into others.
-    pub(super) fn contributions(flow: &'p Flow, id: RoutineId) -> (Vec<Cell>, Vec<Contribution>) {
-        let walker = Self::walked(flow, id, Purpose::Contribute);
-        (walker.reads, walker.contributions)
+    pub(super) fn summary(flow: &Flow, id: RoutineId, is_wanted: bool) -> Summary {
+        let recorder = RefCell::new(Recorder::new());
+        Walker::walked(flow, id, Purpose::Summarise(&recorder, is_wanted));
+        recorder.into_inner().finish()
+    }
+
+    /// What the routine puts into cells.
+    pub(super) fn contributions(flow: &'p Flow, id: RoutineId) -> Vec<Contribution> {
+        Self::walked(flow, id, Purpose::Contribute).contributions
     }
 
     /// What the routine gives to those that it calls by name.
@@ -131,7 +137,7 @@ impl<'p> Walker<'p> {
     }
 
     fn records(&self) -> bool {
-        !matches!(self.purpose, Purpose::Contribute | Purpose::Carry)
+        !matches!(self.purpose, Purpose::Summarise(..) | Purpose::Contribute | Purpose::Carry)
     }
 
     /// Whether cells are read with the formulas of their sources, and not only as types.
@@ -139,35 +145,12 @@ impl<'p> Walker<'p> {
         matches!(self.purpose, Purpose::Carry | Purpose::Judge(_) | Purpose::Explore(_))
     }
 
+    fn summarises(&self) -> bool {
+        matches!(self.purpose, Purpose::Summarise(..))
+    }
+
     fn explores(&self) -> bool {
         matches!(self.purpose, Purpose::Explore(_))
-    }
-
-    fn is_empty(&self, value: &Value) -> bool {
-        match self.purpose {
-            Purpose::Judge(prover) | Purpose::Explore(prover) => prover.is_empty(value),
-            Purpose::Contribute | Purpose::Carry | Purpose::Sketch => self.flow.trees.rule_out(value),
-        }
-    }
-
-    fn read(&mut self, cell: Cell) -> Value {
-        let value = if self.carries() { self.flow.carried_value(&cell) } else { self.flow.value(&cell).clone() };
-        if !self.records() {
-            self.reads.push(cell);
-        }
-        value
-    }
-
-    fn is_set(&mut self, cell: Cell) -> bool {
-        self.read(cell).other
-    }
-
-    /// `from` is the call or instruction.
-    fn write(&mut self, cell: Cell, value: &Value, from: Option<TermId>) {
-        if !self.records() && !value.is_nothing() {
-            let span = from.map(|term| self.body.span(term));
-            self.contributions.push(Contribution { cell, value: value.clone(), span, from: Some(self.routine) });
-        }
     }
 
     fn set(&mut self, cell: Cell) {
@@ -188,40 +171,7 @@ impl<'p> Walker<'p> {
     /// The same items, with the nodes that they may hide.
     fn revealed(&self, id: TermId, items: &Value) -> Value {
         let hidden = || Value::unknown_nodes(Formula::truth(), self.body.span(id), Cause::Opaque);
-        if items.hides_nodes { items.clone().or(&hidden()) } else { items.clone() }
-    }
-
-    /// The same items, with the new nodes among them described by the grammar of built trees.
-    fn open(&mut self, mut value: Value) -> Value {
-        for site in value.take_fresh() {
-            self.write(Cell::Opened, &Value::built_at(site), None);
-            value.add(&self.nodes_of(site));
-        }
-        value
-    }
-
-    /// The nodes of a constructor. The configuration can give a variable's a schema, by its name.
-    fn nodes_of(&self, site: Site) -> Value {
-        let flow = self.flow;
-        let (span, is_variable) = match site {
-            Site::Parent(id, term) => {
-                let body = flow.body(id);
-                (body.span(term), matches!(body[term], Term::Construct { kind: NodeKind::Document, .. }))
-            }
-            _ => (self.core.routine(self.routine).span.clone(), false),
-        };
-        let span = first_word(span);
-        let is_named = |name: &globset::GlobMatcher| is_variable && name.is_match(span.text());
-        let configured = flow.schemas.parameters.iter().find(|one| one.name.as_ref().is_some_and(is_named));
-        match (configured, flow.built.as_ref().and_then(|built| built.nodes_of(site))) {
-            (Some(one), _) => flow.incoming(flow.trees.of_schema(&one.schema), Formula::kind(Kinds::DOCUMENT), &span),
-            (None, Some((nodes, false))) => Value::of(TreeId::BUILT, nodes),
-            (None, Some((nodes, true))) => {
-                let alike = Formula::constant(flow.schemas.input.is_some()).and(&Formula::kind(nodes.kinds()));
-                Value::blocked(TreeId::BUILT, nodes, span, Cause::Built).or(&Value::of(TreeId::ALIKE, alike))
-            }
-            (None, None) => flow.alike(Value::unknown_nodes(Formula::truth(), span, Cause::Built)),
-        }
+        items.clone().or(&self.if_hiding(items, hidden))
     }
 
     /// The new node of a constructor. One in the initial value of a query's context item belongs to no routine.
@@ -234,10 +184,10 @@ impl<'p> Walker<'p> {
 
     /// Runs `work` with each item of `items` as the context item, if there is one.
     fn for_each(&mut self, items: Value, work: impl FnOnce(&mut Self) -> Value) -> Value {
-        if !self.explores() && self.is_empty(&items) {
-            return Value::default();
-        }
-        self.with_focus(items, work)
+        self.guarded(|walker| match walker.explores() || walker.enters(&items) {
+            true => walker.with_focus(items, work),
+            false => Value::default(),
+        })
     }
 
     fn with_focus<T>(&mut self, items: Value, work: impl FnOnce(&mut Self) -> T) -> T {
@@ -250,14 +200,15 @@ impl<'p> Walker<'p> {
 
     /// Runs `work`, and then forgets the conditions that it assumed.
     fn scoped<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let trail = self.trail.len();
+        let (trail, guards) = (self.trail.len(), self.recorder().map(|recorder| recorder.begin_scope()));
         let result = work(self);
+        self.recorder().zip(guards).into_iter().for_each(|(mut recorder, guards)| recorder.end_scope(guards));
         self.retract(trail);
         result
     }
 
     fn bind(&mut self, local: LocalId, value: Value, definition: Definition) {
-        self.locals[local.0 as usize] = Some(Local { value: Rc::new(value), definition, alias: None });
+        self.locals[local.0 as usize] = Some(Local { value: self.shared(value), definition, alias: None });
     }
 
     /// The variable that holds the value, which is another if this is only a second name for it.
@@ -271,33 +222,29 @@ impl<'p> Walker<'p> {
         let gap = self.core.gap.as_ref().filter(|_| self.core.gap_overrides());
         gap.map_or_else(Value::default, |gap| Value::unknown(gap.clone(), Cause::Gap))
     }
-}
 
-/// The name that a constructor starts with.
-fn first_word(span: Span) -> Span {
-    let word =
-        span.text().split(|next: char| next.is_whitespace() || "\"'>/{(".contains(next)).next().unwrap_or_default();
-    span.with_range(text_size::TextRange::at(span.range.start(), text_size::TextSize::of(word)))
-}
-
-/// What is left of a value once it is converted to a declared type.
-fn converted(value: Value, declared: Option<&SequenceType>) -> Value {
-    match declared.map(|declared| &declared.item) {
-        None | Some(ItemType::Item) => value,
-        Some(ItemType::Unknown) => value.or(&Value::hiding()),
-        Some(ItemType::Nothing) => Value::default(),
-        Some(ItemType::Node(test)) => {
-            let property = node_test(test).upper;
-            let mut nodes = value.narrowed(&property);
-            nodes.keep_fresh(property.kinds());
-            // Namespace nodes are outside the logic, and count as other items.
-            if test.kind.is_some() || !nodes.hides_nodes {
-                nodes.take_other();
+    /// What is left of a value once it is converted to a declared type.
+    fn converted(&self, value: Value, declared: Option<&SequenceType>) -> Value {
+        match declared.map(|declared| &declared.item) {
+            None | Some(ItemType::Item) => value,
+            Some(ItemType::Unknown) => value.or(&Value::hiding()),
+            Some(ItemType::Nothing) => Value::default(),
+            Some(ItemType::Node(test)) => {
+                let (property, has_kind) = (node_test(test).upper, test.kind.is_some());
+                let kinds = property.kinds();
+                self.derived(&self.narrowed(&value, &property), move |_, nodes| {
+                    let mut nodes = nodes.clone();
+                    nodes.keep_fresh(kinds);
+                    // Namespace nodes are outside the logic, and count as other items.
+                    if has_kind || !nodes.hides_nodes {
+                        nodes.take_other();
+                    }
+                    nodes
+                })
             }
-            nodes
+            Some(ItemType::Atomic(_)) => Value::other(),
+            Some(ItemType::Function) => Value::hiding(),
         }
-        Some(ItemType::Atomic(_)) => Value::other(),
-        Some(ItemType::Function) => Value::hiding(),
     }
 }
 

@@ -17,7 +17,7 @@ type Stages = Vec<(Value, Option<Bounds>)>;
 impl Walker<'_> {
     /// A pattern of `xsl:number` or of a grouping, which is tried on any node in the tree of the context node.
     pub(super) fn tried_pattern(&mut self, tests: &[TermId]) -> Value {
-        self.pattern(tests, self.focus.redescribed(|_, _| Formula::truth()), false);
+        self.pattern(tests, self.widened(&self.focus), false);
         Value::other()
     }
 
@@ -27,7 +27,7 @@ impl Walker<'_> {
         let matches: Vec<Value> =
             self.with_focus(trees.clone(), |walker| tests.iter().map(|test| walker.alternative(*test)).collect());
         let bounds: Vec<Bounds> = tests.iter().map(|test| plan.matches(*test)).collect();
-        let matched = trees.narrowed(&Formula::any(bounds.iter().map(|bounds| bounds.upper.clone())));
+        let matched = self.narrowed(&trees, &Formula::any(bounds.iter().map(|bounds| bounds.upper.clone())));
         let tree = tests.first().and_then(|first| body.tree(body.alternative(*first)?.0));
         if let Some(Syntax::Pattern(pattern, _)) = tree.filter(|_| self.records()) {
             self.facts.patterns.push(PatternUse { pattern, bounds, matches, is_rule });
@@ -42,7 +42,9 @@ impl Walker<'_> {
         match &self.body[path] {
             Term::Path(start, steps) => self.path(path, *start, steps, true),
             // What else a pattern may begin with can match a node with no parent too.
-            _ => self.value(path).or(&self.focus.redescribed(|tree, _| Formula::constant(tree != TreeId::INPUT))),
+            _ => self
+                .value(path)
+                .or(&self.widened(&self.derived(&self.focus, |_, it| it.clone().without(TreeId::INPUT)))),
         }
     }
 
@@ -94,27 +96,35 @@ impl Walker<'_> {
             return Value::unknown(self.body.span(step), Cause::Opaque);
         }
         let test = self.plan.test(step).upper;
-        let mut selected = from.map(|tree, formula| match axis {
-            Axis::Child if is_anchor => Formula::all([formula.clone(), Formula::kind(Kinds::CHILDREN), test.clone()]),
-            Axis::Attribute if is_anchor => {
-                Formula::all([formula.clone(), Formula::kind(Kinds::ATTRIBUTE), test.clone()])
+        let (way, wanted) = match axis {
+            Axis::Child if is_anchor => (Axis::SelfAxis, Formula::kind(Kinds::CHILDREN).and(&test)),
+            Axis::Attribute if is_anchor => (Axis::SelfAxis, Formula::kind(Kinds::ATTRIBUTE).and(&test)),
+            _ => (*axis, test.clone()),
+        };
+        let selected = match self.deferring(from) {
+            Some(mut recorder) => recorder.step(from, way, wanted),
+            None => {
+                // The trees often have one formula, as they all have in a pattern.
+                let mut last: Option<(Formula, Formula)> = None;
+                from.map(|tree, formula| match &last {
+                    _ if way == Axis::Child && tree == TreeId::BUILT => children_of_built(formula).and(&wanted),
+                    Some((before, after)) if before == formula => after.clone(),
+                    _ => last.insert((formula.clone(), along(way, formula).and(&wanted))).1.clone(),
+                })
             }
-            Axis::Child if tree == TreeId::BUILT => children_of_built(formula).and(&test),
-            axis => along(*axis, formula).and(&test),
-        });
+        };
         // A namespace node has nothing below or beside it.
-        if from.hides_nodes {
-            if matches!(axis, Axis::Parent | Axis::Ancestor | Axis::AncestorOrSelf | Axis::Following | Axis::Preceding)
-            {
-                let around = along(*axis, &Formula::kind(Kinds::ATTRIBUTE)).and(&test);
-                selected.add(&Value::unknown_nodes(around, self.body.span(step), Cause::Opaque));
-            }
-            if matches!(axis, Axis::SelfAxis | Axis::AncestorOrSelf | Axis::DescendantOrSelf) && written.kind.is_none()
-            {
-                selected.add(&Value::hiding());
-            }
-        }
-        selected
+        let leaves =
+            matches!(axis, Axis::Parent | Axis::Ancestor | Axis::AncestorOrSelf | Axis::Following | Axis::Preceding);
+        let stays =
+            matches!(axis, Axis::SelfAxis | Axis::AncestorOrSelf | Axis::DescendantOrSelf) && written.kind.is_none();
+        let hidden = || {
+            let around =
+                if leaves { along(*axis, &Formula::kind(Kinds::ATTRIBUTE)).and(&test) } else { Formula::falsity() };
+            let around = Value::unknown_nodes(around, self.body.span(step), Cause::Opaque);
+            if stays { Value::hiding().or(&around) } else { around }
+        };
+        if leaves || stays { selected.or(&self.if_hiding(from, hidden)) } else { selected }
     }
 
     /// The nodes after a position such as that of `ancestor::*[1]`, which depends on where the step starts.
@@ -142,9 +152,13 @@ impl Walker<'_> {
     /// The items that pass a predicate, which implies `property`.
     fn passing(&mut self, items: &Value, predicate: TermId, property: &Formula) -> Value {
         if !matches!(self.body[predicate], Term::Number(_)) && !items.is_nothing() {
-            self.with_focus(items.clone(), |walker| walker.consume(predicate));
+            self.with_focus(items.clone(), |walker| {
+                walker.deferring(items).into_iter().for_each(|mut recorder| recorder.guard(items, None));
+                walker.consume(predicate);
+            });
         }
-        if self.body.text(predicate).is_some_and(|text| text.broken) { items.clone() } else { items.narrowed(property) }
+        let is_broken = self.body.text(predicate).is_some_and(|text| text.broken);
+        if is_broken { items.clone() } else { self.narrowed(items, property) }
     }
 
     /// Records the stages beside what they are written as, and gives the last.
@@ -185,7 +199,8 @@ impl Walker<'_> {
     /// Stops assuming the input's names of a tree whose paths use others, as `$settings/output/format` does.
     fn judged_by_steps(&self, value: Value, start: TermId, steps: &[TermId]) -> Value {
         let (flow, source) = (self.flow, &self.body[start]);
-        let (Some(nodes), Some(input)) = (value.on(TreeId::ALIKE), &flow.schemas.input) else { return value };
+        let may_be_alike = value.on(TreeId::ALIKE).is_some() || value.is_pending();
+        let Some(input) = flow.schemas.input.as_ref().filter(|_| may_be_alike) else { return value };
         let speaks = match source {
             Term::ContextItem | Term::Root => None,
             Term::Local(_) | Term::Global(_) => flow.assumed.variable_speaks(self.body.written_name(start)),
@@ -193,10 +208,11 @@ impl Walker<'_> {
             _ if matches!(source.standard_call(), Some(("id" | "key" | "root" | "collection", _))) => None,
             _ => flow.assumed.path_speaks(self.body, steps, input),
         };
-        if speaks == Some(false) && !flow.trees[TreeId::ALIKE].is_narrow(nodes) {
-            value.without(TreeId::ALIKE)
-        } else {
-            value
+        match (self.deferring(&value), value.on(TreeId::ALIKE)) {
+            _ if speaks != Some(false) => value,
+            (Some(mut recorder), _) => recorder.drop_vague(&value),
+            (None, Some(nodes)) if !flow.trees[TreeId::ALIKE].is_narrow(nodes) => value.without(TreeId::ALIKE),
+            (None, _) => value,
         }
     }
 }
@@ -208,7 +224,7 @@ pub fn selects_namespaces(term: &Term) -> bool {
 
 /// Built documents share one type, and are told apart by what all their children are. Saying that of the children
 /// themselves keeps them apart where only types are passed on.
-fn children_of_built(parents: &Formula) -> Formula {
+pub fn children_of_built(parents: &Formula) -> Formula {
     let denied = |part: &Formula| match part.shape() {
         Shape::Not(some) if let Shape::Exists(xpa_engine::Axis::Child, child) = some.shape() => Some(!child),
         _ => None,

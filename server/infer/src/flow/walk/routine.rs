@@ -5,7 +5,7 @@ use std::rc::Rc;
 use xpa_engine::{Formula, Kinds};
 use xpa_ir::{Parameter, Role, Term, TermId};
 
-use super::{Walker, converted, is_single};
+use super::{Purpose, Walker, is_single};
 use crate::flow::cell::{Cell, Producer};
 use crate::flow::facts::Definition;
 use crate::flow::value::{Cause, Value};
@@ -13,20 +13,20 @@ use crate::flow::value::{Cause, Value};
 impl Walker<'_> {
     pub(super) fn routine(&mut self) {
         let (flow, id, code) = (self.flow, self.routine, &self.body.code);
-        let mut focus = self.initial_focus();
-        if self.is_empty(&focus) {
+        let initial = self.initial_focus();
+        let mut focus = self.open(initial);
+        if !self.enters(&focus) {
             if !self.explores() {
                 return;
             }
             let matched = self.body.pattern().map_or_else(Formula::truth, |_| flow.matched_by(id));
             focus = flow.input(Kinds::ALL).narrowed(&matched);
         }
-        self.focus = Rc::new(self.open(focus));
+        self.focus = Rc::new(focus);
         if self.records() {
             self.facts.focus = Value::clone(&self.focus);
         }
         code.parameters.iter().enumerate().for_each(|(position, parameter)| self.parameter(position, parameter));
-        let mut producers = vec![Producer::Routine(id)];
         let result = match &code.role {
             Role::Variable { name, external: true } => {
                 let (default, declared) = match &self.body[code.result] {
@@ -35,35 +35,51 @@ impl Walker<'_> {
                 };
                 let given = flow.given_for(name, &self.core.routine(id).span, Cause::ExternalParameter);
                 let own = Some(self.value(code.result)).filter(|_| self.body[default] != Term::UNKNOWN);
-                own.unwrap_or_default().or(&converted(given, declared))
+                own.unwrap_or_default().or(&self.converted(given, declared))
             }
             // One of EXSLT that gives no result gives the empty string.
             Role::Function { is_exslt: true, .. } => self.value(code.result).or(&Value::other()),
             Role::Variable { .. } | Role::Function { .. } => self.value(code.result),
-            Role::Template { .. } => {
-                producers.extend(flow.index.modes_of(id).iter().map(|mode| Producer::Mode(*mode)));
-                producers.retain(|producer| self.is_set(Cell::Wanted(*producer)));
-                self.term(code.result, !producers.is_empty())
-            }
+            Role::Template { .. } => return self.template(),
             Role::AttributeSet(_) | Role::Key(..) | Role::Accumulator(..) | Role::Main | Role::Anonymous => {
                 return self.consume(code.result);
             }
         };
-        producers.into_iter().for_each(|producer| self.write(Cell::Result(producer), &result, None));
+        self.write(Cell::Result(Producer::Routine(id)), &result, None);
+    }
+
+    /// The result of a template is only followed once something reads it.
+    fn template(&mut self) {
+        let (flow, id) = (self.flow, self.routine);
+        let is_wanted = match self.purpose {
+            Purpose::Summarise(_, is_wanted) => is_wanted,
+            _ => flow.producers(id).any(|producer| flow.is_set(&Cell::Wanted(producer))),
+        };
+        let result = self.term(self.body.code.result, is_wanted);
+        let result = self.shared(result);
+        for producer in flow.producers(id).filter(|_| is_wanted) {
+            self.if_set(Cell::Wanted(producer), |walker| {
+                walker.write(Cell::Result(producer), &result, None);
+                Value::default()
+            });
+        }
     }
 
     fn initial_focus(&mut self) -> Value {
         let id = self.routine;
         match (&self.body.code.role, self.body.pattern()) {
+            (Role::Template { name: None, .. }, Some(tests)) if self.summarises() => self.matched(&tests),
             (Role::Template { .. }, Some(tests)) => self.matched(&tests).or(&self.read(Cell::Called(id))),
             (_, Some(tests)) => {
-                let trees = self.read(Cell::Called(id)).map(|_, _| Formula::truth());
-                self.pattern(&tests, if trees.is_nothing() { self.flow.input(Kinds::ALL) } else { trees }, false)
+                let trees = self.derived(&self.trees_of(&self.read_types(Cell::Called(id))), |flow, trees| {
+                    if trees.is_nothing() { flow.input(Kinds::ALL) } else { trees.clone() }
+                });
+                self.pattern(&tests, trees, false)
             }
             // An initial value is taken at the top of each tree that the accumulator runs on.
             (Role::Accumulator(..), None) => {
                 let tops = !Formula::exists(xpa_engine::Axis::Parent, Formula::truth());
-                self.read(Cell::Called(id)).map(|_, _| tops.clone()).or(&self.global_focus())
+                self.narrowed(&self.trees_of(&self.read_types(Cell::Called(id))), &tops).or(&self.global_focus())
             }
             (Role::Variable { .. }, _) if !self.core.is_candidate(id) => Value::default(),
             (Role::Variable { .. } | Role::Main | Role::Anonymous, _) => self.global_focus(),
@@ -83,7 +99,6 @@ impl Walker<'_> {
             let mut walker = Walker::new(self.flow, self.routine, body, plan, self.purpose);
             walker.focus = Rc::new(focus);
             focus = walker.value(body.code.result);
-            self.reads.append(&mut walker.reads);
             self.contributions.append(&mut walker.contributions);
             self.facts.expressions.append(&mut walker.facts.expressions);
             self.facts.selections.append(&mut walker.facts.selections);
@@ -95,27 +110,27 @@ impl Walker<'_> {
     /// The nodes that a template rule is run on. Its pattern is tried on every tree that reaches one of its modes.
     fn matched(&mut self, tests: &[TermId]) -> Value {
         let (flow, id) = (self.flow, self.routine);
-        if self.records() || tests.iter().any(|test| self.plan.has_effect(*test)) {
+        if self.records() || tests.iter().any(|test| self.plan.has_effect(*test, flow.redefines_library)) {
             let mut trees = Value::default();
             for mode in flow.index.modes_of(id) {
-                if !self.records() {
-                    self.reads.push(Cell::Sent(*mode));
-                }
-                trees.add(&flow.value(&Cell::Sent(*mode)).redescribed(|_, _| Formula::truth()));
+                trees.add(&self.trees_of(&self.read_types(Cell::Sent(*mode))));
             }
-            trees.take_other();
             // A mode that is only applied from code that never runs may be meant for any tree.
-            if trees.is_nothing() {
-                let unapplied =
-                    Value::unknown_nodes(Formula::truth(), self.core.routine(id).span.clone(), Cause::Unapplied);
-                trees = if self.explores() { flow.input(Kinds::ALL) } else { flow.alike(unapplied) };
-            }
+            let explores = self.explores();
+            let trees = self.derived(&trees, move |flow, trees| match () {
+                () if !trees.is_nothing() => trees.clone(),
+                () if explores => flow.input(Kinds::ALL),
+                () => {
+                    let span = flow.core.routine(id).span.clone();
+                    flow.alike(Value::unknown_nodes(Formula::truth(), span, Cause::Unapplied))
+                }
+            });
             self.pattern(tests, trees, true);
         }
         if self.carries() {
             return flow.carried_matches(id);
         }
-        self.read(Cell::Matched(id)).narrowed(&flow.matched_by(id))
+        self.narrowed(&self.read(Cell::Matched(id)), self.plan.matched())
     }
 
     fn parameter(&mut self, position: usize, parameter: &Parameter) {
@@ -128,15 +143,16 @@ impl Walker<'_> {
             value.add(&self.read(Cell::Argument(id, position)));
             modes.iter().for_each(|mode| value.add(&self.read(Cell::ModeArgument(*mode, parameter.name.clone()))));
         }
-        let may_default = parameter.tunnel || !modes.is_empty() || self.is_set(Cell::Omitted(id, position));
         // A default that is not used is still checked.
-        if let Some(default) = parameter.default.map(|default| self.value(default)).filter(|_| may_default) {
-            value.add(&default);
+        match parameter.default.map(|default| self.value(default)) {
+            Some(default) if parameter.tunnel || !modes.is_empty() => value.add(&default),
+            Some(default) => value.add(&self.if_set(Cell::Omitted(id, position), |_| default)),
+            None => {}
         }
         if self.explores() && value.is_nothing() {
             value = flow.input(Kinds::ALL);
         }
         let definition = Definition { term: None, is_item: parameter.declared.as_ref().is_some_and(is_single) };
-        self.bind(parameter.local, converted(value, parameter.declared.as_ref()), definition);
+        self.bind(parameter.local, self.converted(value, parameter.declared.as_ref()), definition);
     }
 }

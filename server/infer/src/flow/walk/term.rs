@@ -6,7 +6,7 @@ use xpa_engine::{Formula, Kinds};
 use xpa_ir::{Grouping, ItemType, LocalId, SetOperator, SortKey, Space, Term, TermId};
 use xpa_xml::{Name, NodeKind};
 
-use super::{Local, Walker, converted, is_single};
+use super::{Local, Walker, is_single};
 use crate::Cap;
 use crate::flow::cell::{Cell, Producer};
 use crate::flow::facts::{Definition, Evaluation, Reached};
@@ -33,7 +33,9 @@ impl Walker<'_> {
         let mut value = self.evaluate(id, term, wanted || expr.is_some());
         let (trees, deepest) = (&self.flow.trees, value.all_nodes().map(|(_, formula)| formula.depth()).max());
         if deepest.is_some_and(|depth| self.flow.caps.exceeds(Cap::FormulaDepth, depth as usize)) {
+            let pending = std::mem::take(&mut value.pending);
             value = value.redescribed(|tree, formula| trees[tree].solver.formula(&trees[tree].types(formula)));
+            value.pending = pending;
         }
         if self.records() {
             let (focus, value) = (self.focus.clone(), Rc::new(value.clone()));
@@ -56,10 +58,10 @@ impl Walker<'_> {
     }
 
     /// Whether the walk must go through a term although its value is not wanted.
-    fn matters(&self, id: TermId) -> bool {
+    pub(super) fn matters(&self, id: TermId) -> bool {
         matches!(self.body[id], Term::Bind(..))
-            || self.plan.has_effect(id)
-            || (self.flow.built.is_none() && self.plan.looks_inside(id))
+            || self.plan.has_effect(id, self.flow.redefines_library)
+            || (self.plan.looks_inside(id) && self.summarises())
     }
 
     fn evaluate(&mut self, id: TermId, term: &Term, wanted: bool) -> Value {
@@ -81,11 +83,11 @@ impl Walker<'_> {
             }
             Global(name) => self.global(id, name),
             ContextItem => Value::clone(&self.focus),
-            Root => {
-                let mut roots = self.revealed(id, &self.focus).map(|_, formula| xpa_engine::translate::root(formula));
-                roots.other = self.focus.other;
+            Root => self.derived(&self.revealed(id, &self.focus), |_, items| {
+                let mut roots = items.map(|_, formula| xpa_engine::translate::root(formula));
+                roots.other = items.other;
                 roots
-            }
+            }),
             Path(start, steps) => self.path(id, *start, steps, self.anchored.contains(&id)),
             Step(..) => self.along(id, &self.focus.clone(), false),
             Filter(base, predicates) => self.filter(id, *base, predicates),
@@ -96,12 +98,10 @@ impl Walker<'_> {
             Call(name, arguments) => self.call(id, name, arguments),
             If(arms, otherwise) => self.conditional(id, arms, *otherwise, wanted),
             Exists { local, items, test } => {
-                if self.bind_each(*local, *items) {
-                    self.consume(*test);
-                }
+                self.scoped(|walker| walker.bind_each(*local, *items).then(|| walker.consume(*test)));
                 Value::other()
             }
-            Flwor(clauses, result) => self.scoped(|walker| walker.flwor(clauses, *result, wanted)),
+            Flwor(clauses, result) => self.guarded(|walker| walker.flwor(clauses, *result, wanted)),
             ForEach(items, body) => {
                 let items = self.value(*items);
                 self.for_each(items, |walker| walker.term(*body, wanted))
@@ -145,7 +145,8 @@ impl Walker<'_> {
             Try(body, catches) => self.union([*body].into_iter().chain(catches.iter().map(|catch| catch.body)), wanted),
             Require { operand, required, .. } => {
                 let keeps_items = !matches!(required.item, ItemType::Atomic(_) | ItemType::Function);
-                converted(self.term(*operand, wanted && keeps_items), Some(required))
+                let value = self.term(*operand, wanted && keeps_items);
+                self.converted(value, Some(required))
             }
             Unescaped(text) => self.term(*text, wanted),
             Construct { kind, .. } => {
@@ -204,19 +205,22 @@ impl Walker<'_> {
     }
 
     pub(super) fn union(&mut self, parts: impl IntoIterator<Item = TermId>, wanted: bool) -> Value {
-        let values = parts.into_iter().map(|part| self.term(part, wanted));
-        Value::any(&values.filter(|value| wanted && !value.is_nothing()).collect::<Vec<_>>())
+        if !wanted {
+            parts.into_iter().for_each(|part| self.consume(part));
+            return Value::default();
+        }
+        let values = parts.into_iter().map(|part| self.value(part));
+        Value::any(&values.filter(|value| !value.is_nothing()).collect::<Vec<_>>())
     }
 
     fn set_operation(&mut self, operator: SetOperator, operands: &[TermId]) -> Value {
         let [left, right] = operands else { return self.union(operands.iter().copied(), true) };
         let (left, right) = (self.value(*left), self.term(*right, operator == SetOperator::Intersect));
-        // A node of an unknown tree may be any of the others.
-        let is_unknown = [&left, &right].iter().any(|side| side.on(TreeId::UNKNOWN).is_some());
-        if operator == SetOperator::Except || is_unknown || !right.is_described() {
-            return left;
+        match self.deferring(&left).or_else(|| self.deferring(&right)) {
+            _ if operator == SetOperator::Except => left,
+            Some(mut recorder) => recorder.derive(&[&left, &right], Box::new(|_, it| intersection(&it[0], &it[1]))),
+            None => intersection(&left, &right),
         }
-        left.redescribed(|tree, formula| right.on(tree).map_or_else(Formula::falsity, |other| formula.and(other)))
     }
 
     pub(super) fn declare(&mut self, local: LocalId, term: TermId) -> Value {
@@ -235,7 +239,7 @@ impl Walker<'_> {
         let alias = if let Term::Local(other) = written { self.resolved(*other).map(|(id, _)| id) } else { None };
         let definition =
             Definition { term: Some(term).filter(|_| std::ptr::eq(self.body, self.flow.body(self.routine))), is_item };
-        self.locals[local.0 as usize] = Some(Local { value: Rc::new(value), definition, alias });
+        self.locals[local.0 as usize] = Some(Local { value: self.shared(value), definition, alias });
         Value::default()
     }
 
@@ -258,16 +262,27 @@ impl Walker<'_> {
 
     /// Copies of the items, made by a term.
     pub(super) fn copies(&self, id: TermId, items: &Value) -> Value {
-        let kinds = items.nodes().fold(Kinds::NONE, |kinds, (_, formula)| kinds | formula.kinds());
-        let kinds = if items.fresh().is_empty() { kinds } else { Kinds::ALL };
-        let mut copies = Value::default();
-        (copies.other, copies.hides_nodes) = (items.other, items.hides_nodes);
-        if kinds.intersects(Kinds::PARENTS) {
-            copies.add(&self.built_at(id));
-        }
-        if kinds.intersects(!Kinds::PARENTS) {
-            copies.add(&Value::built_at(Site::Text).or(&Value::built_at(Site::Leaf)));
-        }
-        copies
+        let parents = self.built_at(id);
+        self.derived(items, move |_, items| {
+            let kinds = items.nodes().fold(Kinds::NONE, |kinds, (_, formula)| kinds | formula.kinds());
+            let kinds = if items.fresh().is_empty() { kinds } else { Kinds::ALL };
+            let mut copies = Value::default();
+            (copies.other, copies.hides_nodes) = (items.other, items.hides_nodes);
+            if kinds.intersects(Kinds::PARENTS) {
+                copies.add(&parents);
+            }
+            if kinds.intersects(!Kinds::PARENTS) {
+                copies.add(&Value::built_at(Site::Text).or(&Value::built_at(Site::Leaf)));
+            }
+            copies
+        })
     }
+}
+
+fn intersection(left: &Value, right: &Value) -> Value {
+    // A node of an unknown tree may be any of the others.
+    if [left, right].iter().any(|side| side.on(TreeId::UNKNOWN).is_some()) || !right.is_described() {
+        return left.clone();
+    }
+    left.redescribed(|tree, formula| right.on(tree).map_or_else(Formula::falsity, |other| formula.and(other)))
 }

@@ -53,5 +53,7 @@ fn is_compiled(program: &Program, routine: &Routine) -> bool {
         modes.any(|mode| matches!(mode, ModeName::Named(name) if name.local == LOCATION_MODE))
             && other.span.path() == routine.span.path()
     };
-    document.names().iter().any(|name| name.name.is(SVRL, "fired-rule")) || program.routines.iter().any(locates)
+    let has_mode = !program.core().ranking(&ModeName::Named(xpa_xml::Name::local(LOCATION_MODE))).is_empty();
+    document.names().iter().any(|name| name.name.is(SVRL, "fired-rule"))
+        || (has_mode && program.routines.iter().any(locates))
 }

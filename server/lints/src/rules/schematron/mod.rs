@@ -23,7 +23,7 @@ pub fn check(prover: &Prover, program: &Program, schema: &Schematron, stats: &mu
         program.routines().filter(|(_, routine)| !matches!(routine.kind, RoutineKind::Main)).collect();
     let judge = |(id, _)| {
         let prover = Prover::new(flow, cancel);
-        (super::run_rules(&prover, program, &lexicon, id), prover.counts())
+        (super::run_rules(&prover, program, &lexicon, id, crate::precedent::Open::ALL), prover.counts())
     };
     let mut found = vec![Vec::new(); program.routines.len()];
     for ((id, _), (findings, (calls, undecided))) in

@@ -199,7 +199,7 @@ impl<'p> Requirements<'_, '_, 'p> {
         {
             self.at_most_one(&key.tree, Text::of(key), Wanted::Anything, "a sort key".into(), "XTTE1020");
         }
-        for parameter in callees.iter().take(1).flat_map(|id| &program.routine(*id).parameters) {
+        for parameter in callees.iter().take(1).flat_map(|id| program.routine(*id).parameters.iter()) {
             let argument = arguments
                 .iter()
                 .find(|argument| argument.name == parameter.name && argument.tunnel == parameter.tunnel);
@@ -313,7 +313,7 @@ impl<'p> Requirements<'_, '_, 'p> {
         let (program, name) = (self.check.program, &call.name);
         let asker = || format!("`{name}`");
         if let [id] = self.check.callees(call) {
-            for (argument, parameter) in call.arguments.iter().zip(&program.routine(*id).parameters) {
+            for (argument, parameter) in call.arguments.iter().zip(program.routine(*id).parameters.iter()) {
                 let Some(declared) = parameter.declared.as_ref().filter(|declared| !declared.broken) else { continue };
                 let (asker, written) =
                     (format!("`${}` of `{name}`", parameter.span.text()), declared.snippet.slice(declared.tree.range));

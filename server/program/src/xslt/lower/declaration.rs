@@ -40,7 +40,7 @@ impl Lowerer<'_> {
             kind,
             span,
             extent: element.extent(),
-            parameters: Vec::new(),
+            parameters: Arc::default(),
             declared,
             content: content.into(),
             precedence: Precedence::default(),
@@ -73,7 +73,7 @@ impl Lowerer<'_> {
                     span,
                     Content { select: None, body },
                 )
-                .parameters = parameters;
+                .parameters = parameters.into();
             }
             "variable" => {
                 let kind = if component.is_parameter { SymbolKind::Parameter } else { SymbolKind::Variable };
@@ -161,7 +161,7 @@ impl Lowerer<'_> {
         let matched = || element.attribute("match").map_or_else(|| element.span(), |pattern| pattern.span());
         let (name, span) = name.map_or_else(|| (None, matched()), |(name, span)| (Some(name), span));
         self.routine(element, RoutineKind::Template { name, rule }, span, Content { select: None, body }).parameters =
-            parameters;
+            parameters.into();
     }
 
     /// The modes of a rule, or `None` for all.

@@ -95,7 +95,8 @@ impl Member {
             .binary_search_by_key(&placed.node, |(node, _)| *node)
             .ok()
             .map(|index| &lowered.routines[index].1);
-        let parameters = routine.iter().flat_map(|routine| &routine.parameters).filter(|_| placed.kind == "function");
+        let parameters =
+            routine.iter().flat_map(|routine| routine.parameters.iter()).filter(|_| placed.kind == "function");
         let types = parameters.map(|parameter| &parameter.declared).chain(routine.map(|routine| &routine.declared));
         let default = if placed.is_parameter && placed.value("static") != Some("yes") {
             Visibility::Public
@@ -103,14 +104,15 @@ impl Member {
             Visibility::Private
         };
         let visibility = Visibility::of(placed).unwrap_or(default);
-        let parameters = (routine.iter().flat_map(|routine| &routine.parameters).filter(|_| placed.kind == "template"))
-            .map(|own| Parameter {
-                name: own.name.clone(),
-                declared: spelling(&own.declared),
-                tunnel: own.tunnel,
-                required: own.required,
-            })
-            .collect();
+        let parameters =
+            (routine.iter().flat_map(|routine| routine.parameters.iter()).filter(|_| placed.kind == "template"))
+                .map(|own| Parameter {
+                    name: own.name.clone(),
+                    declared: spelling(&own.declared),
+                    tunnel: own.tunnel,
+                    required: own.required,
+                })
+                .collect();
         Some(Self {
             parameters,
             kind: placed.kind,
