@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from inputs import DOCBOOK_4, PROJECTS, Measurement, Row, measure
+from inputs import DOCBOOK_4, PRETEXT, PROJECTS, Measurement, Row, measure
 
 SAXON = """
 import sys, saxonche
@@ -45,6 +45,51 @@ def beside_peers(binary: Path) -> Iterator[Row]:
             "Ratio": f"{ours.seconds / saxon.seconds:.2f}",
             "xsltproc compiles": f"{xsltproc.seconds:.3f} s",
         }
+
+
+def repositories(binary: Path) -> Iterator[Row]:
+    """`TEI` may name a checkout of the TEI's stylesheets, and `TEI_SCHEMA` the file `tei_all.rng`."""
+    (docbook, dtd), (pretext, rng) = DOCBOOK_4.unpack(), PRETEXT.unpack()
+    of_docbook: list[str | Path] = ["--schema", dtd, "--root=book", "--root=article"]
+    jobs: dict[str, tuple[list[str | Path], float]] = {
+        "DocBook's HTML stylesheet": ([docbook, *of_docbook], 0.2),
+        "PreTeXt's HTML stylesheet": ([pretext, "--schema", rng, "--root=pretext"], 1),
+        "All of DocBook": ([docbook.parents[1], *of_docbook], 3),
+        "All of PreTeXt, with no schema named": ([pretext.parents[1]], 5),
+    }
+    if {"TEI", "TEI_SCHEMA"} <= os.environ.keys():
+        arguments: list[str | Path] = [os.environ["TEI"], "--schema", os.environ["TEI_SCHEMA"]]
+        jobs["All of TEI"] = ([*arguments, "--root=TEI", "--root=teiCorpus"], 5)
+    for name, (arguments, target) in jobs.items():
+        ours = check(binary, *arguments, runs=5 if target <= 1 else 1)
+        units = ours.seconds / measure([sys.executable, "-c", SAXON, docbook], runs=3).seconds
+        yield {
+            "Checked": name,
+            "Time": f"{ours.seconds:.2f} s",
+            "Processor time": f"{ours.processor_seconds:.2f} s",
+            "Peak memory": f"{ours.megabytes:.0f} MB",
+            "Units": f"{units:.2f}",
+            "Target": f"{target} units, 500 MB: {'met' if units <= target and ours.megabytes <= 500 else 'missed'}",
+        }
+
+
+def entry_points(binary: Path) -> Iterator[Row]:
+    """Stylesheets that import DocBook's, each with a parameter and a rule of its own."""
+    entry, schema = DOCBOOK_4.unpack()
+    fewer = None
+    for count in (1, 10, 100):
+        with tempfile.TemporaryDirectory() as folder:
+            for number in range(count):
+                own = f'<xsl:param name="toc.max.depth" select="{number}"/>{template(number, False)}'
+                Path(folder, f"{number}.xsl").write_text(stylesheet(f'<xsl:import href="{entry.as_uri()}"/>{own}'))
+            run = check(binary, folder, "--schema", schema, "--root=book", "--root=article", runs=1)
+        yield {
+            "Entry points": str(count),
+            "Time": f"{run.seconds:.2f} s",
+            "Peak memory": f"{run.megabytes:.0f} MB",
+            "Growth of time": f"{run.seconds / fewer.seconds:.1f}" if fewer else "",
+        }
+        fewer = run
 
 
 def template(number: int, has_mode: bool) -> str:

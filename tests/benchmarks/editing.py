@@ -1,116 +1,151 @@
-"""The language server's latency in DocBook's HTML stylesheets."""
+"""The language server's latency and memory in DocBook's and PreTeXt's stylesheets."""
 
 import json
 import random
 import re
 import shutil
 import statistics
-import subprocess
 import tempfile
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-from inputs import DOCBOOK_4, Row
+from client import Editor
+from inputs import DOCBOOK_4, PRETEXT, UNPACKED, W3C, Project, Row, unpack
 
-MODULES = ["lists.xsl", "formal.xsl", "inline.xsl", "table.xsl", "xref.xsl"]
-EDITS_PER_MODULE = 20
-LAST_STEP = re.compile(r' (?:select|test)="[a-z@./]*[a-z](?=")')
-
-
-class Editor:
-    def __init__(self, binary: Path, folder: Path) -> None:
-        self.server = subprocess.Popen([binary, "lsp"], stdin=subprocess.PIPE, stdout=subprocess.PIPE)
-        self.count = 0
-        self.request("initialize", {"capabilities": {}, "rootUri": folder.as_uri()})
-        self.send("initialized", {})
-
-    def send(self, method: str, parameters: object, **more: object) -> None:
-        body = json.dumps({"jsonrpc": "2.0", "method": method, "params": parameters, **more}).encode()
-        assert self.server.stdin
-        self.server.stdin.write(b"Content-Length: %d\r\n\r\n%s" % (len(body), body))
-        self.server.stdin.flush()
-
-    def wait_for(self, is_wanted: Callable[[Any], bool]) -> Any:
-        assert self.server.stdout
-        while True:
-            length = int(self.server.stdout.readline().split(b":")[1])
-            self.server.stdout.readline()
-            if is_wanted(message := json.loads(self.server.stdout.read(length))):
-                return message
-
-    def request(self, method: str, parameters: object) -> Any:
-        self.count += 1
-        self.send(method, parameters, id=self.count)
-        return self.wait_for(lambda message: message.get("id") == self.count)["result"]
-
-    def replace(self, uri: str, line: int, columns: tuple[int, int], text: str) -> int:
-        """Returns the new version."""
-        self.count += 1
-        start, end = ({"line": line, "character": column} for column in columns)
-        changes = [{"range": {"start": start, "end": end}, "text": text}]
-        document = {"uri": uri, "version": self.count}
-        self.send("textDocument/didChange", {"textDocument": document, "contentChanges": changes})
-        return self.count
-
-    def wait_for_diagnostics(self, version: int) -> None:
-        self.wait_for(lambda message: message.get("params", {}).get("version") == version)
+# Where something is typed, and what. A number makes each name new to the solver.
+EDITS = {
+    "A path": (re.compile(r'<xsl:(?:value-of select|if test|when test)="[a-z@./]*[a-z](?=")'), "x{}"),
+    "What a template sends on": (re.compile(r'<xsl:apply-templates select="[a-z./]*[a-z](?=")'), "/*[{}]"),
+    "A `match`": (re.compile(r'<xsl:template match="[a-z/]*[a-z](?=")'), "x{}"),
+    "Half-typed XML": (re.compile(r"<xsl:apply-templates[^<>]*/>$"), "<xsl:value-of sel{}"),
+}
+GLOBAL = (re.compile(r'^<xsl:(?:variable|param) name="[^"]*" select="[^"]*(?=")'), " or /x{}")
+EDITS_OF_A_KIND = 10
 
 
-def edit_module(editor: Editor, path: Path, times: dict[str, list[float]]) -> None:
-    def timed(name: str, action: Callable[[], object]) -> None:
-        start = time.perf_counter()
-        action()
-        times[name].append((time.perf_counter() - start) * 1000)
+@dataclass(frozen=True)
+class Setting:
+    name: str
+    project: Project
+    entry: str
+    """In the folder above that of the project's own entry, as the other files are."""
+    module: str
+    globals: str
+    is_configured: bool = True
+    output: str | None = None
 
-    def ask(state: str, line: int, column: int) -> None:
-        at = {"textDocument": {"uri": uri}, "position": {"line": line, "character": column}}
-        timed(f"Completion, {state}", lambda: editor.request("textDocument/completion", at))
-        timed(f"Hover, {state}", lambda: editor.request("textDocument/hover", at))
 
-    def edit(line: int, column: int) -> None:
-        # A new name each time, so that the solver's cache has not seen the expression.
-        typo = f"x{editor.count}"
-        timed(
-            "Edit to diagnostics",
-            lambda: editor.wait_for_diagnostics(editor.replace(uri, line, (column, column), typo)),
-        )
-        ask("after the diagnostics", line, column)
-        editor.replace(uri, line, (column, column + len(typo)), "")
-        ask("at once after an edit", line, column)
-        editor.request("textDocument/diagnostic", {"textDocument": {"uri": uri}})
+XHTML = f"{W3C}/REC-xhtml1-20020801/xhtml1-transitional.dtd"
+DOCBOOK = Setting("DocBook", DOCBOOK_4, "html/docbook.xsl", "html/lists.xsl", "html/param.xsl")
+BARE = Setting("DocBook, no configuration", DOCBOOK_4, DOCBOOK.entry, DOCBOOK.module, DOCBOOK.globals, False)
+SETTINGS = [
+    DOCBOOK,
+    BARE,
+    Setting("DocBook, output schema", DOCBOOK_4, "xhtml/docbook.xsl", "xhtml/lists.xsl", "xhtml/param.xsl", True, XHTML),
+    Setting("PreTeXt", PRETEXT, "xsl/pretext-html.xsl", "xsl/pretext-runestone.xsl", "xsl/pretext-common.xsl"),
+]
 
-    uri, text = path.as_uri(), path.read_text()
-    editor.send("textDocument/didOpen", {"textDocument": {"uri": uri, "languageId": "xsl", "version": 0, "text": text}})
-    timed("Opening a module", lambda: editor.wait_for_diagnostics(0))
-    places = [
-        (number, found.end()) for number, line in enumerate(text.split("\n")) if (found := LAST_STEP.search(line))
-    ]
-    for line, column in random.Random(1).choices(places, k=EDITS_PER_MODULE):
-        edit(line, column)
-    editor.send("textDocument/didClose", {"textDocument": {"uri": uri}})
+
+@contextmanager
+def editor_on(binary: Path, setting: Setting) -> Iterator[tuple[Editor, Path]]:
+    entry, schema = setting.project.unpack()
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(shutil.copytree(entry.parents[1], Path(scratch, "project"), ignore_dangling_symlinks=True))
+        table: dict[str, object] = {"files": [setting.entry], "schema": [str(schema)], "root": setting.project.roots}
+        if setting.output:
+            unpack("w3c-sgml-lib")
+            table |= {"output-schema": [str(UNPACKED / setting.output)], "output-root": ["html"]}
+        if setting.is_configured:
+            lines = ["[[input]]", *(f"{key} = {json.dumps(value)}" for key, value in table.items())]
+            (folder / "xpath-analyzer.toml").write_text("\n".join(lines))
+        editor = Editor(binary, folder)
+        try:
+            yield editor, folder
+        finally:
+            editor.server.kill()
+
+
+def places(path: Path, pattern: re.Pattern[str], count: int) -> list[tuple[int, int]]:
+    lines = enumerate(path.read_text().split("\n"))
+    found = [(number, place.end()) for number, line in lines if line.isascii() and (place := pattern.search(line))]
+    return random.Random(1).choices(found, k=count) if found else []
+
+
+def milliseconds(action: Callable[..., object], *arguments: object) -> float:
+    start = time.perf_counter()
+    action(*arguments)
+    return (time.perf_counter() - start) * 1000
+
+
+def spread(samples: list[float]) -> str:
+    high = statistics.quantiles(samples, n=20, method="inclusive")[-1]
+    return f"{statistics.median(samples):.0f} / {high:.0f} ms"
+
+
+def opening(editor: Editor, path: Path) -> None:
+    editor.open(path)
+    editor.wait_for(lambda message: message.get("params", {}).get("uri") == path.as_uri())
 
 
 def latency(binary: Path) -> Iterator[Row]:
-    entry, schema = DOCBOOK_4.unpack()
-    times: dict[str, list[float]] = defaultdict(list)
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(shutil.copytree(entry.parents[1], Path(scratch, "docbook"), ignore_dangling_symlinks=True))
-        settings = {"files": ["html/docbook.xsl"], "schema": [str(schema)], "root": DOCBOOK_4.roots}
-        lines = ["[[input]]", *(f"{key} = {json.dumps(value)}" for key, value in settings.items())]
-        (folder / "xpath-analyzer.toml").write_text("\n".join(lines))
-        editor = Editor(binary, folder)
-        try:
-            for name in MODULES:
-                edit_module(editor, folder / "html" / name, times)
-        finally:
-            editor.server.kill()
-    for name, samples in times.items():
-        yield {
-            "Action": name,
-            "Samples": str(len(samples)),
-            "Median": f"{statistics.median(samples):.0f} ms",
-            "95%": f"{statistics.quantiles(samples, n=20, method='inclusive')[-1]:.0f} ms",
-        }
+    table: dict[str, Row] = defaultdict(dict)
+    for setting in SETTINGS:
+        times: dict[str, list[float]] = defaultdict(list)
+        with editor_on(binary, setting) as (editor, folder):
+            module, declarations = folder / setting.module, folder / setting.globals
+            first = milliseconds(opening, editor, module)
+            table["Opening a module, first findings"][setting.name] = f"{first:.0f} ms"
+            table["All its findings"][setting.name] = f"{first + milliseconds(editor.findings, module):.0f} ms"
+            for kind, (pattern, typed) in [*EDITS.items(), ("A global", GLOBAL)]:
+                path = module if kind in EDITS else declarations
+                if path != module:
+                    opening(editor, path)
+                for line, column in places(path, pattern, EDITS_OF_A_KIND):
+                    text = typed.format(editor.count)
+                    editor.replace(path, line, (column, column), text)
+                    times[kind].append(milliseconds(editor.findings, path))
+                    editor.replace(path, line, (column, column + len(text)), "")
+                    at = {"textDocument": {"uri": path.as_uri()}, "position": {"line": line, "character": column}}
+                    times["Completion, at once after an edit"].append(
+                        milliseconds(editor.request, "textDocument/completion", at)
+                    )
+                    times["Hover"].append(milliseconds(editor.request, "textDocument/hover", at))
+                    editor.findings(path)
+        times["All edits"] = [sample for kind in [*EDITS, "A global"] for sample in times[kind]]
+        for kind, samples in times.items():
+            table[kind][setting.name] = spread(samples)
+    for action in sorted(table, key=lambda action: action.startswith(("Completion", "Hover"))):
+        yield {"Action": action, **table[action]}
+
+
+def endurance(binary: Path) -> Iterator[Row]:
+    """Words of twenty keystrokes, typed without waiting, each followed by a wait for the findings."""
+    pattern, _ = EDITS["A path"]
+    for setting in (DOCBOOK, BARE):
+        with editor_on(binary, setting) as (editor, folder):
+            paths = [path for path in sorted((folder / setting.module).parent.glob("*.xsl")) if places(path, pattern, 1)]
+            paths = [path for path in paths if f'href="{path.name}"' in (folder / setting.entry).read_text()][:30]
+            for path in paths:
+                editor.open(path)
+            for word in range(100):
+                path = paths[word % len(paths)]
+                ((line, column),) = places(path, pattern, 1)
+                for letter in f"x{word:018}":
+                    editor.replace(path, line, (column, column), letter)
+                editor.replace(path, line, (column + 1, column + 19), str(word))
+                editor.findings(path)
+            before = -1.0
+            while before != (before := editor.processor_seconds()):
+                time.sleep(2)
+            time.sleep(5)
+            yield {
+                "Project": setting.name,
+                "Open files": str(len(paths)),
+                "Edits": "2,000",
+                "Peak memory": f"{editor.peak_megabytes():.0f} MB",
+                "Processor time in 5 idle seconds": f"{editor.processor_seconds() - before:.2f} s",
+            }

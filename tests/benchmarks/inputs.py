@@ -1,10 +1,13 @@
-"""Real stylesheets and schemas from Debian's packages, and timed runs of a command."""
+"""Real stylesheets and schemas from Debian's and Python's packages, and timed runs of a command."""
 
 import os
+import shutil
 import statistics
 import subprocess
+import sys
 import tempfile
 import time
+import zipfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -35,6 +38,9 @@ def unpack(package: str) -> None:
     if done.exists():
         return
     UNPACKED.mkdir(parents=True, exist_ok=True)
+    if "==" in package:
+        unpack_wheel(package)
+        return done.touch()
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run(["apt-get", "download", "-qq", package], cwd=folder, check=True, capture_output=True)
         subprocess.run(["dpkg-deb", "--extract", next(Path(folder).glob("*.deb")), UNPACKED], check=True)
@@ -45,6 +51,18 @@ def unpack(package: str) -> None:
             link.unlink()
             link.symlink_to(UNPACKED / target.relative_to("/"))
     done.touch()
+
+
+def unpack_wheel(requirement: str) -> None:
+    """With the archives in it, each beside itself."""
+    with tempfile.TemporaryDirectory() as folder:
+        download = [sys.executable, "-m", "pip", "download", "--quiet", "--no-deps", "--only-binary=:all:", requirement]
+        subprocess.run(download, cwd=folder, check=True, capture_output=True)
+        with zipfile.ZipFile(next(Path(folder).glob("*.whl"))) as wheel:
+            wheel.extractall(UNPACKED)
+            archives = [UNPACKED / name for name in wheel.namelist() if name.endswith(".zip")]
+    for archive in archives:
+        shutil.unpack_archive(archive, archive.with_suffix(""))
 
 
 def use_catalog() -> None:
@@ -67,6 +85,14 @@ DOCBOOK_4 = Project(
     f"{DOCBOOK}/stylesheet/docbook-xsl/html/docbook.xsl",
     f"{DOCBOOK}/schema/dtd/4.5/docbookx.dtd",
     ("book", "article"),
+)
+PRETEXT_CORE = "pretext/resources/core/pretext-da193419f0746242287b2358094a496029ca9671"
+PRETEXT = Project(
+    "PreTeXt HTML, RELAX NG",
+    ("pretext==2.56.1",),
+    f"{PRETEXT_CORE}/xsl/pretext-html.xsl",
+    f"{PRETEXT_CORE}/schema/pretext.rng",
+    ("pretext",),
 )
 PROJECTS = [
     DOCBOOK_4,

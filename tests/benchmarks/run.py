@@ -22,9 +22,12 @@ from inputs import REPOSITORY, Row, use_catalog
 PAGE = REPOSITORY / "docs/performance.md"
 PARTS: dict[str, Callable[[Path], Iterator[Row]]] = {
     "check": checking.beside_peers,
+    "repositories": checking.repositories,
+    "entries": checking.entry_points,
     "scaling": checking.scaling,
     "limits": checking.limits,
     "editor": editing.latency,
+    "endurance": editing.endurance,
     "solve": solving.times,
     "mona": solving.beside_mona,
     "eval": evaluating.plain_paths,
