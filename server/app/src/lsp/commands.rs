@@ -1,4 +1,4 @@
-//! `workspace/executeCommand`, and the status of a document. `docs/editors.md` gives the arguments.
+//! `workspace/executeCommand`, and the status of a document. `docs/protocol.md` gives the arguments.
 
 use std::io::Write;
 use std::path::PathBuf;
