@@ -146,10 +146,27 @@ fn only_a_document_for_a_stop_stops_the_run() {
     let stopping: Vec<_> = all.iter().filter(|it| !it["stops"].is_null()).map(|it| &it["file"]).collect();
     assert_eq!(stopping, [&place(&program, ". = 'secret'")["document"]]);
     assert_eq!(program["places"].as_array().unwrap().iter().filter(|it| it["document"] == *stopping[0]).count(), 1);
-    assert!(run.stdout.contains("The run stops with an error on 1 document."), "{run:#?}");
+    assert!(run.stdout.contains("The run stops with an error, or may do so, on 1 document."), "{run:#?}");
     let (_, program) = generate(&project, &[&FOR_MANUAL[..], &["--max-documents", "1"]].concat());
     assert_eq!(documents(&project).len(), 1);
     assert!(place(&program, ". = 'secret'")["reason"].as_str().unwrap().contains("--max-documents"));
+}
+
+#[test]
+fn values_are_found_for_pseudo_attributes_links_and_lists_of_codes() {
+    let body = r#"<xsl:key name="item" match="item" use="@sku"/>
+<xsl:template match="item">
+  <xsl:variable name="rest" select="substring-after(concat(' ', processing-instruction('look')), ' size=')"/>
+  <xsl:variable name="size" select="substring-before(substring($rest, 2), substring($rest, 1, 1))"/>
+  <xsl:if test="$size != ''"><xsl:if test="$size = 'large'"/></xsl:if>
+  <xsl:if test="starts-with(title, '#')"><xsl:if test="key('item', substring(title, 2))/@state = 'used'"/></xsl:if>
+  <xsl:if test="not(contains(price, ' ')) and contains(' EUR USD ', concat(' ', price, ' '))"/>
+</xsl:template>"#;
+    let project = Project::new(&[SHOP, ("main.xsl", &shop_stylesheet(body))]);
+    let (_, program) = generate(&project, &["main.xsl"]);
+    assert_eq!(program["summary"], json!({"covered": 6}), "{program:#}");
+    let shown_by = "//processing-instruction('look')[contains(., 'size=\"large\"')]";
+    assert!(holds(&project, &place(&program, "$size = 'large'")["document"], shown_by));
 }
 
 #[test]

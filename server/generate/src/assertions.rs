@@ -10,10 +10,11 @@ use crate::places::{Point, Points};
 use crate::run::{Extent, Outcome, Request, Runner, Subject, Visited, Wish};
 use crate::search::{CHUNK, Specimen};
 
-/// How many edits in a row may fail to lower the number of failures, for a start and for any other document. A
-/// quarter of them may follow each other, since mending one assertion can make others fail for a while.
-pub const PATIENCE_AT_THE_START: usize = 120;
-const PATIENCE: usize = 16;
+/// How many series of edits may fail to lower the number of failures, for a start and for any other document.
+pub const PATIENCE_AT_THE_START: usize = 80;
+const PATIENCE: usize = 5;
+/// The most edits in a series.
+const DETOUR: usize = 16;
 /// How often a document that passes an assertion is edited to fail it.
 const DIRECT_EDITS: u64 = 3;
 
@@ -56,23 +57,26 @@ pub fn purify(
 ) -> Option<Specimen> {
     let (subject, mut random) = (runner.subject, fastrand::Rng::with_seed(kept.map_or(0, Point::index) as u64));
     let is_other = |point: &Point| Some(*point) != kept && !stubborn.contains(point);
-    let others = |points: &Points| Vec::from_iter(failures(subject, points).into_iter().filter(is_other));
-    let (mut best, mut fewest, mut tried) = (None, others(&specimen.points), FxHashSet::default());
-    let (mut draft, mut failing, mut detour, mut fruitless) = (specimen.draft.clone(), fewest.clone(), 0, 0);
+    let others = |outcome: &Outcome| Vec::from_iter(outcome.failures.iter().copied().filter(is_other));
+    failures(subject, &specimen.points).iter().any(is_other).then_some(())?;
+    let (mut best, mut start) = (None, specimen.draft.clone());
+    let (mut fewest, mut fruitless) = (others(&runner.run(&start)), 0);
+    let times = |all: &[Point], point: Point| all.iter().filter(|it| **it == point).count();
     while fruitless < patience && !fewest.is_empty() {
-        let fresh = Vec::from_iter(failing.iter().copied().filter(|it| !fewest.contains(it)));
-        let mended = random.choice(if fresh.is_empty() { failing.clone() } else { fresh })?.opposite();
-        let edited = aimed(runner, &draft, mended, random.u64(..), &mut tried);
-        (fruitless, detour) = (fruitless + 1, detour + 1);
-        if let Some((edited, outcome)) = edited.filter(|(_, outcome)| kept.is_none_or(|kept| outcome.has(kept))) {
-            (draft, failing) = (edited, others(&outcome.points));
+        let (first, mut tried) = (*random.choice(&fewest)?, FxHashSet::default());
+        let (mut draft, mut failing) = (start.clone(), fewest.clone());
+        fruitless += 1;
+        // Mending one assertion can make others fail, which are then mended in turn.
+        for _ in 0..DETOUR.min(2 * fruitless + 2) {
+            let fresh = Vec::from_iter(failing.iter().copied().filter(|it| times(&failing, *it) > times(&fewest, *it)));
+            let mended = random.choice(fresh).unwrap_or(first).opposite();
+            let edited = aimed(runner, &draft, mended, random.u64(..), &mut tried);
+            let Some((edited, outcome)) = edited.filter(|(_, it)| kept.is_none_or(|kept| it.has(kept))) else { break };
+            (draft, failing) = (edited, others(&outcome));
             if failing.len() < fewest.len() && draft.is_valid(&subject.shapes) {
-                (fewest, best, fruitless, detour) = (failing.clone(), Some(Specimen::new(&draft, &outcome)), 0, 0);
+                (best, start, fewest, fruitless) = (Some(Specimen::new(&draft, &outcome)), draft, failing, 0);
+                break;
             }
-        }
-        if detour > patience / 4 || failing.is_empty() {
-            (draft, failing, detour) = (best.as_ref().unwrap_or(specimen).draft.clone(), fewest.clone(), 0);
-            tried.clear();
         }
     }
     best

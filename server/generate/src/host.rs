@@ -93,8 +93,8 @@ impl Host for Outside<'_> {
             }
             "system-property" => Item::string(""),
             _ if self.trust == Trust::Exslt => return None,
-            "format-number" | "format-integer" | "encode-for-uri" | "iri-to-uri" | "escape-html-uri"
-            | "resolve-uri" | "normalize-unicode" => Item::string(text),
+            "format-number" | "format-date" | "format-dateTime" | "format-integer" | "encode-for-uri"
+            | "iri-to-uri" | "escape-html-uri" | "resolve-uri" | "normalize-unicode" => Item::string(text),
             "base-uri" | "document-uri" | "static-base-uri" => Item::string("file:///input.xml"),
             "unparsed-entity-uri" => Item::string(""),
             "doc-available" | "unparsed-text-available" => Item::boolean(self.files.are_the_input),

@@ -96,7 +96,10 @@ impl<'a> Generator<'a> {
             return Err(Refusal::NoStart);
         }
         let input = input.ok_or(Refusal::NoSchema)?;
-        let (places, shapes) = (Places::of(program), Shapes::new(input.grammar().clone(), usage::Usage::of(core)));
+        let (places, shapes) = (
+            Places::of(program),
+            Shapes::new(input.grammar().clone(), usage::Usage::of(core), program.schematron.is_some()),
+        );
         let root = shapes.roots().into_iter().next().ok_or(Refusal::NoDocument)?;
         let drafts: Vec<Draft> =
             (0..7).filter_map(|seed| shapes.seed(root, root, seed.min(2) as usize, seed)).collect();

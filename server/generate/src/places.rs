@@ -1,7 +1,9 @@
 //! The places of a program that documents are to run, and the terms whose evaluation shows that one does.
 
+use std::sync::OnceLock;
+
 use fixedbitset::FixedBitSet;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::SmolStr;
 use xpa_interpret::Mark;
 use xpa_ir::{Arm, Body, Clause, ModeName, Role, RoutineId, Space, Span, Term, TermId};
@@ -122,6 +124,8 @@ pub struct Places {
     pub senders: FxHashMap<Option<ModeName>, Vec<u32>>,
     /// The points at which each routine is called by its name.
     pub calls: FxHashMap<RoutineId, Vec<Point>>,
+    /// By routine.
+    ways: Vec<OnceLock<Option<FixedBitSet>>>,
     /// The routines that hand their node on to other rules.
     passers: Vec<RoutineId>,
     /// By the address of a body: its routine, and a mark for each term.
@@ -146,6 +150,7 @@ impl Places {
             let mut within = Within { program, routine: id, body, gate: None, place: None };
             let entry = Point::new(places.site(within, body.code.result, Reading::None), None);
             places.entries.push(entry);
+            places.ways.push(OnceLock::new());
             within.gate = Some(entry);
             let kind = match (&body.code.role, program.schematron.is_some()) {
                 (Role::Template { .. }, true) => Some(Kind::Rule),
@@ -194,8 +199,12 @@ impl Places {
 
     /// The routines that can be on the way to this one. `None` if any can.
     pub fn ways_to(&self, program: &Program, goal: RoutineId) -> Option<FixedBitSet> {
+        self.ways[goal.0 as usize].get_or_init(|| self.find_ways_to(program, goal)).clone()
+    }
+
+    fn find_ways_to(&self, program: &Program, goal: RoutineId) -> Option<FixedBitSet> {
         let (mut found, mut pending) = (FixedBitSet::with_capacity(self.entries.len()), vec![goal]);
-        let (mut modes, routine_of) = (Vec::new(), |site: u32| self.sites[site as usize].routine);
+        let (mut modes, routine_of) = (FxHashSet::default(), |site: u32| self.sites[site as usize].routine);
         while let Some(routine) = pending.pop() {
             if found.put(routine.0 as usize) {
                 continue;
@@ -207,8 +216,7 @@ impl Places {
                 _ => return None,
             };
             for mode in own.iter().map(Some).chain([None]) {
-                if !modes.contains(&mode) {
-                    modes.push(mode);
+                if modes.insert(mode) {
                     pending
                         .extend(self.senders.get(&mode.cloned()).into_iter().flatten().map(|site| routine_of(*site)));
                     pending.extend(self.passers.iter().filter(|_| mode.is_none()));

@@ -86,6 +86,8 @@ pub struct Outcome {
     pub is_endless: bool,
     /// Sites, each with a hash of its callers and of the name of its context node.
     pub occasions: Vec<(u32, u64)>,
+    /// The assertions that fail, once for each node.
+    pub failures: Vec<Point>,
     /// The sites that took much work for items that nothing needs, each with that work.
     costly: Vec<(u32, usize)>,
 }
@@ -99,7 +101,7 @@ pub enum Wish {
     Sent(u32, RoutineId),
     /// There is a node that the rule matches.
     Planted(RoutineId),
-    /// A node that gives a site this outcome matches the rule, which has the same test.
+    /// A node that gets to this point matches the rule.
     Borrowed(Point, RoutineId),
     /// Anything changes near the context node of the site.
     Varied(u32),
@@ -126,6 +128,8 @@ pub struct Request<'a> {
 struct Recorder<'a> {
     places: &'a Places,
     is_strict: bool,
+    failing: &'a Points,
+    failures: RefCell<Vec<Point>>,
     entered: Option<FixedBitSet>,
     skipped: &'a [u32],
     costly: RefCell<Vec<(u32, usize)>>,
@@ -164,6 +168,10 @@ impl Listener for Recorder<'_> {
             }
         };
         self.points.borrow_mut().extend([None, outcome].map(|outcome| Point::new(visit.site, outcome).index()));
+        let point = Point::new(visit.site, outcome);
+        if self.failing.contains(point.index()) {
+            self.failures.borrow_mut().push(point);
+        }
         if visit.is_discarded && visit.work >= COSTLY {
             self.costly.borrow_mut().push((visit.site, visit.work));
         }
@@ -206,12 +214,25 @@ impl<'a> Runner<'a> {
     }
 
     fn recorder(&self, watched: Option<(Point, Visited)>) -> Recorder<'a> {
-        let (places, (kept, occasions, costly)) = (&self.subject.places, Default::default());
+        let (places, (kept, occasions, costly, failures)) = (&self.subject.places, Default::default());
         let (is_strict, points) = (self.trust == Trust::Sure, RefCell::new(places.no_points()));
         let entered = if let Extent::Towards(entered) = &self.extent { entered.clone() } else { None };
         let habits = self.subject.habits.as_ref().filter(|_| !matches!(self.extent, Extent::Whole));
         let skipped = habits.map_or(&[][..], |habits| &habits.dull);
-        Recorder { places, is_strict, entered, skipped, costly, open: self.open, watched, kept, points, occasions }
+        Recorder {
+            places,
+            is_strict,
+            failing: &self.subject.failures,
+            failures,
+            entered,
+            skipped,
+            costly,
+            open: self.open,
+            watched,
+            kept,
+            points,
+            occasions,
+        }
     }
 
     /// Makes the next run evaluate the global variables again, and so note the points in them.
@@ -266,12 +287,18 @@ impl<'a> Runner<'a> {
         let (mut points, mut occasions) = (recorder.points.take(), Vec::from_iter(recorder.occasions.take()));
         occasions.sort_unstable();
         // A document passes an assertion only if it fails it nowhere.
-        for failure in Vec::from_iter(points.intersection(&self.subject.failures)) {
-            points.remove(Point::from_index(failure).opposite().index());
-        }
+        let failures = recorder.failures.take();
+        failures.iter().for_each(|failure| points.remove(failure.opposite().index()));
         let stop = interpreter.possible_error().map(ToString::to_string);
         (
-            Outcome { points, stop, is_endless: interpreter.is_exhausted(), occasions, costly: recorder.costly.take() },
+            Outcome {
+                points,
+                stop,
+                is_endless: interpreter.is_exhausted(),
+                occasions,
+                failures,
+                costly: recorder.costly.take(),
+            },
             scopes,
         )
     }

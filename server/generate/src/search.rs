@@ -17,7 +17,7 @@ use crate::Observer;
 use crate::aim::last_test;
 use crate::draft::Draft;
 use crate::host::Trust;
-use crate::places::{Point, Points, Reading};
+use crate::places::{Place, Point, Points, Reading};
 use crate::run::{Extent, Outcome, Request, Runner, Subject, Visited, Wish};
 
 /// The jobs of one batch see the same documents. Those of one chunk share a [`Runner`].
@@ -27,6 +27,8 @@ pub const CHUNK: usize = 24;
 const OCCASIONS: usize = 16;
 /// How many edits follow each other in one job.
 const EDITS: usize = 4;
+/// How many places are drawn to borrow a document from.
+const DONORS: usize = 3;
 /// The work after which a search that gets to no new place ends.
 const PATIENCE: usize = 25_000_000;
 /// The most element types that get documents of their own at the start.
@@ -181,7 +183,10 @@ impl<'a> Search<'a> {
     /// `None` while no run gets close to the target.
     fn plan(&self, target: &Target, random: &mut fastrand::Rng) -> Option<Job> {
         let Target { point: goal, tries, .. } = *target;
-        if let Some(job) = (tries % 4 == 2).then(|| self.borrowing(goal, random)).flatten() {
+        if let Some(job) = (tries % 4 == 2 && self.subject.program.schematron.is_none())
+            .then(|| self.borrowing(goal, random))
+            .flatten()
+        {
             return Some(job);
         }
         let (site, wish) = match target.rule {
@@ -207,20 +212,26 @@ impl<'a> Search<'a> {
         Some(Job::Edit { goal, wish, from: *known.get(turn % known.len().max(1))?, is_bold: tries > 1 })
     }
 
-    /// Rules often repeat a test. A document that passes it in one may do so in another, with an element renamed.
+    /// A document that runs another rule of the mode, or passes the same test in another rule, may do so for this rule
+    /// with an element renamed. What was found late was hard to find, and has the most to give.
     fn borrowing(&self, goal: Point, random: &mut fastrand::Rng) -> Option<Job> {
-        let (places, rule) = (&self.subject.places, self.subject.places.site_of(goal).routine);
-        self.subject.program.routine(rule).rule().filter(|_| !self.occasions[goal.site() as usize].is_empty())?;
-        let own = places.all.iter().find(|place| place.point == goal)?;
-        let alike = places.all.iter().filter(|it| it.label == own.label && goal.outcome() == Some(true));
-        let donor = random.choice(Vec::from_iter(alike.filter(|it| self.covered.contains(it.point.index()))))?.point;
-        let specimen = self.specimens.iter().position(|it| it.points.contains(donor.index()))?;
-        Some(Job::Edit {
-            goal,
-            wish: Wish::Borrowed(donor, rule),
-            from: Occasion { specimen, signature: 0 },
-            is_bold: false,
-        })
+        let (places, program) = (&self.subject.places, self.subject.program);
+        let (own, rule) = (places.all.iter().find(|place| place.point == goal)?, places.site_of(goal).routine);
+        let modes = &program.routine(rule).rule()?.modes;
+        let is_alike = |other: &&Place| match goal.outcome() {
+            None => {
+                other.kind == own.kind && program.routine(other.routine).rule().is_some_and(|it| it.modes == *modes)
+            }
+            Some(holds) => holds && other.label == own.label && !self.occasions[goal.site() as usize].is_empty(),
+        };
+        let donors =
+            Vec::from_iter(places.all.iter().filter(|it| self.covered.contains(it.point.index())).filter(is_alike));
+        let first = |donor: &&Place| {
+            Some((self.specimens.iter().position(|it| it.points.contains(donor.point.index()))?, donor.point))
+        };
+        let (specimen, donor) = (0..DONORS).filter_map(|_| random.choice(&donors)).filter_map(first).max()?;
+        let from = Occasion { specimen, signature: 0 };
+        Some(Job::Edit { goal, wish: Wish::Borrowed(donor, rule), from, is_bold: false })
     }
 
     /// A site that some run evaluates, and that sends nodes to a mode of the rule.

@@ -101,6 +101,18 @@ impl Interpreter<'_> {
         let text = match value {
             _ if value.type_name() == target => return Ok(value.clone()),
             _ if is_text => self.text(&Item::Atomic(value.clone()))?,
+            // Dates of one form compare as their strings do.
+            Atomic::String(text, _) if self.host.guesses() && matches!(target, "date" | "dateTime") => {
+                let digits = text
+                    .trim()
+                    .split(['-', 'T'])
+                    .take(3)
+                    .map(|part| part.bytes().take_while(u8::is_ascii_digit).count());
+                return match digits.eq([4, 2, 2]) {
+                    true => Ok(Atomic::String(text.trim().into(), target)),
+                    false => error("FORG0001", format!("`{text}` is no `xs:{target}`")),
+                };
+            }
             _ if !is_modelled || matches!(value, Atomic::Identifier(_)) => return Err(Stop::Unknown),
             Atomic::String(text, name) if *name != "anyURI" => text.clone(),
             Atomic::Number(number) if Number::is_type(target) => return number.cast(target).map(Atomic::Number),

@@ -12,7 +12,9 @@ use crate::tree::{Record, Written};
 use crate::{Atomic, Hole, Interpreter, Item, Items, Maker, Node};
 
 impl<'p> Interpreter<'p> {
-    pub(crate) fn maker(&self, span: Span) -> Option<Rc<Maker>> {
+    /// A traced run does without, since threads that share a program contend for the counts in its spans.
+    pub(crate) fn maker(&self, span: impl FnOnce() -> Span) -> Option<Rc<Maker>> {
+        let span = self.trace.is_none().then(span)?;
         let context = self.inherited.focus.as_ref().and_then(|focus| focus.item.as_node()?.in_input());
         Some(Rc::new(Maker { span, context }))
     }
@@ -30,7 +32,7 @@ impl<'p> Interpreter<'p> {
         name: Option<&'p NodeName>,
         content: TermId,
     ) -> Outcome<Items> {
-        let (items, maker) = (self.pass(body, content), self.maker(body.span(id)));
+        let (items, maker) = (self.pass(body, content), self.maker(|| body.span(id)));
         let name = name.map(|name| self.node_name(body, name, kind)).transpose()?;
         if matches!(kind, NodeKind::Document | NodeKind::Element) {
             return self.parent(kind, name, items, maker);
@@ -212,7 +214,7 @@ impl<'p> Interpreter<'p> {
         content: TermId,
     ) -> Outcome<Items> {
         let Ok(focus) = self.focus().cloned() else { return error("XTTE0945", "there is no item to copy") };
-        let maker = self.maker(body.span(id));
+        let maker = self.maker(|| body.span(id));
         let (node, mut items) = match &focus.item {
             Item::Node(node) if node.kind() == NodeKind::Element => (node, self.pass(body, attributes)),
             Item::Node(node) if node.kind() == NodeKind::Document => (node, Vec::new()),

@@ -204,7 +204,7 @@ impl<'p> Interpreter<'p> {
                 return Err(Stop::Unknown);
             }
             Enclosed(items) => {
-                let (items, maker) = (self.pass(body, *items), self.maker(body.span(id)));
+                let (items, maker) = (self.pass(body, *items), self.maker(|| body.span(id)));
                 let items = self.as_content(items, maker.as_ref());
                 self.copies(items, maker.as_ref())?
             }

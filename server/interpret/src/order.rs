@@ -97,6 +97,8 @@ impl<'p> Interpreter<'p> {
                     return vec![Err(Hole::Items)];
                 }
             },
+            // As if `group by` made a group of each tuple.
+            Clause::Opaque(..) if self.host.guesses() => {}
             Clause::OrderBy(_) | Clause::Opaque(..) => return vec![Err(Hole::Items)],
         }
         vec![Ok(std::mem::take(&mut self.locals))]

@@ -86,7 +86,7 @@ impl<'p> Interpreter<'p> {
             (Space::Function(arguments.len()), Vec::from_iter(arguments.iter().map(|it| self.value(body, *it))));
         if self.core.named(space, name).is_empty() {
             return match xpa_ir::functions::find(&name.namespace, &name.local, values.len()) {
-                Some(function) => Ok(self.standard(function, values, body.span(id))),
+                Some(function) => Ok(self.standard(function, values, &|| body.span(id))),
                 None => self.extension(name, values),
             };
         }
@@ -231,7 +231,7 @@ impl<'p> Interpreter<'p> {
     /// XSLT 3.0, 6.7.
     fn built_in(&mut self, mode: &'p ModeName, item: Item, arguments: Arguments) -> Outcome<Items> {
         let declared = self.core.modes.iter().find(|declared| declared.name == *mode);
-        let maker = declared.and_then(|declared| self.maker(declared.span.clone()));
+        let maker = declared.and_then(|declared| self.maker(|| declared.span.clone()));
         let parent = item.as_node().filter(|node| matches!(node.kind(), NodeKind::Document | NodeKind::Element));
         let below = |this: &mut Self, node: &Node, with_attributes: bool| {
             let is_attribute = |item: &Item| item.as_node().is_some_and(|node| node.kind() == NodeKind::Attribute);

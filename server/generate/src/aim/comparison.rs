@@ -80,6 +80,10 @@ impl<'p> Aim<'_, 'p> {
         let known = chosen.and_then(|item| item.text());
         if let Some(earlier) = known.as_ref().filter(|_| is_numeric).and_then(|text| other_year(text, relation)) {
             return self.want(at, subject, &Goal::Text(Text::Is(earlier)));
+        } else if known.is_none() && matches!(body[other], Term::Cast(_, "date")) {
+            const DATE: &str = "2001-05-31";
+            self.want(at, other, &Goal::Text(Text::Is(DATE.into())))?;
+            return self.want(at, subject, &Goal::Text(Text::Is(other_year(DATE, relation)?)));
         }
         if is_numeric {
             let number = match known.and_then(|text| text.trim().parse().ok()).filter(|it: &f64| it.is_finite()) {

@@ -1,5 +1,6 @@
 //! Goals for calls of standard functions, as goals for their arguments.
 
+use rustc_hash::FxHashSet;
 use xpa_ir::{NodeTest, Term, TermId};
 use xpa_syntax::{Comparison, Relation};
 use xpa_xml::{NodeKind, XML_NAMESPACE};
@@ -93,8 +94,10 @@ impl<'p> Aim<'_, 'p> {
                 let part = self.example(&wanted);
                 let skipped =
                     self.number(at, *start).map_or(0, |start| (start as usize).saturating_sub(1).min(LONGEST));
-                // What is skipped before a quoted value is its opening quote.
-                let padded = if part.ends_with('"') { "\"" } else { "1" }.repeat(skipped) + &part;
+                // What is skipped stays, as the `#` of a link does. Before a quoted value it is the opening quote.
+                let (present, filler) =
+                    (self.string(at, *whole).unwrap_or_default(), if part.ends_with('"') { '"' } else { '1' });
+                let padded = String::from_iter(present.chars().chain(std::iter::repeat(filler)).take(skipped)) + &part;
                 let wanted = match wanted {
                     Text::Is(_) if !matches!(body[*start], Term::Number(_) | Term::Local(_)) => Text::Ends(part),
                     Text::Is(_) if length.is_empty() || part.is_empty() => Text::Is(padded),
@@ -153,7 +156,13 @@ impl<'p> Aim<'_, 'p> {
             // The whole is a list of the values that are allowed.
             let list = self.string(at, whole)?;
             let mut words = if holds { list.split_whitespace().collect() } else { vec!["unlisted", "99999"] };
+            let draft = &self.editor.draft;
+            let used: FxHashSet<_> = draft.all().into_iter().map(|node| draft[node].value.clone()).collect();
             words = self.editor.shuffled(words);
+            // Codes that are in the document already often have to agree.
+            if self.editor.shapes.repeats_values {
+                words.sort_by_key(|word| !used.contains(*word) || word.parse::<f64>().is_ok());
+            }
             let forms =
                 words.into_iter().take(4).flat_map(|word| [format!(" {word} "), word.into()]).collect::<Vec<_>>();
             let is_spaced = matches!(at.scope.body[part].standard_call(), Some(("concat", _)));

@@ -15,7 +15,7 @@ mod text;
 
 use rustc_hash::FxHashMap;
 use xpa_interpret::{Interpreter, Item, Items, Node, truth};
-use xpa_ir::{Arm, Clause, Core, Space, Term, TermId};
+use xpa_ir::{Arm, Body, Clause, Core, Space, Term, TermId};
 use xpa_xml::NodeKind;
 
 use crate::draft::{Draft, Editor, Id, Wanted, Written};
@@ -25,7 +25,7 @@ use scope::Meaning;
 use text::Text;
 
 /// How many goals one aim may pursue, and how deep they may nest.
-const GOALS: usize = 300;
+const GOALS: usize = 400;
 const DEEPEST: usize = 90;
 /// The interpreter's work for one value. Beyond it the value is not known.
 const VALUE_BUDGET: usize = 20_000;
@@ -59,6 +59,8 @@ pub struct Aim<'a, 'p> {
     pub is_bold: bool,
     /// The nodes that have been edited so that a term no longer selects them.
     excluded: Vec<(TermId, Id)>,
+    /// The routines whose results are being aimed at.
+    open: Vec<&'p Body>,
     goals: usize,
     depth: usize,
     pub work: usize,
@@ -114,6 +116,7 @@ impl<'a, 'p> Aim<'a, 'p> {
             seen,
             is_bold: false,
             excluded: Vec::new(),
+            open: Vec::new(),
             goals: 0,
             depth: 0,
             work: 0,
@@ -253,13 +256,13 @@ impl<'a, 'p> Aim<'a, 'p> {
             (Term::CallTemplate(name, arguments), _) => {
                 let callee = &*core.routine(core.in_force(Space::Template, name)?).body;
                 let inside = self.enter(at, at, callee, |parameter, _| scope::argument(arguments, parameter));
-                self.want(&inside, callee.code.result, goal)
+                self.call(&inside, goal)
             }
             (Term::Call(name, arguments), _) => match core.in_force(Space::Function(arguments.len()), name) {
                 Some(id) => {
                     let callee = &*core.routine(id).body;
                     let inside = self.enter(at, at, callee, |_, position| arguments.get(position).copied());
-                    self.want(&inside, callee.code.result, goal)
+                    self.call(&inside, goal)
                 }
                 None => self.function(at, term, &name.local, arguments, goal),
             },
@@ -274,6 +277,18 @@ impl<'a, 'p> Aim<'a, 'p> {
             }
             _ => None,
         }
+    }
+
+    /// A goal for the result of a routine. One that calls itself is seldom followed, since that may not end.
+    fn call(&mut self, inside: &At<'p>, goal: &Goal) -> Option<Met> {
+        let callee = inside.scope.body;
+        if self.open.iter().any(|open| std::ptr::eq(*open, callee)) && !self.editor.one_in(4) {
+            return MET.filter(|_| goal.is_met_by(&self.value(inside, callee.code.result)));
+        }
+        self.open.push(callee);
+        let met = self.want(inside, callee.code.result, goal);
+        self.open.pop();
+        met
     }
 
     fn sequence(&mut self, at: &At<'p>, parts: &[TermId], goal: &Goal) -> Option<Met> {
@@ -302,7 +317,9 @@ impl<'a, 'p> Aim<'a, 'p> {
             self.attempt(|this| {
                 let met = this.want(at, arms.get(chosen).map_or(otherwise, |arm| arm.body), goal)?;
                 for (index, arm) in arms.iter().enumerate().take(chosen + 1) {
-                    this.want(at, arm.test, &Goal::Truth(index == chosen))?;
+                    // With no goals left to spend, the next run may show that the value was enough.
+                    let held = this.attempt(|this| this.want(at, arm.test, &Goal::Truth(index == chosen)));
+                    (held.is_some() || this.goals > GOALS).then_some(())?;
                 }
                 Some(met)
             })
@@ -375,7 +392,7 @@ impl<'a, 'p> Aim<'a, 'p> {
             };
             let callee = &*self.core.routine(rule.routine).body;
             let inside = self.enter(at, &focus, callee, |parameter, _| scope::argument(arguments, parameter));
-            self.want(&inside, callee.code.result, goal)
+            self.call(&inside, goal)
         })
     }
 }

@@ -317,6 +317,7 @@ impl<'p> Aim<'_, 'p> {
         match axis {
             Axis::Child | Axis::Attribute => {
                 let slot = if is_first { Slot::FIRST } else { Slot::LAST };
+                let slot = if wanted.is_new { slot.gently() } else { slot };
                 editor.attempt(|editor| editor.add(from, wanted, &slot))
             }
             Axis::Descendant | Axis::DescendantOrSelf => editor.plant(from, wanted),

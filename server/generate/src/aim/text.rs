@@ -65,6 +65,17 @@ impl Aim<'_, '_> {
         }
         let holder = self.editor.holder_of_value(node, matches!(goal, Text::Is(_) | Text::Ends(_)))?;
         let (old, choice) = (self.editor.draft[holder].value.clone(), self.editor.draft[holder].choice);
+        // Of two pseudo-attributes with one name, as in `<?layout width="1" width="2"?>`, only the first counts.
+        if let Text::Word(new) | Text::Has(new) = goal
+            && let Some((name, _)) = new.trim().split_once('=')
+            && let Some(earlier) = old.split(' ').find(|word| word.split_once('=').is_some_and(|it| it.0 == name))
+        {
+            return if choice == Choice::Pinned {
+                Some(())
+            } else {
+                self.editor.set(holder, &old.replacen(earlier, new.trim(), 1))
+            };
+        }
         let mut candidates = goal.candidates(&old, choice != Choice::Free);
         match choice {
             Choice::Pinned => candidates.retain(|candidate| candidate.contains(old.as_str())),
@@ -73,7 +84,12 @@ impl Aim<'_, '_> {
         }
         let others = if choice == Choice::Pinned { Vec::new() } else { self.editor.alternatives(holder) };
         let mut all = candidates.into_iter().chain(others.into_iter().map(String::from)).filter(|it| goal.holds(it));
-        all.find_map(|value| self.editor.set(holder, &value))
+        all.find_map(|value| self.editor.set(holder, &value))?;
+        // A later goal may still say which value it is to be.
+        if goal.part().is_none() {
+            self.editor.draft[holder].choice = Choice::Chosen;
+        }
+        Some(())
     }
 
     /// Notes that the value which a node has is now relied on.

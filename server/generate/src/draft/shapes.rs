@@ -16,6 +16,9 @@ const UNUSABLE: u64 = 1_000_000;
 pub struct Shapes {
     pub grammar: Arc<Grammar>,
     pub usage: Usage,
+    /// Whether a new attribute gets the value that was chosen for another of its name, as rules on currencies and
+    /// units ask.
+    pub repeats_values: bool,
     pub(super) automaton: Arc<Automaton>,
     /// The element types that can be made, and those of them that are no wildcards.
     pub usable: TypeSet,
@@ -88,7 +91,7 @@ fn passes(node: &Node, test: &NodeTest) -> bool {
 }
 
 impl Shapes {
-    pub fn new(grammar: Arc<Grammar>, usage: Usage) -> Self {
+    pub fn new(grammar: Arc<Grammar>, usage: Usage, repeats_values: bool) -> Self {
         let automaton = grammar.automaton().clone();
         let price = |(id, element): (TypeId, &xpa_schema::ElementType)| {
             let mentions = element.names.as_single().map_or(0, |name| usage.mentions(&name.local));
@@ -104,7 +107,7 @@ impl Shapes {
         let cheapest =
             |(_, types): (_, &TypeSet)| types.intersection(&usable).iter().min_by_key(|id| prices[id.index()]);
         let cheapest = automaton.sets().map(cheapest).collect();
-        Self { grammar, usage, automaton, usable, declared, prices, cheapest }
+        Self { grammar, usage, repeats_values, automaton, usable, declared, prices, cheapest }
     }
 
     /// The document elements to start from: all if they are few, or else the fewest that have all types below them.

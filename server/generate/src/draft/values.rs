@@ -139,7 +139,15 @@ impl Editor<'_> {
     fn new_attribute(&mut self, element: Id, name: Name, leaf: &AttributeUse) -> Option<Id> {
         let node = Node { parent: Some(element), role: leaf.datatype.role(), ..Node::new(NodeKind::Attribute, name) };
         let id = self.draft.push(node);
-        self.draft[id].value = self.made_up(id, &leaf.datatype)?;
+        let own = &self.draft[id];
+        let is_model = |it: &&Node| {
+            it.kind == own.kind && it.name == own.name && it.choice != Choice::Free && leaf.datatype.accepts(&it.value)
+        };
+        let others = if self.shapes.repeats_values && own.role.is_none() { self.draft.all() } else { Vec::new() };
+        match others.into_iter().map(|other| &self.draft[other]).find(is_model).map(|model| model.value.clone()) {
+            Some(value) => (self.draft[id].value, self.draft[id].choice) = (value, Choice::Chosen),
+            None => self.draft[id].value = self.made_up(id, &leaf.datatype)?,
+        }
         self.draft.attach(element, id);
         Some(id)
     }

@@ -60,7 +60,7 @@ impl Editor<'_> {
         near.retain(|one| self.draft[*one].kind == NodeKind::Element);
         let element = self.pick(&near)?;
         let parts = [&self.draft[element].attributes[..], &self.draft[element].children].concat();
-        self.attempt(|this| match this.random.u32(..9) {
+        self.attempt(|this| match this.random.u32(..10) {
             0 | 1 => this.add_named_attribute(element).map(drop),
             2 | 3 => this.add_any_child(element).map(drop),
             4 => this.pick(&parts).and_then(|part| this.remove(part)),
@@ -74,6 +74,10 @@ impl Editor<'_> {
                 this.twin(element, is_after).map(drop)
             }
             7 => this.rehome(element, &Wanted::default(), Axis::Parent).map(drop),
+            8 => {
+                let own = Wanted::of_types(TypeSet::single(this.draft[element].type_id));
+                (0..this.random.u32(1..6)).try_for_each(|_| this.rehome(element, &own, Axis::Ancestor).map(drop))
+            }
             _ => {
                 this.enrich(element, 1);
                 Some(())

@@ -37,12 +37,15 @@ const COLLATING: [(&str, usize); 12] = [
 /// `None` if the function is not of the family.
 type Answer = Outcome<Option<Items>>;
 
+/// Gives the place of a call, which few functions need.
+type Origin<'a> = &'a dyn Fn() -> Span;
+
 fn one(item: Item) -> Answer {
     Ok(Some(vec![item]))
 }
 
 impl Interpreter<'_> {
-    pub(crate) fn standard(&mut self, function: &Function, arguments: Vec<Items>, span: Span) -> Items {
+    pub(crate) fn standard(&mut self, function: &Function, arguments: Vec<Items>, span: Origin<'_>) -> Items {
         let outcome = self.answer(function, arguments, span);
         let shape = match (&function.result.item, function.result.occurrence) {
             (ItemType::Atomic(_), Occurrence::One) => Hole::Atomic,
@@ -52,12 +55,12 @@ impl Interpreter<'_> {
         self.settle(outcome, shape)
     }
 
-    fn answer(&mut self, function: &Function, arguments: Vec<Items>, span: Span) -> Outcome<Items> {
+    fn answer(&mut self, function: &Function, arguments: Vec<Items>, span: Origin<'_>) -> Outcome<Items> {
         let (name, types) =
             (function.name.as_str(), function.parameters.iter().chain(function.parameters.last().into_iter().cycle()));
         let converted = arguments.into_iter().zip(types).map(|(items, required)| self.argument(items, required));
         let mut arguments: Vec<Items> = converted.collect::<Outcome<_>>()?;
-        if let Some(items) = self.despite_holes(name, &arguments, &span)? {
+        if let Some(items) = self.despite_holes(name, &arguments, span)? {
             return Ok(items);
         }
         provided(!arguments.iter().flatten().any(Item::is_hole))?;
@@ -72,7 +75,7 @@ impl Interpreter<'_> {
                 return Ok(items);
             }
         }
-        known(self.on_nodes(name, &arguments, &span)?.or_else(|| self.host.call(name, &arguments, self.context?)))
+        known(self.on_nodes(name, &arguments, span)?.or_else(|| self.host.call(name, &arguments, self.context?)))
     }
 
     /// The value of an argument of type `xs:double` or `xs:integer`.

@@ -4,11 +4,11 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-use xpa_ir::{Body, Collation, NodeTest, Role, Space, Span, Term, TermId};
+use xpa_ir::{Body, Collation, NodeTest, Role, Space, Term, TermId};
 use xpa_syntax::Axis;
 use xpa_xml::{Document, Name, NodeKind, QName, XML_NAMESPACE};
 
-use super::{Answer, one};
+use super::{Answer, Origin, one};
 use crate::cast::{split_name, words};
 use crate::item::{Error, Outcome, Stop, error, known, provided};
 use crate::path::in_order;
@@ -32,7 +32,7 @@ fn qualified(node: &Node) -> Outcome<Option<QName>> {
 }
 
 impl Interpreter<'_> {
-    pub(super) fn on_nodes(&mut self, name: &str, arguments: &[Items], span: &Span) -> Answer {
+    pub(super) fn on_nodes(&mut self, name: &str, arguments: &[Items], span: Origin<'_>) -> Answer {
         let last = arguments.last().and_then(|items| items.first());
         let (node, name_of) = (last.and_then(Item::as_node), last.and_then(Item::as_node).and_then(Node::name));
         let qname = if let Some(Item::Atomic(Atomic::QName(qname))) = last { Some(qname) } else { None };
@@ -82,7 +82,7 @@ impl Interpreter<'_> {
             ("doc" | "document", [uri]) if uri.is_empty() => None,
             ("document", [uris, base @ ..]) => return self.documents(uris, base.first(), span).map(Some),
             ("doc" | "collection", [] | [_]) => {
-                let document = self.host.document(name, &self.text_of(&arguments.concat())?, span.path());
+                let document = self.host.document(name, &self.text_of(&arguments.concat())?, span().path());
                 return one(Item::Node(self.tree_of(&known(document)?)));
             }
             _ => return Ok(None),
@@ -102,12 +102,12 @@ impl Interpreter<'_> {
     }
 
     /// XSLT 3.0, 20.1. The URI in a node is relative to that node, unless `base` has another.
-    fn documents(&mut self, uris: &[Item], base: Option<&Items>, span: &Span) -> Outcome<Items> {
+    fn documents(&mut self, uris: &[Item], base: Option<&Items>, span: Origin<'_>) -> Outcome<Items> {
         let (base, mut roots) = (base.map(|base| known(base.first())).transpose()?, Vec::new());
         for uri in uris {
             let (text, from) = (self.text(uri)?, base.unwrap_or(uri).as_node());
             let document = match from.map(|node| (node.root(), self.file_of(node))) {
-                None => self.host.document("document", &text, span.path()),
+                None => self.host.document("document", &text, span().path()),
                 Some((_, Some(file))) => self.host.document("document", &text, &file.source().path),
                 Some((root, None)) if text.is_empty() && self.host.guesses() => {
                     roots.push(root);

@@ -1,16 +1,16 @@
 //! Functions on any items.
 
-use xpa_ir::{NodeTest, Span};
+use xpa_ir::NodeTest;
 use xpa_syntax::{Axis, namespace};
 use xpa_xml::{Name, NodeKind};
 
-use super::{Answer, one};
+use super::{Answer, Origin, one};
 use crate::item::{Error, Outcome, Stop, effective_boolean, error, known, provided};
 use crate::{Atomic, Interpreter, Item, Items, Node};
 
 impl Interpreter<'_> {
     /// The functions that can do without knowing all of their arguments.
-    pub(super) fn despite_holes(&mut self, name: &str, arguments: &[Items], span: &Span) -> Answer {
+    pub(super) fn despite_holes(&mut self, name: &str, arguments: &[Items], span: Origin<'_>) -> Answer {
         let counted = |items: &Items| known(items.iter().all(Item::is_one).then_some(items.len()));
         Ok(Some(match (name, arguments) {
             ("boolean" | "not", [items]) => {
@@ -25,7 +25,7 @@ impl Interpreter<'_> {
             ("data", [items]) => self.atomized(items.clone())?,
             ("unordered" | "trace", [items, ..]) => items.clone(),
             ("exsl:node-set", [items]) if items.iter().all(|item| item.as_node().is_some()) => items.clone(),
-            ("copy-of", [items]) => self.copies(items.clone(), self.maker(span.clone()).as_ref())?,
+            ("copy-of", [items]) => self.copies(items.clone(), self.maker(span).as_ref())?,
             ("zero-or-one" | "one-or-more" | "exactly-one", [items]) => match (name, counted(items)?) {
                 ("zero-or-one", 2..) => return error("FORG0003", "there are several items"),
                 ("one-or-more", 0) => return error("FORG0004", "there is no item"),

@@ -64,7 +64,10 @@ fn program(generated: &Generated) -> String {
         text += "  The query has no context item, so a document stands for all that `doc()` and `collection()` give.\n";
     }
     let stopping = documents.iter().filter(|it| it.stop.is_some()).count();
-    text.extend((stopping > 0).then(|| format!("  The run stops with an error on {}.\n", count(stopping, "document"))));
+    text.extend(
+        (stopping > 0)
+            .then(|| format!("  The run stops with an error, or may do so, on {}.\n", count(stopping, "document"))),
+    );
     for (_, path) in documents.iter().zip(&generated.paths).filter(|(document, _)| document.is_cut_short) {
         text += &format!("  The interpreter gave up before the end of {}, which may run more.\n", shown(path));
     }
