@@ -97,7 +97,7 @@ fn edit_at_random(forms: &[&[&str]], importers: usize, edits: usize) -> usize {
         "",
     ];
     for (number, own) in own.iter().take(importers).enumerate() {
-        project.write(&format!("{number}.xsl"), &shop_stylesheet(&format!("<xsl:import href='main.xsl'/>{own}")));
+        project.write(&format!("{number}.xsl"), shop_stylesheet(&format!("<xsl:import href='main.xsl'/>{own}")));
     }
     let mut client = Client::start(&project);
     client.open("main.xsl");
