@@ -167,7 +167,7 @@ impl Analysis {
             findings.rulings.extend(ruling);
             findings.add(diagnostics, counts);
         }
-        findings.diagnostics.extend(rules::check_declarations(program, wanted));
+        findings.diagnostics.extend(rules::check_declarations(program, flow, wanted));
         let Findings { diagnostics, stats, .. } = self.output(flow, cancel)?;
         let own = diagnostics.iter().filter(|finding| wanted(finding.span.path())).cloned().collect();
         findings.add(own, (stats.solver_calls, stats.undecided));

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 use std::path::Path;
-use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, PoisonError};
 
 use rustc_hash::FxHashMap;
 use xpa_lints::{Findings, Precedent, Precedents};
@@ -29,11 +29,13 @@ impl Unit {
         precedents: &Precedents,
         cancel: &AtomicBool,
     ) -> Option<Arc<(Precedents, Findings)>> {
-        if let Some(known) = self.findings.get(path).filter(|known| known.0 == *precedents) {
+        // A second request for them waits for the first.
+        let mut all = self.findings.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = all.get(path).filter(|known| known.0 == *precedents) {
             return Some(known.clone());
         }
         let found = Arc::new((precedents.clone(), self.analysis.findings(&|file| file == path, precedents, cancel)?));
-        self.findings.insert(path.into(), found.clone());
+        all.insert(path.into(), found.clone());
         Some(found)
     }
 }

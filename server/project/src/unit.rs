@@ -1,8 +1,9 @@
 //! One program with its schemas.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
+use rustc_hash::FxHashMap;
 use xpa_program::{Code, Diagnostic, Span};
 use xpa_xml::ReadError;
 
@@ -23,7 +24,7 @@ pub struct Unit {
     pub(super) proved_only: bool,
     pub(super) configuration: Arc<Configuration>,
     /// The rules' findings in each file that was asked for, with the precedent that they were looked for under.
-    pub(super) findings: dashmap::DashMap<PathBuf, Arc<(Precedents, Findings)>>,
+    pub(super) findings: Mutex<FxHashMap<PathBuf, Arc<(Precedents, Findings)>>>,
 }
 
 /// Which schema is used for what, and why.

@@ -17,6 +17,8 @@ pub struct Mentions {
     pub tokens: Vec<SmolStr>,
     /// The elements and attributes with fixed names that it constructs.
     pub constructed: Vec<Word>,
+    /// The string literals.
+    pub strings: Vec<SmolStr>,
     /// How many calls open a document or a collection.
     pub documents: usize,
     /// The paths that start at a variable.
@@ -31,6 +33,7 @@ impl Mentions {
                 let words = path.steps.iter().filter_map(|step| Word::of(step.as_axis()?));
                 words.for_each(|word| *tested.entry(word).or_default() += 1);
             }
+            ExprKind::String(text) => mentions.strings.push(text.as_str().into()),
             _ if matches!(expr.as_standard_call(), Some(("doc" | "document" | "collection", _))) => {
                 mentions.documents += 1
             }

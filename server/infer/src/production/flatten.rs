@@ -5,6 +5,9 @@ use xpa_schema::{Model, TypeSet};
 use super::{Item, ItemId, Productions, Values};
 use crate::Cap;
 
+/// A choice among more calls is flattened once.
+const WIDE: usize = 16;
+
 impl Productions<'_> {
     /// A model with no calls that allows at least what this one does.
     pub fn flat(&mut self, model: &Model) -> Model {
@@ -14,18 +17,32 @@ impl Productions<'_> {
     fn flatten(&mut self, model: &Model) -> (Model, usize) {
         let mut size = 0;
         let flat = model.substitute(&mut |letters| {
-            let (calls, plain): (Vec<ItemId>, Vec<ItemId>) =
-                letters.iter().partition(|id| self.item(*id).inner().is_some());
-            let parts: Vec<(Model, usize)> = calls.into_iter().map(|id| self.flatten_call(id)).collect();
-            let total = 1 + parts.iter().map(|(_, size)| size).sum::<usize>();
-            let choice = Model::choice(
-                parts.into_iter().map(|(part, _)| part).chain([Model::elements(plain.into_iter().collect())]),
-            );
-            let (choice, own) = self.bounded(choice, total);
+            let (choice, own) = self.flatten_choice(letters);
             size += own;
             choice
         });
         (flat, size)
+    }
+
+    /// Many calls can give the same choice among them all, as the built-in rule does on each type of a loose grammar.
+    fn flatten_choice(&mut self, letters: &TypeSet) -> (Model, usize) {
+        let calls = letters.intersection(&self.calls);
+        let is_wide = calls.len() > WIDE;
+        match self.choices_made.get(letters).filter(|_| is_wide) {
+            Some(Some(known)) => return known.clone(),
+            Some(None) => {
+                let mut all = letters.difference(&calls);
+                calls.iter().for_each(|call| _ = all.union_with(&self.letters_under(call)));
+                return (Model::elements(all).zero_or_more(), 1);
+            }
+            None => self.choices_made.extend(is_wide.then(|| (letters.clone(), None))),
+        }
+        let parts: Vec<(Model, usize)> = calls.iter().map(|id| self.flatten_call(id)).collect();
+        let total = 1 + parts.iter().map(|(_, size)| size).sum::<usize>();
+        let plain = Model::elements(letters.difference(&calls));
+        let result = self.bounded(Model::choice(parts.into_iter().map(|(part, _)| part).chain([plain])), total);
+        self.choices_made.extend(is_wide.then(|| (letters.clone(), Some(result.clone()))));
+        result
     }
 
     fn flatten_call(&mut self, id: ItemId) -> (Model, usize) {
@@ -66,15 +83,17 @@ impl Productions<'_> {
                 }
                 let new = model.types().difference(&seen);
                 seen.union_with(&new);
-                for known in new.iter().filter_map(|id| self.reach.get(&id)) {
-                    seen.union_with(known);
-                    done.union_with(known);
+                for id in new.intersection(&self.calls).iter() {
+                    match self.reach.get(&id) {
+                        _ if done.contains(id) => {}
+                        Some(known) => _ = (seen.union_with(known), done.union_with(known)),
+                        None => pending.push(id),
+                    }
                 }
-                pending.extend(new.iter());
             }
             self.reach.insert(call, seen);
         }
-        self.reach[&call].iter().filter(|id| self.item(*id).inner().is_none()).collect()
+        self.reach[&call].difference(&self.calls)
     }
 
     fn bounded(&self, model: Model, estimate: usize) -> (Model, usize) {

@@ -160,6 +160,9 @@ pub struct Productions<'p> {
     documents: TypeSet,
     elements: TypeSet,
     flattened: FxHashMap<ItemId, Option<(Model, usize)>>,
+    choices_made: FxHashMap<TypeSet, Option<(Model, usize)>>,
+    /// The items that flattening replaces.
+    calls: TypeSet,
     /// For some calls, all the items that they lead to.
     reach: FxHashMap<ItemId, TypeSet>,
     copiers: FxHashMap<RoutineId, bool>,
@@ -202,6 +205,8 @@ impl<'p> Productions<'p> {
             documents: TypeSet::new(),
             elements: TypeSet::new(),
             flattened: FxHashMap::default(),
+            choices_made: FxHashMap::default(),
+            calls: TypeSet::new(),
             copiers: FxHashMap::default(),
             counts: FxHashMap::default(),
             descendants: FxHashMap::default(),
@@ -256,15 +261,21 @@ impl<'p> Productions<'p> {
     }
 
     fn add(&mut self, item: Item) -> Model {
+        Model::element(self.push(item))
+    }
+
+    fn push(&mut self, item: Item) -> ItemId {
+        let id = ItemId::from_index(self.items.len());
+        self.calls.extend(item.inner().map(|_| id));
         self.items.push(item);
-        Model::element(ItemId::from_index(self.items.len() - 1))
+        id
     }
 
     fn once(&mut self, key: Key, make: impl FnOnce() -> Item) -> ItemId {
         let next = ItemId::from_index(self.items.len());
         let id = *self.keys.entry(key).or_insert(next);
         if id == next {
-            self.items.push(make());
+            self.push(make());
         }
         id
     }
@@ -283,7 +294,7 @@ impl<'p> Productions<'p> {
     }
 
     fn shuffled(&mut self, model: Model) -> Model {
-        let has_calls = model.types().iter().any(|id| self.item(id).inner().is_some());
+        let has_calls = model.types().intersects(&self.calls);
         if has_calls { self.add(Item::Shuffled(model)) } else { Model::elements(model.types()).zero_or_more() }
     }
 

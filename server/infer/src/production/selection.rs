@@ -40,6 +40,8 @@ pub(super) enum Treatment {
 #[derive(PartialEq, Eq, Hash)]
 pub(super) enum Subject {
     Element(TreeId, TypeId),
+    /// One of these.
+    Elements(TreeId, TypeSet),
     /// Types share the declarations of their common attributes.
     Attribute(TreeId, *const AttributeUse),
     Children(TreeId, TypeId, Picked),
@@ -199,10 +201,11 @@ impl<'p> Productions<'p> {
             }
         });
         let elements = element.content.model.substitute(&mut |types| {
-            let mut models: Vec<Model> =
-                types.intersection(perhaps.elements()).iter().map(|id| self.for_element(tree, id, each)).collect();
-            models.extend((!types.is_subset(surely.elements())).then_some(Model::Empty));
-            Model::choice(models)
+            let (taken, is_sure) = (types.intersection(perhaps.elements()), types.is_subset(surely.elements()));
+            let one = self.repeating(Subject::Elements(tree, taken.clone()), each, |own| {
+                Model::choice(Vec::from_iter(taken.iter().map(|id| own.for_element(tree, id, each))))
+            });
+            if is_sure { one } else { Model::choice([one, Model::Empty]) }
         });
         let leaves = perhaps.kinds() & (Kinds::TEXT | Kinds::COMMENT | Kinds::INSTRUCTION);
         let between = match (each, &element.content.text) {

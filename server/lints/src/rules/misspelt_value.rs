@@ -2,9 +2,9 @@
 //! `'compact'` again and again.
 
 use std::path::Path;
-use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
+use xpa_infer::flow::Flow;
 use xpa_program::{Code, Diagnostic, Expression, Program, Sign, Text};
 use xpa_syntax::{Expr, ExprKind};
 
@@ -17,22 +17,13 @@ const RARE: usize = 2;
 /// Shorter strings are often codes, which differ by a letter on purpose.
 const SHORTEST: usize = 6;
 
-pub fn check(program: &Program, wanted: &dyn Fn(&Path) -> bool) -> Vec<Diagnostic> {
-    // An editor asks for one file at a time, and most have nothing to look up.
-    let mut is_needed = false;
-    for module in program.modules.iter().filter(|module| wanted(&module.source.path)) {
-        module
-            .expressions
-            .iter()
-            .filter(may_have_string)
-            .for_each(|it| it.tree.walk(&mut |expr| is_needed |= comparison(expr).is_some()));
-    }
-    if !is_needed {
+pub fn check(program: &Program, flow: &Flow, wanted: &dyn Fn(&Path) -> bool) -> Vec<Diagnostic> {
+    if !may_have_typo(program, flow, wanted) {
         return Vec::new();
     }
     let mut written = FxHashMap::<&str, usize>::default();
     let mut compared = FxHashMap::<&str, Vec<(&Expression, &Expr, &str)>>::default();
-    for expression in program.modules.iter().flat_map(|module| &module.expressions).filter(may_have_string) {
+    for expression in program.modules.iter().flat_map(|module| &module.expressions).filter(|it| !it.broken) {
         expression.tree.walk(&mut |expr| {
             if let ExprKind::String(text) = &expr.kind {
                 *written.entry(text).or_default() += 1;
@@ -60,8 +51,19 @@ pub fn check(program: &Program, wanted: &dyn Fn(&Path) -> bool) -> Vec<Diagnosti
     found
 }
 
-fn may_have_string(expression: &&Arc<Expression>) -> bool {
-    !expression.broken && expression.snippet.slice(expression.tree.range).contains(['\'', '"'])
+/// Whether a rare string that is compared looks like a common one. That is seldom so, and quick to tell.
+fn may_have_typo(program: &Program, flow: &Flow, wanted: &dyn Fn(&Path) -> bool) -> bool {
+    let mut counts = FxHashMap::<&str, usize>::default();
+    let strings = flow.core.ids().flat_map(|id| &flow.plan(id).mentions().strings);
+    strings.filter(|text| text.len() >= SHORTEST).for_each(|text| *counts.entry(text).or_default() += 1);
+    let common = Vec::from_iter(counts.iter().filter(|(_, count)| **count > RARE).map(|(text, _)| *text));
+    let is_suspect = |text: &str| {
+        counts.get(text).is_some_and(|count| *count <= RARE) && common.iter().any(|meant| is_typo(text, meant))
+    };
+    let has_one =
+        |expr: &Expr| comparison(expr).is_some_and(|(_, all)| all.iter().filter_map(Expr::as_string).any(is_suspect));
+    let modules = program.modules.iter().filter(|module| wanted(&module.source.path));
+    modules.flat_map(|module| &module.expressions).any(|expression| expression.tree.any(has_one))
 }
 
 /// A variable that is compared with strings, of which one is long enough.

@@ -65,7 +65,7 @@ pub use typed::{assuming_untyped, may_compare_typed_values};
 use crate::Stats;
 use crate::precedent::Open;
 use check::Check;
-use xpa_infer::flow::{Prover, Walker};
+use xpa_infer::flow::{Flow, Prover, Walker};
 use xpa_program::Text;
 
 /// What a rule's findings say, which decides whether a program needs it for code that another has judged.
@@ -173,8 +173,8 @@ fn slips_in_idle(prover: &Prover, program: &Program, lexicon: &OnceLock<Lexicon>
     check.found.into_iter().map(assumed).collect()
 }
 
-pub fn check_declarations(program: &Program, wanted: &dyn Fn(&Path) -> bool) -> Vec<Diagnostic> {
-    [unused_declaration::check(program, wanted), misspelt_value::check(program, wanted)].concat()
+pub fn check_declarations(program: &Program, flow: &Flow, wanted: &dyn Fn(&Path) -> bool) -> Vec<Diagnostic> {
+    [unused_declaration::check(program, wanted), misspelt_value::check(program, flow, wanted)].concat()
 }
 
 /// The findings that take the whole program, whichever file is asked for.

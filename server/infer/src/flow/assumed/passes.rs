@@ -23,8 +23,10 @@ pub fn added_names(core: &Core, index: &Index, graph: &Graph, plans: &[Arc<Plan>
         let entry = index.mode(*mode);
         matches!(entry.built_in, BuiltIn::ShallowCopy | BuiltIn::DeepCopy) || entry.rules.iter().any(is_identity)
     };
+    let passes: BTreeSet<ModeId> = index.modes().map(|(mode, _)| mode).filter(is_pass).collect();
+    let applies_pass = |id: &RoutineId| graph.applies(*id).iter().any(|mode| passes.contains(mode));
     let mut kept = BTreeSet::new();
-    for id in core.ids().filter(|id| !graph.calls(*id).is_empty() || !graph.applies(*id).is_empty()) {
+    for id in core.ids().filter(|id| applies_pass(id) || graph.calls(*id).iter().any(applies_pass)) {
         for (_, term) in kept_terms(body(id)).into_iter().flat_map(|term| plan(id).within(term)) {
             match term {
                 Term::Apply { mode: Some(mode), .. } => _ = kept.insert(index.mode_id(mode)),
@@ -35,7 +37,7 @@ pub fn added_names(core: &Core, index: &Index, graph: &Graph, plans: &[Arc<Plan>
             }
         }
     }
-    let mut modes: BTreeSet<ModeId> = kept.into_iter().filter(is_pass).collect();
+    let mut modes: BTreeSet<ModeId> = kept.intersection(&passes).copied().collect();
     let mut pending: Vec<RoutineId> = modes.iter().flat_map(|mode| &index.mode(*mode).rules).copied().collect();
     pending.extend(
         core.ids().filter(|id| matches!(body(*id).code.role, Role::Function { .. }) && copies(body(*id), plan(*id))),
