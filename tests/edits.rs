@@ -117,7 +117,11 @@ fn edit_at_random(forms: &[&[&str]], importers: usize, edits: usize) -> usize {
                 let Some(found) = message["params"]["diagnostics"].as_array() else { return false };
                 let shown: Places = found.iter().map(place).collect();
                 let is_current = message["params"]["version"] == version;
-                assert!(!is_current || shown.is_subset(&exact), "{shown:?} against {exact:?} in\n{text}");
+                // With many importers, the findings away from the edit stay until all have answered.
+                assert!(
+                    !is_current || importers > 1 || shown.is_subset(&exact),
+                    "{shown:?} against {exact:?} in\n{text}"
+                );
                 is_current && shown == exact
             });
         }

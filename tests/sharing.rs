@@ -116,3 +116,25 @@ fn an_edit_that_changes_nothing_that_flows_runs_no_fixpoint() {
     client.published("main.xsl", &["unreachable-template"]);
     assert!(fixpoints() > first);
 }
+
+#[test]
+fn the_editor_answers_from_the_first_importer_and_holds_back_what_the_others_may_refute() {
+    let core = "<xsl:template name='t'><xsl:value-of select='price'/><xsl:value-of select='titel'/></xsl:template>
+        <xsl:template match='title'>a</xsl:template><xsl:template match='title'>b</xsl:template>";
+    let project = Project::new(&[SHOP, ("core.xsl", &stylesheet("1.0", core))]);
+    for (name, select) in [("a.xsl", "//item[free]"), ("b.xsl", "//item[free]"), ("c.xsl", "//item")] {
+        let start = calling_at(select).replace("</xsl:template>", "<xsl:apply-templates/></xsl:template>");
+        project.write(name, shop_stylesheet(&format!("<xsl:include href='core.xsl'/>{start}")));
+    }
+    let mut client = Client::start(&project);
+    client.open("core.xsl");
+    let uri = client.uri("core.xsl");
+    let mut next = || {
+        let message =
+            client.wait_for(|it| it["method"] == "textDocument/publishDiagnostics" && it["params"]["uri"] == uri);
+        let found = message["params"]["diagnostics"].as_array().unwrap().iter();
+        Vec::from_iter(found.map(|it| it["message"].as_str().unwrap().split(' ').next().unwrap().to_owned()))
+    };
+    assert_eq!(next(), ["`title`"]);
+    assert_eq!(next(), ["`titel`", "`title`"]);
+}

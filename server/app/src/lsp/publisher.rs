@@ -108,6 +108,13 @@ impl Publisher {
         if let Some(early) = early {
             self.publish(snapshot, path, early).await;
         }
+        let file = path.to_path_buf();
+        if self.session.in_background(snapshot, move |it| it.workspace.is_widely_shared(&file)).await == Some(true) {
+            let of_first: Finder = |it, path| Workspace::diagnostics_in(&it.units(path), path, &it.outdated);
+            let found = self.compute(snapshot, path, of_first).await?;
+            let interim = self.session.steady().interim(path, found);
+            self.publish(snapshot, path, interim).await;
+        }
         let found = self.compute(snapshot, path, Snapshot::findings).await?;
         let shown = self.session.steady().show(path, found);
         self.publish(snapshot, path, shown).await;

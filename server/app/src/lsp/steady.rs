@@ -76,6 +76,20 @@ impl Steady {
         (syntax_errors(&errors) > shown.syntax_errors).then(|| renewed(&shown.findings, errors, &[]))
     }
 
+    /// What to show while other programs have yet to agree with what the first has `found`. A claim about all runs that
+    /// it no longer makes is gone, and a new one is held back.
+    pub fn interim(&self, path: &Path, mut found: Vec<Diagnostic>) -> Vec<Diagnostic> {
+        let shown = self.documents.get(path);
+        let is_shown = |new: &Diagnostic| {
+            shown.is_some_and(|shown| shown.findings.iter().any(|old| (&old.code, old.range) == (&new.code, new.range)))
+        };
+        found.retain(|finding| code(finding).is_some_and(|code| !code.is_universal()) || is_shown(finding));
+        match shown {
+            Some(shown) => renewed(&shown.findings, found, &shown.edited),
+            None => found,
+        }
+    }
+
     /// What to show of an open document in which the analysis has `found` this.
     pub fn show(&mut self, path: &Path, found: Vec<Diagnostic>) -> Vec<Diagnostic> {
         let (count, is_held) = (syntax_errors(&found), self.holds(path) && self.last_edited.as_deref() != Some(path));
@@ -109,8 +123,13 @@ fn renewed(old: &[Diagnostic], mut found: Vec<Diagnostic>, edited: &[Range]) -> 
     found
 }
 
+fn code(finding: &Diagnostic) -> Option<Code> {
+    let Some(NumberOrString::String(name)) = &finding.code else { return None };
+    Code::ALL.iter().copied().find(|code| code.name() == name)
+}
+
 fn is_syntax_error(finding: &Diagnostic) -> bool {
-    matches!(&finding.code, Some(NumberOrString::String(code)) if code == Code::SyntaxError.name())
+    code(finding) == Some(Code::SyntaxError)
 }
 
 fn syntax_errors(findings: &[Diagnostic]) -> usize {
