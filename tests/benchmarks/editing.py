@@ -45,7 +45,9 @@ BARE = Setting("DocBook, no configuration", DOCBOOK_4, DOCBOOK.entry, DOCBOOK.mo
 SETTINGS = [
     DOCBOOK,
     BARE,
-    Setting("DocBook, output schema", DOCBOOK_4, "xhtml/docbook.xsl", "xhtml/lists.xsl", "xhtml/param.xsl", True, XHTML),
+    Setting(
+        "DocBook, output schema", DOCBOOK_4, "xhtml/docbook.xsl", "xhtml/lists.xsl", "xhtml/param.xsl", True, XHTML
+    ),
     Setting("PreTeXt", PRETEXT, "xsl/pretext-html.xsl", "xsl/pretext-runestone.xsl", "xsl/pretext-common.xsl"),
 ]
 
@@ -127,7 +129,9 @@ def endurance(binary: Path) -> Iterator[Row]:
     pattern, _ = EDITS["A path"]
     for setting in (DOCBOOK, BARE):
         with editor_on(binary, setting) as (editor, folder):
-            paths = [path for path in sorted((folder / setting.module).parent.glob("*.xsl")) if places(path, pattern, 1)]
+            paths = [
+                path for path in sorted((folder / setting.module).parent.glob("*.xsl")) if places(path, pattern, 1)
+            ]
             paths = [path for path in paths if f'href="{path.name}"' in (folder / setting.entry).read_text()][:30]
             for path in paths:
                 editor.open(path)
