@@ -14,7 +14,7 @@ use xpa_syntax::{ExprKind, PathStart};
 use xpa_xml::{Document, Node, Resolver};
 
 use super::directive::Directives;
-use super::listing::is_schema;
+use super::listing::{Listing, is_schema};
 use super::workspace::View;
 
 /// The declarations of XSLT that have a name, each with the code of the error where one is missing.
@@ -31,6 +31,9 @@ pub(super) type Globals = FxHashSet<(SmolStr, SmolStr)>;
 
 /// For each file, those that include or import it.
 pub(super) struct Includers(FxHashMap<PathBuf, Vec<PathBuf>>);
+
+/// With the version of the store and the files that they were found in.
+pub(super) type KeptIncluders = (u64, Arc<Listing>, Arc<Includers>);
 
 impl Includers {
     pub fn of(code: &[PathBuf], language: Language, view: View<'_>) -> Self {
@@ -132,11 +135,12 @@ impl View<'_> {
         let (version, listing) = (self.workspace.store.version(), self.surroundings(path));
         let language = self.workspace.language(path).unwrap_or(Language::Xslt);
         let key = (listing.folder.clone(), language == Language::XQuery);
-        if let Some(known) = self.state.includers.get(&key).filter(|known| known.0 == version) {
-            return known.1.clone();
+        if let Some(known) = self.state.includers.get(&key).filter(|it| it.0 == version && Arc::ptr_eq(&it.1, &listing))
+        {
+            return known.2.clone();
         }
         let includers = Arc::new(Includers::of(&listing.code, language, self));
-        self.state.includers.insert(key, (version, includers.clone()));
+        self.state.includers.insert(key, (version, listing, includers.clone()));
         includers
     }
 

@@ -11,7 +11,7 @@ use xpa_xml::{Catalogs, Files, ReadError, Resolver, Source};
 use super::choice::Options;
 use super::configuration::{CONFIGURATION_FILE, Configuration};
 use super::discovery::Surveys;
-use super::entries::{Globals, Includers};
+use super::entries::{Globals, KeptIncluders};
 use super::hints::Head;
 use super::listing::{Listing, SEARCH_LIMIT, is_schema, is_schematron, language_by_name, language_of, may_be_catalog};
 use super::memo::{Memo, Shared};
@@ -48,8 +48,8 @@ pub(super) struct State {
     catalogs: Shared<(Option<PathBuf>, Vec<PathBuf>), Arc<Catalogs>>,
     pub programs: Memo<PathBuf, Result<Arc<Program>, ReadError>>,
     pub includes: Memo<PathBuf, Arc<[PathBuf]>>,
-    /// By the folder that was searched and whether they are queries, with the version of the store.
-    pub includers: DashMap<(PathBuf, bool), (u64, Arc<Includers>)>,
+    /// By the folder that was searched, and whether they are queries.
+    pub includers: DashMap<(PathBuf, bool), KeptIncluders>,
     pub globals: Memo<PathBuf, Arc<Globals>>,
     pub heads: Shared<PathBuf, Option<Arc<Head>>>,
     pub surveys: Surveys,

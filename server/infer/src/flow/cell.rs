@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-use xpa_ir::{Core, LocalId, RoutineId, Span};
+use xpa_ir::{Core, LocalId, RoutineId, Span, TermId};
 use xpa_xml::Name;
 
 use super::Plan;
@@ -47,6 +47,7 @@ pub struct Contribution {
     pub value: Value,
     /// The call or instruction.
     pub span: Option<Span>,
+    pub term: Option<TermId>,
     pub from: Option<RoutineId>,
 }
 

@@ -37,7 +37,7 @@ impl Edit {
     }
 
     /// `None` if the range starts or ends in the edit.
-    pub fn moved_range(&self, range: TextRange) -> Option<TextRange> {
+    fn moved_range(&self, range: TextRange) -> Option<TextRange> {
         let moved = |offset: TextSize| match () {
             () if offset < self.replaced.start() => Some(offset),
             () if offset > self.replaced.end() => {
@@ -82,7 +82,7 @@ impl Flow {
         let trees = self.trees.with_built(earlier.trees[TreeId::BUILT].moved(&edit)?);
         let comparison = Comparison { old: &earlier.trees, new: &trees, edit: &edit };
         changed.iter().all(|id| comparison.does_the_same(earlier, self, *id)).then_some(())?;
-        self.solution = earlier.solution.moved(&earlier.core, &edit)?;
+        self.solution = earlier.solution.moved(&edit)?;
         (self.trees, self.built) = (trees, earlier.built.clone());
         // The rankings hold the formulas of patterns.
         if changed.iter().all(|id| patterns(earlier, *id) == patterns(self, *id)) {

@@ -66,7 +66,7 @@ struct Seeds<'p> {
 
 impl Seeds<'_> {
     fn add(&mut self, cell: Cell, value: Value) {
-        self.all.push(Contribution { cell, value, span: None, from: None });
+        self.all.push(Contribution { cell, value, span: None, term: None, from: None });
     }
 
     /// A call that may leave out any argument.

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use xpa_engine::translate::along;
 use xpa_engine::{Formula, Kinds, NodeTypes, Solver};
 use xpa_syntax::Axis;
+use xpa_xml::Name;
 
 use super::tree::{TreeId, Trees};
 use super::value::{Nodes, UpperBound, Value};
@@ -42,8 +43,8 @@ pub struct Sets {
 /// What holds under one grammar. Formulas go by their fingerprints.
 #[derive(Default)]
 struct Answers {
-    /// With whether tests of tokens are read as types.
-    solver: (Weak<Solver>, bool),
+    /// With the attribute whose tokens are read as types.
+    solver: (Weak<Solver>, Option<Name>),
     of_formulas: FxHashMap<u128, SetId>,
     narrowed: FxHashMap<(SetId, u128), SetId>,
     steps: FxHashMap<(SetId, Axis, Kinds), SetId>,
@@ -72,7 +73,7 @@ impl Sets {
     pub fn use_on(&mut self, trees: &Trees, keeps_assumed: bool) {
         let mut known = std::mem::take(&mut self.answers);
         for (_, tree) in trees.iter() {
-            let solver = (Arc::downgrade(&tree.solver), tree.tokens.is_some());
+            let solver = (Arc::downgrade(&tree.solver), tree.tokens.as_ref().map(|tokens| tokens.attribute.clone()));
             let own = known.iter().position(|it| it.solver.0.ptr_eq(&solver.0) && it.solver.1 == solver.1);
             self.answers.push(own.map_or_else(|| Answers { solver, ..Answers::default() }, |at| known.remove(at)));
         }

@@ -9,9 +9,8 @@ use std::sync::{Arc, LazyLock, OnceLock};
 
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
-use text_size::TextRange;
 use xpa_engine::NodeTypes;
-use xpa_ir::{Core, RoutineId};
+use xpa_ir::{RoutineId, TermId};
 
 use super::cell::{Cell, CellId, Contribution};
 use super::edit::Edit;
@@ -26,7 +25,7 @@ use super::{Flow, Walker};
 pub struct Write {
     pub cell: CellId,
     pub from: RoutineId,
-    pub range: Option<TextRange>,
+    pub term: Option<TermId>,
     pub nodes: SmallVec<[(TreeId, SetId); 4]>,
 }
 
@@ -37,7 +36,7 @@ impl Write {
 
     /// Whether it is the same write, with its formulas.
     pub fn is(&self, cell: &Cell, contribution: &Contribution) -> bool {
-        contribution.span.as_ref().map(|span| span.range) == self.range && contribution.cell == *cell
+        contribution.term == self.term && contribution.cell == *cell
     }
 }
 
@@ -90,22 +89,16 @@ impl Solution {
     }
 
     /// The same for the program after an edit, with no readings yet. `None` if a place in it is lost.
-    pub fn moved(&self, core: &Core, edit: &Edit) -> Option<Self> {
-        let (mut cells, mut writes, mut seeds) = (self.cells.clone(), self.writes.clone(), self.seeds.clone());
+    pub fn moved(&self, edit: &Edit) -> Option<Self> {
+        let (mut cells, writes, mut seeds) = (self.cells.clone(), self.writes.clone(), self.seeds.clone());
         let blockers = cells.iter_mut().map(|items| &mut items.blocker);
         for blocker in blockers.chain(seeds.iter_mut().map(|(_, seed)| &mut seed.value.blocker)).flatten() {
             if edit.is_in(&blocker.span.source) {
                 *blocker = Arc::new(Blocker { span: edit.moved(&blocker.span)?, cause: blocker.cause });
             }
         }
-        for write in writes.iter_mut().filter(|write| edit.is_in(&core.routine(write.from).body.source)) {
-            write.range = match write.range {
-                Some(range) => Some(edit.moved_range(range)?),
-                None => None,
-            };
-        }
         let readings = cells.iter().map(|_| OnceLock::new()).collect();
-        let [contributions, carried_calls] = [(); 2].map(|()| vec![OnceLock::new(); core.routines.len()]);
+        let [contributions, carried_calls] = [(); 2].map(|()| vec![OnceLock::new(); self.contributions.len()]);
         let (sets, opened, wanted) = (self.sets.clone(), self.opened.clone(), self.wanted.clone());
         Some(Self { sets, cells, readings, writes, seeds, opened, wanted, contributions, carried_calls })
     }

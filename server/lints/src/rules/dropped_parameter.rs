@@ -157,7 +157,7 @@ fn needy_receiver(flow: &Flow, routine: RoutineId, call: TermId, name: &Name) ->
         return None;
     }
     let sent = flow.contributions(routine).iter().filter(|source| matches!(source.cell, Cell::Sent(_)));
-    let own = sent.filter(|source| source.span.as_ref() == Some(&body.span(call)));
+    let own = sent.filter(|source| source.term == Some(call));
     let items = Value::any(own.map(|source| &source.value));
     let direct = Receivers::likely(flow, routine, call, &items).direct;
     let is_aimed = direct.iter().all(|id| receivers::parameter(flow.body(*id), name).is_some());

@@ -198,13 +198,13 @@ impl<'f> Work<'f> {
         let mut writes = Vec::new();
         for (from, progress) in self.flow.core.ids().zip(&self.routines) {
             for (operation, held) in self.summary(from).0.iter().zip(&progress.registers) {
-                if let Action::Write(cell, range) = operation.action
+                if let Action::Write(cell, term) = operation.action
                     && let items = &progress.registers[operation.operands[0].index()].items
                     && held.has_run()
                     && !items.is_nothing()
                 {
                     let nodes = items.all_nodes().map(|(tree, set)| (tree, *set)).collect();
-                    writes.push(Write { cell, from, range, nodes });
+                    writes.push(Write { cell, from, term, nodes });
                 }
             }
         }

@@ -16,8 +16,8 @@
 mod recorder;
 
 use smallvec::SmallVec;
-use text_size::TextRange;
 use xpa_engine::Formula;
+use xpa_ir::TermId;
 use xpa_syntax::Axis;
 
 pub(super) use recorder::Recorder;
@@ -41,8 +41,8 @@ pub type Derivation = Box<dyn Fn(&Flow, &[Value]) -> Value + Send + Sync>;
 pub enum Action {
     Known(Box<Value>),
     Read(CellId),
-    /// With the range of the call or instruction.
-    Write(CellId, Option<TextRange>),
+    /// With the call or instruction.
+    Write(CellId, Option<TermId>),
     Union,
     /// The nodes of the first operand that are in the second.
     Meet,

@@ -1,9 +1,9 @@
 //! Takes down the operations of a walk on values that are not known yet.
 
 use smallvec::{SmallVec, smallvec};
-use text_size::TextRange;
 use xpa_engine::translate::along;
 use xpa_engine::{Formula, Shape};
+use xpa_ir::TermId;
 use xpa_syntax::Axis;
 
 use super::{Action, Derivation, Need, Operation, Register, Summary};
@@ -92,7 +92,7 @@ impl Recorder {
         Value::in_register(self.push(Action::Read(cell), SmallVec::new(), Contents { fresh: !is_open, hiding: true }))
     }
 
-    pub fn write(&mut self, cell: CellId, value: &Value, from: Option<TextRange>) {
+    pub fn write(&mut self, cell: CellId, value: &Value, from: Option<TermId>) {
         let operand = self.register(value);
         self.push(Action::Write(cell, from), smallvec![operand], Contents::default());
     }

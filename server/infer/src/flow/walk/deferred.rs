@@ -39,11 +39,16 @@ impl<'p> Walker<'p> {
             return;
         }
         if let Some(mut recorder) = self.recorder() {
-            let range = from.map(|term| self.body.origins[term.0 as usize].range);
-            self.flow.layout.id(&cell).into_iter().for_each(|cell| recorder.write(cell, value, range));
+            self.flow.layout.id(&cell).into_iter().for_each(|cell| recorder.write(cell, value, from));
         } else if !matches!(cell, Cell::Omitted(..) | Cell::Wanted(_)) {
             let span = from.map(|term| self.body.span(term));
-            self.contributions.push(Contribution { cell, value: value.clone(), span, from: Some(self.routine) });
+            self.contributions.push(Contribution {
+                cell,
+                value: value.clone(),
+                span,
+                term: from,
+                from: Some(self.routine),
+            });
         }
     }
 
