@@ -5,6 +5,7 @@ import random
 import re
 import shutil
 import statistics
+import sys
 import tempfile
 import time
 from collections import defaultdict
@@ -24,7 +25,6 @@ EDITS = {
     "Half-typed XML": (re.compile(r"<xsl:apply-templates[^<>]*/>$"), "<xsl:value-of sel{}"),
 }
 GLOBAL = (re.compile(r'^<xsl:(?:variable|param) name="[^"]*" select="[^"]*(?=")'), " or /x{}")
-EDITS_OF_A_KIND = 10
 
 
 @dataclass(frozen=True)
@@ -37,18 +37,20 @@ class Setting:
     globals: str
     is_configured: bool = True
     output: str | None = None
+    edits: int = 10
+    """Of each kind."""
 
 
 XHTML = f"{W3C}/REC-xhtml1-20020801/xhtml1-transitional.dtd"
 DOCBOOK = Setting("DocBook", DOCBOOK_4, "html/docbook.xsl", "html/lists.xsl", "html/param.xsl")
-BARE = Setting("DocBook, no configuration", DOCBOOK_4, DOCBOOK.entry, DOCBOOK.module, DOCBOOK.globals, False)
+BARE = Setting("DocBook, no configuration", DOCBOOK_4, DOCBOOK.entry, DOCBOOK.module, DOCBOOK.globals, False, edits=2)
 SETTINGS = [
     DOCBOOK,
     BARE,
     Setting(
-        "DocBook, output schema", DOCBOOK_4, "xhtml/docbook.xsl", "xhtml/lists.xsl", "xhtml/param.xsl", True, XHTML
+        "DocBook, output schema", DOCBOOK_4, "xhtml/docbook.xsl", "xhtml/lists.xsl", "xhtml/param.xsl", True, XHTML, 3
     ),
-    Setting("PreTeXt", PRETEXT, "xsl/pretext-html.xsl", "xsl/pretext-runestone.xsl", "xsl/pretext-common.xsl"),
+    Setting("PreTeXt", PRETEXT, "xsl/pretext-html.xsl", "xsl/pretext-runestone.xsl", "xsl/pretext-common.xsl", edits=5),
 ]
 
 
@@ -96,6 +98,7 @@ def opening(editor: Editor, path: Path) -> None:
 def latency(binary: Path) -> Iterator[Row]:
     table: dict[str, Row] = defaultdict(dict)
     for setting in SETTINGS:
+        print(f"Editing {setting.name}", file=sys.stderr)
         times: dict[str, list[float]] = defaultdict(list)
         with editor_on(binary, setting) as (editor, folder):
             module, declarations = folder / setting.module, folder / setting.globals
@@ -106,7 +109,7 @@ def latency(binary: Path) -> Iterator[Row]:
                 path = module if kind in EDITS else declarations
                 if path != module:
                     opening(editor, path)
-                for line, column in places(path, pattern, EDITS_OF_A_KIND):
+                for line, column in places(path, pattern, setting.edits):
                     text = typed.format(editor.count)
                     editor.replace(path, line, (column, column), text)
                     times[kind].append(milliseconds(editor.findings, path))
@@ -125,7 +128,7 @@ def latency(binary: Path) -> Iterator[Row]:
 
 
 def endurance(binary: Path) -> Iterator[Row]:
-    """Words of twenty keystrokes, typed without waiting, each followed by a wait for the findings."""
+    """Bursts of fifty keystrokes, typed without waiting, each followed by a wait for the findings."""
     pattern, _ = EDITS["A path"]
     for setting in (DOCBOOK, BARE):
         with editor_on(binary, setting) as (editor, folder):
@@ -135,12 +138,12 @@ def endurance(binary: Path) -> Iterator[Row]:
             paths = [path for path in paths if f'href="{path.name}"' in (folder / setting.entry).read_text()][:30]
             for path in paths:
                 editor.open(path)
-            for word in range(100):
+            for word in range(40):
                 path = paths[word % len(paths)]
                 ((line, column),) = places(path, pattern, 1)
-                for letter in f"x{word:018}":
+                for letter in f"x{word:048}":
                     editor.replace(path, line, (column, column), letter)
-                editor.replace(path, line, (column + 1, column + 19), str(word))
+                editor.replace(path, line, (column + 1, column + 49), str(word))
                 editor.findings(path)
             before = -1.0
             while before != (before := editor.processor_seconds()):
